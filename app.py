@@ -1,5 +1,5 @@
 """The dashboard. Start it with `streamlit run app.py`, or with `sglsp` once installed."""
 
-from sglsp_core.dashboard.router import run
+from sglsp_core.dashboard.shell.router import run
 
 run()

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 import sglsp_core as sg
+from sglsp_core.analysis.comparison import accuracy
+from sglsp_core.analysis.matching import lambda_for_edges
+from sglsp_core.analysis.resampling import frequencies, half_the_ordinates
+from sglsp_core.analysis.structure import share_within_groups
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.arrays import Reals
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.comparison import accuracy
 from sglsp_core.graph.fitting import Fitter
 from sglsp_core.graph.links import Links
-from sglsp_core.graph.matching import lambda_for_edges
-from sglsp_core.graph.resampling import frequencies, half_the_ordinates
-from sglsp_core.graph.structure import share_within_groups
 from sglsp_core.graph.table import as_table
 from sglsp_core.series.simulation import draw_model
 

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from sglsp_core.dashboard import inspection, router, source_controls, widgets
-from sglsp_core.dashboard.choices import LEFT, RIGHT, SAME_EDGES
 from sglsp_core.dashboard.compare import disagreements, panels, shortcuts, sides
 from sglsp_core.dashboard.compare.pairing import Pairing
+from sglsp_core.dashboard.controls import inspection, source_controls, widgets
+from sglsp_core.dashboard.shell import router
+from sglsp_core.dashboard.shell.choices.comparing import LEFT, RIGHT, SAME_EDGES
 
 router.ensure_routed()
 

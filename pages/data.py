@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from sglsp_core.dashboard import router, sources, widgets
+from sglsp_core.dashboard.controls import widgets
 from sglsp_core.dashboard.data import picking, source_form, summary
+from sglsp_core.dashboard.shell import router, sources
 
 router.ensure_routed()
 

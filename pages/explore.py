@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from sglsp_core.dashboard import inspection, router, source_controls, tuning, widgets
-from sglsp_core.dashboard.choices import TUNING
+from sglsp_core.dashboard.controls import inspection, source_controls, tuning, widgets
 from sglsp_core.dashboard.explore import curves, downloads, overview, tables, view
+from sglsp_core.dashboard.shell import router
+from sglsp_core.dashboard.shell.choices.fitting import TUNING
 
 router.ensure_routed()
 

@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from sglsp_core.dashboard import router, widgets
-from sglsp_core.dashboard.choices import LESSON
-from sglsp_core.dashboard.lessons import LESSONS
+from sglsp_core.dashboard.controls import widgets
+from sglsp_core.dashboard.learn.lessons import LESSONS
+from sglsp_core.dashboard.shell import router
+from sglsp_core.dashboard.shell.choices.learning import LESSON
 
 router.ensure_routed()
 

@@ -6,19 +6,19 @@ The names in ``__all__`` are the public interface. Everything in the subpackages
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from .common.version import __version__ as __version__
+
 if TYPE_CHECKING:
+    from .analysis.comparison import Comparison, compare
+    from .analysis.resampling import stability
     from .common.errors import DataError
-    from .graph.comparison import Comparison, compare
     from .graph.fitting import fit
-    from .graph.resampling import stability
     from .graph.result import Graph
     from .series.dataset import Dataset
     from .series.examples import example
     from .series.reading import read
     from .series.simulation import simulate_var
     from .series.yahoo import download
-
-__version__ = "1.0.0"
 
 __all__ = [
     "Comparison",
@@ -36,17 +36,17 @@ __all__ = [
 
 # Each name loads on first use, so that `sglsp --help` pays for neither pandas nor numba.
 _MODULES = {
-    "Comparison": "graph.comparison",
+    "Comparison": "analysis.comparison",
     "DataError": "common.errors",
     "Dataset": "series.dataset",
     "Graph": "graph.result",
-    "compare": "graph.comparison",
+    "compare": "analysis.comparison",
     "download": "series.yahoo",
     "example": "series.examples",
     "fit": "graph.fitting",
     "read": "series.reading",
     "simulate_var": "series.simulation",
-    "stability": "graph.resampling",
+    "stability": "analysis.resampling",
 }
 
 

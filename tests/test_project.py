@@ -1,11 +1,9 @@
-"""The promises of the project as a whole: its layers, its public names, its settings and its manual."""
+"""The promises of the project as a whole: its public names, its settings and its manual."""
 
-import ast
 import inspect
 import re
 import shlex
 import tomllib
-from importlib.util import resolve_name
 
 import pytest
 
@@ -16,29 +14,7 @@ from sglsp_core.estimate.methods import METHODS
 from sglsp_core.estimate.settings import Settings
 from tests.series.fake_yahoo import install
 
-LAYERS = ["common", "series", "estimate", "graph", "study", "figures", "dashboard"]
 MANUAL = [APP_FOLDER / "README.md", *sorted((APP_FOLDER / "docs").glob("*.md"))]
-
-
-def imports(path):
-    package = ".".join(path.relative_to(APP_FOLDER).parts[:-1])
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_imports_point_only_back_along_the_layers(layer):
-    later = [f"sglsp_core.{name}" for name in [*LAYERS[LAYERS.index(layer) + 1 :], "cli"]]
-    libraries = {"streamlit": ["dashboard"], "plotly": ["figures", "dashboard"]}
-    barred = [*later, *(library for library, users in libraries.items() if layer not in users)]
-    if layer == "estimate":
-        barred += ["sglsp_core.series", "pandas"]
-    found = {(path.name, name) for path in (APP_FOLDER / "sglsp_core" / layer).rglob("*.py") for name in imports(path)}
-    assert found and not [pair for pair in found if pair[1].startswith(tuple(barred))]
 
 
 def test_the_public_names_are_these_and_all_load():

@@ -11,9 +11,9 @@ from ..common.errors import DataError
 from ..common.progress import Checkpoint, carry_on
 from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
-from .problem import Accuracy, Problem, Solution, assess
 from .settings import Settings
-from .solvers import SOLVERS
+from .solving.problem import Accuracy, Problem, Solution, assess
+from .solving.solvers import SOLVERS
 from .spectrum import Spectrum
 
 _SINGULAR = 1e-10

@@ -6,7 +6,7 @@ import numpy as np
 
 from .arrays import Mask, Reals
 from .memory import fits_at_once
-from .prewhitening import prewhiten
+from .preparing.prewhitening import prewhiten
 from .settings import Settings
 from .spectrum import Spectrum, default_bands, require_rows
 

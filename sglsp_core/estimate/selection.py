@@ -12,7 +12,7 @@ from scipy.special import chdtri
 from ..common.parallel import in_parallel
 from ..common.progress import Checkpoint, Progress, carry_on
 from .estimator import Estimator
-from .screening import no_edge_lambda
+from .solving.screening import no_edge_lambda
 
 ALPHAS = (0.0, 0.1, 0.2, 0.3)
 FALSE_DISCOVERY_LEVEL = 0.05

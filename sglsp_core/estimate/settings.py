@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.errors import DataError, require_choice, require_number, require_whole
 from .methods import METHODS, Method
-from .solvers import SOLVERS
+from .solving.solvers import SOLVERS
 
 RULES = ("auto", "bic", "evidence")
 USUAL_ALPHA = 0.1

@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from ..graph.layout import circular
 from ..graph.links import Links
 from . import theme
+from .layout import circular
 
 
 def diagram(links: Links, height: int = 340) -> go.Figure:

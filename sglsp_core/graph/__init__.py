@@ -1,1 +1,1 @@
-"""Graphs with names: fitting, comparing, resampling, laying out and exporting them."""
+"""``fit`` and its result: checking the input, notes and warnings, and the details of an edge."""

@@ -8,9 +8,9 @@ from ..common.errors import DataError
 from ..common.wording import counted, listed
 from ..estimate.arrays import Mask, Reals, diagonals
 from ..estimate.preparation import Prepared, centred
-from ..estimate.problem import Solution
 from ..estimate.selection import Search
 from ..estimate.settings import Settings
+from ..estimate.solving.problem import Solution
 from ..estimate.spectrum import RELIABLE_ORDINATES, USUAL_BANDS, most_bands
 from .table import Table
 

@@ -13,7 +13,7 @@ from ..estimate.estimator import Estimator
 from ..estimate.preparation import Prepared, preparation_key, prepare
 from ..estimate.selection import Point, Search
 from ..estimate.settings import Settings
-from ..estimate.solvers import load_solver
+from ..estimate.solving.solvers import load_solver
 from . import diagnostics
 from .result import Graph, Internals
 from .table import Data, Table, as_table

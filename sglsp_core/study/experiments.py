@@ -5,9 +5,9 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from ..estimate import admm
 from ..estimate.arrays import Precision, Reals
-from ..estimate.problem import Problem, assess
+from ..estimate.solving import admm
+from ..estimate.solving.problem import Problem, assess
 from ..graph.fitting import Fitter
 from ..series.dataset import Dataset
 

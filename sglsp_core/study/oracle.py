@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass, field
 
+from ..analysis.comparison import accuracy
 from ..common.progress import Checkpoint
 from ..estimate.arrays import Mask
 from ..estimate.estimator import Estimator
-from ..estimate.screening import no_edge_lambda
 from ..estimate.selection import ALPHAS
-from ..graph.comparison import accuracy
+from ..estimate.solving.screening import no_edge_lambda
 
 # λ is 10^(step / 20) for every method, so that those with the same pass 1 share it.
 _STEPS_A_DECADE = 20

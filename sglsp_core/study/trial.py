@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..analysis.comparison import accuracy
 from ..common.cache import Cache
 from ..common.parallel import at_most_threads, single_threaded_blas
 from ..common.progress import Progress, silent
 from ..estimate.arrays import Mask
 from ..estimate.methods import METHODS
 from ..estimate.settings import Settings
-from ..graph.comparison import accuracy
 from ..graph.fitting import Fitter
 from ..graph.result import Graph
 from ..graph.table import as_table

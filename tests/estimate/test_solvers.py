@@ -7,10 +7,10 @@ from sklearn.covariance import graphical_lasso
 
 import sglsp_core as sg
 from sglsp_core.common.progress import carry_on
-from sglsp_core.estimate import admm, descent
-from sglsp_core.estimate.problem import Accuracy, Problem, Solution
-from sglsp_core.estimate.screening import independent_blocks, no_edge_lambda
-from sglsp_core.estimate.solvers import SOLVERS
+from sglsp_core.estimate.solving import admm, descent
+from sglsp_core.estimate.solving.problem import Accuracy, Problem, Solution
+from sglsp_core.estimate.solving.screening import independent_blocks, no_edge_lambda
+from sglsp_core.estimate.solving.solvers import SOLVERS
 from sglsp_core.estimate.spectrum import band_spectrum, covariance
 from tests.helpers import linked, noise, residual_by_formula, standardised
 

@@ -10,9 +10,9 @@ from sglsp_core.figures import theme
 from sglsp_core.figures.difference import difference
 from sglsp_core.figures.heatmap import heatmap
 from sglsp_core.figures.hover import MOST_EDGES
+from sglsp_core.figures.layout import circular
 from sglsp_core.figures.network import network
 from sglsp_core.figures.series import series_plot
-from sglsp_core.graph.layout import circular
 from sglsp_core.graph.links import Links
 from tests.helpers import noise
 

@@ -7,10 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 import sglsp_core as sg
 from sglsp_core.common.files import APP_FOLDER
-from sglsp_core.dashboard.messages import literal
-from sglsp_core.dashboard.router import PAGES
+from sglsp_core.dashboard.shell.messages import literal
+from sglsp_core.dashboard.shell.router import PAGES
 from sglsp_core.estimate.methods import METHODS
-from sglsp_core.estimate.solvers import SOLVERS
+from sglsp_core.estimate.solving.solvers import SOLVERS
 from tests.helpers import HOSTILE_NAMES, linked_frame, noise
 from tests.series.fake_yahoo import install
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...analysis.matching import disagreements, measure_pairs
 from ...estimate.arrays import Reals
 from ...estimate.preparation import Prepared
-from ...graph.export import table_csv
-from ...graph.matching import disagreements, measure_pairs
-from .. import inspection
-from ..work import cached
+from ...export.files import table_csv
+from ..controls import inspection
+from ..shell.work import cached
 from .pairing import Pairing
 from .sides import Side
 

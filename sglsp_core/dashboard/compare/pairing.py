@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...graph.links import Links
-from .. import arrangement
-from ..sources import Loaded
+from ..controls import arrangement
+from ..shell.sources import Loaded
 from .sides import Side
 
 

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...analysis.comparison import compare
+from ...analysis.matching import accuracy_along_lambda
+from ...analysis.structure import edges_by_group, share_within_groups
 from ...figures.curves import Axis, Curve, curves
 from ...figures.difference import difference
 from ...figures.heatmap import heatmap
 from ...figures.network import network
-from ...graph.comparison import compare
-from ...graph.matching import accuracy_along_lambda
-from ...graph.structure import edges_by_group, share_within_groups
-from .. import arrangement, inspection, messages, widgets
-from ..choices import NODE
-from ..work import cached
+from ..controls import arrangement, inspection, widgets
+from ..shell import messages
+from ..shell.choices.view import NODE
+from ..shell.work import cached
 from .pairing import Pairing
 from .sides import Side
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from .. import choices, sources
-from ..choices import LEFT, RIGHT, TRUTH
-from ..sources import Loaded
-from ..state import REGISTRY
+from ..shell import sources
+from ..shell.choices.comparing import LEFT, RIGHT, TRUTH
+from ..shell.choices.source import FIRST_YEAR, LAST_YEAR, SOURCE
+from ..shell.sources import Loaded
+from ..shell.state import REGISTRY
 
 
 def show(loaded: Loaded) -> None:
@@ -18,7 +19,7 @@ def show(loaded: Loaded) -> None:
     }
     if loaded.dataset.truth is not None:
         shortcuts["SGLSP against the truth"] = lambda: _methods("sglsp", TRUTH)
-    if choices.SOURCE.value == "example":
+    if SOURCE.value == "example":
         shortcuts["2019 against 2020"] = _around_2020
     st.caption("Or start from")
     for label, action in shortcuts.items():
@@ -40,6 +41,6 @@ def _split(rows_before: int) -> None:
 
 
 def _around_2020() -> None:
-    choices.FIRST_YEAR.set(2019)
-    choices.LAST_YEAR.set(2020)
+    FIRST_YEAR.set(2019)
+    LAST_YEAR.set(2020)
     _split(int((sources.current().dataset.frame.index < "2020-01-01").sum()))

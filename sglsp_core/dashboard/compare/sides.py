@@ -9,19 +9,20 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from ...analysis.matching import lambda_for_edges
 from ...estimate.methods import METHODS
 from ...estimate.settings import Settings
 from ...graph.diagnostics import RULE_NAMES
 from ...graph.fitting import Fitter
 from ...graph.links import Links
-from ...graph.matching import lambda_for_edges
 from ...graph.result import Graph
 from ...graph.table import as_table
-from .. import messages, tuning, widgets
-from ..choices import TRUTH, SideChoices
-from ..sources import Loaded
-from ..state import Setting, reset
-from ..work import CACHE, cached, working
+from ..controls import tuning, widgets
+from ..shell import messages
+from ..shell.choices.comparing import TRUTH, SideChoices
+from ..shell.sources import Loaded
+from ..shell.state import Setting, reset
+from ..shell.work import CACHE, cached, working
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,11 @@ from ...series.period import Day
 from ...series.reading import NamedBytes
 from ...series.reading.groups import assign_groups
 from ...series.sectors import OTHER
-from .. import messages, sources, widgets
-from ..choices import DROPPED, KEPT, SOURCE
-from ..sources import Loaded
-from ..state import Setting
+from ..controls import widgets
+from ..shell import messages, sources
+from ..shell.choices.source import DROPPED, KEPT, SOURCE
+from ..shell.sources import Loaded
+from ..shell.state import Setting
 from . import upload_form
 
 _GROUP_NOTES = "group notes"

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from .. import source_controls, sources, widgets
-from ..choices import SOURCE, SOURCES
+from ..controls import source_controls, widgets
+from ..shell import sources
+from ..shell.choices.source import SOURCE, SOURCES
 from . import upload_form, yahoo_form
 
 _FORMS = {

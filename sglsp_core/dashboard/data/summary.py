@@ -4,12 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from ...estimate.spectrum import default_bands, most_bands
+from ...export.files import data_csv
 from ...figures.series import series_plot
 from ...figures.spectra import spectra_plot
-from ...graph.export import data_csv
-from .. import messages, widgets
-from ..choices import SOURCE, SOURCES, TUNING
-from ..sources import Loaded
+from ..controls import widgets
+from ..shell import messages
+from ..shell.choices.fitting import TUNING
+from ..shell.choices.source import SOURCE, SOURCES
+from ..shell.sources import Loaded
 
 _PLOTTED, _MOST_PLOTTED = 5, 11
 _PREVIEW_ROWS, _PREVIEW_SERIES = 500, 100

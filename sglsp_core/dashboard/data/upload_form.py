@@ -16,9 +16,10 @@ from ...series.reading import (
     missing_codes,
     read_files,
 )
-from .. import messages, sources, widgets
-from ..sources import Upload
-from ..work import working
+from ..controls import widgets
+from ..shell import messages, sources
+from ..shell.sources import Upload
+from ..shell.work import working
 from .cleaning_labels import GAP_LABELS, TRANSFORM_LABELS
 
 _ATTEMPT, _PROBLEM, _TRIED = "upload attempt", "upload problem", "upload tried"

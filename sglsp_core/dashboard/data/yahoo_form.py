@@ -6,15 +6,15 @@ import streamlit as st
 
 from ...common.errors import DataError
 from ...series.yahoo import parse_tickers, presets
-from .. import choices, messages, sources
-from ..choices import END, START
+from ..shell import messages, sources
+from ..shell.choices.source import END, SOURCE, START, YAHOO
 from .cleaning_labels import GAP_LABELS, TRANSFORM_LABELS
 
 _WANTED, _PROBLEM = "yahoo wanted", "yahoo problem"
 
 
 def show() -> None:
-    for setting in choices.YAHOO:
+    for setting in YAHOO:
         st.session_state.setdefault(f"typed_{setting.name}", setting.value)
     with st.container(horizontal=True):
         for preset in presets():
@@ -61,7 +61,7 @@ def _want() -> None:
 
 def _download() -> None:
     """The settings change only once the download has worked, so a failure loses nothing."""
-    typed, *rest = (st.session_state[f"typed_{setting.name}"] for setting in choices.YAHOO)
+    typed, *rest = (st.session_state[f"typed_{setting.name}"] for setting in YAHOO)
     try:
         if None in rest:
             raise DataError("A date is missing. Fill in both.")
@@ -71,6 +71,6 @@ def _download() -> None:
         st.session_state[_PROBLEM] = f"{problem} The data that you had is still in use."
         return
     st.session_state[_PROBLEM] = None
-    for setting, value in zip(choices.YAHOO, request, strict=True):
+    for setting, value in zip(YAHOO, request, strict=True):
         setting.set(value)
-    choices.SOURCE.set("yahoo")
+    SOURCE.set("yahoo")

@@ -7,9 +7,9 @@ import streamlit as st
 from ...estimate.selection import ALPHAS, Search
 from ...figures.score_curve import score_curve
 from ...graph.diagnostics import RULE_NAMES
-from .. import tuning, widgets
-from ..choices import TUNING
-from ..work import working
+from ..controls import tuning, widgets
+from ..shell.choices.fitting import TUNING
+from ..shell.work import working
 from .view import View
 
 _ABOUT = {

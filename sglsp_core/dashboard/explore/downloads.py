@@ -27,7 +27,7 @@ _FILES = (
 
 
 def show(view: View) -> None:
-    from ...figures.export import FORMATS, Exhibit  # It loads networkx, which the first screen does without.
+    from ...export.formats import FORMATS, Exhibit
 
     exhibit = Exhibit(view.loaded.dataset, view.graph, view.links, view.positions)
     with st.container(horizontal=True):

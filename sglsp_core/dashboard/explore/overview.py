@@ -4,13 +4,14 @@ import math
 
 import streamlit as st
 
+from ...analysis.comparison import compare
+from ...analysis.structure import share_within_groups
 from ...common.wording import counted, listed
 from ...figures.heatmap import heatmap
 from ...figures.network import network
-from ...graph.comparison import compare
-from ...graph.structure import share_within_groups
-from .. import inspection, messages, widgets
-from ..choices import BAND, COLOURING
+from ..controls import inspection, widgets
+from ..shell import messages
+from ..shell.choices.view import BAND, COLOURING
 from . import tables
 from .view import View
 

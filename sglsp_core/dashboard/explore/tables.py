@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...graph import structure
-from .. import arrangement, inspection, messages
-from ..work import cached
+from ...analysis import structure
+from ..controls import arrangement, inspection
+from ..shell import messages
+from ..shell.work import cached
 from .view import RESAMPLES, View
 
 _DECIMALS = st.column_config.NumberColumn(format="%.3f")

@@ -4,15 +4,26 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from ...analysis.resampling import frequencies
 from ...estimate.arrays import Reals
 from ...graph.fitting import Fitter
 from ...graph.links import Links
-from ...graph.resampling import frequencies
 from ...graph.result import Graph
-from .. import arrangement, choices, messages, widgets
-from ..choices import BAND, COLOURING, LAYOUT, LEAST_STABILITY, MEASURE, NODE, STABILITY
-from ..sources import Loaded
-from ..work import cached
+from ..controls import arrangement, widgets
+from ..shell import messages
+from ..shell.choices.view import (
+    BAND,
+    COLOURING,
+    COLOURINGS,
+    LAYOUT,
+    LEAST_STABILITY,
+    MEASURE,
+    MEASURES,
+    NODE,
+    STABILITY,
+)
+from ..shell.sources import Loaded
+from ..shell.work import cached
 
 RESAMPLES = 50
 _PAGE = "explore"
@@ -74,7 +85,7 @@ def controls(view: View) -> None:
 
 def _edge_controls(view: View) -> None:
     about = "Weight is the paper's: the size of the entry in the inverse spectrum. Coherence rescales it to 0 to 1."
-    widgets.segments("Strength of an edge", choices.MEASURES, widgets.showing(MEASURE), help=about)
+    widgets.segments("Strength of an edge", MEASURES, widgets.showing(MEASURE), help=about)
     labels = view.loaded.timescale.band_labels(view.graph.internals.limits) if view.graph.bands > 1 else []
     bands = {0: "All bands", **{number: f"{number}: {label}" for number, label in enumerate(labels, 1)}}
     widgets.select(
@@ -107,7 +118,7 @@ def _node_controls(view: View) -> None:
     has_groups = view.coherences.groups is not None
     colouring = widgets.bound(COLOURING.name, COLOURING.value if has_groups else "communities", keep_colouring)
     about = "Communities are sets of series with many edges among them, found by the Louvain method."
-    widgets.select("Colour and order by", choices.COLOURINGS, colouring, disabled=not has_groups, help=about)
+    widgets.select("Colour and order by", COLOURINGS, colouring, disabled=not has_groups, help=about)
     widgets.select("Layout", arrangement.LAYOUT_NAMES, widgets.bound(LAYOUT.name, LAYOUT.value, keep_layout))
     about = "Nodes stay put while sliders move. This places them for the graph now on screen."
     st.button("Rearrange", icon=":material/shuffle:", on_click=arrangement.rearrange, args=(_PAGE,), help=about)

@@ -1,0 +1,77 @@
+"""``sglsp fit``, and the fitting options that other commands share."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..common.errors import DataError
+from ..common.files import write_atomically
+from . import read
+from .terminal import progress_bar, say, say_if_defused, writing
+
+SUMMARY = "estimate the graph, and print its edges as CSV"
+
+
+def run(options: dict[str, Any]) -> None:
+    from ..export.files import edges_csv
+    from ..export.formats import writer_for
+    from ..graph.fitting import fit
+
+    out, figure = options.pop("out", None), options.pop("figure", "heatmap")
+    # Before the work, so that a bad name costs no fit.
+    write = writer_for(out, figure) if out else None
+    if out and any(Path(file).resolve() == out.resolve() for file in [*options["files"], options.get("groups", "")]):
+        raise DataError(f"--out names {out}, which is one of the files to read. Choose another name.")
+    data = read.dataset(options)
+    with progress_bar() as progress:
+        graph = fit(data, progress=progress, **options)
+    for note in graph.notes:
+        say(f"{'Warning' if note in graph.warnings else 'Note'}: {note}")
+    say(f"{len(graph.edges)} edges among {len(graph.names)} series, at λ = {graph.lam:.4g} and α = {graph.alpha:g}.")
+    if out is None or out.suffix.lower() == ".csv":
+        say_if_defused([*graph.names])
+    if write is None:
+        sys.stdout.buffer.write(edges_csv(graph))
+        sys.stdout.flush()
+    else:
+        with writing(out):
+            write_atomically(out, write(data, graph))
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add_fit_options(parser)
+    add = parser.add_argument_group("writing").add_argument
+    add(
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help="write .csv, .matrix.csv, .graphml, .gexf, .html, .svg, .png or .zip",
+    )
+    add("--figure", choices=("heatmap", "network"), help="what .svg and .png show; by default the heatmap")
+    read.add_options(parser)
+
+
+def add_fit_options(parser: argparse.ArgumentParser) -> None:
+    add, switch = parser.add_argument_group("fitting").add_argument, argparse.BooleanOptionalAction
+    add("--method", help="sglsp (the default), sgl, sgscad, iid or gms")
+    add(
+        "--lam",
+        type=_number_or_word,
+        help="λ, or the rule that chooses it: auto (the default), bic or evidence",
+    )
+    add("--alpha", type=float, help="α from 0 to 1; by default 0.1, or what the rule chooses")
+    add("--bands", type=int, help="M; by default 4, or fewer for very short data")
+    add("--eps", type=float, help="ε of the log-sum penalty; by default 1e-4")
+    add("--passes", type=int, help="the lasso and its reweightings; by default 2")
+    add("--standardize", action=switch, help="scale each series to unit variance; on by default")
+    add("--prewhiten", action=switch, help="filter series with a steep spectrum; on by default")
+    add("--solver", help="descent (the default) or admm")
+    add("--tol", type=float, help="the largest optimality residual; by default 1e-3")
+
+
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text

@@ -1,0 +1,55 @@
+"""``sglsp read``, and the reading options that other commands share."""
+
+import argparse
+import sys
+from typing import TYPE_CHECKING, Any
+
+from .terminal import say, say_if_defused
+
+if TYPE_CHECKING:
+    from ..series.dataset import Dataset
+
+SUMMARY = "print the table as it was understood, as CSV"
+
+
+def run(options: dict[str, Any]) -> None:
+    from ..export.files import data_csv
+
+    data = dataset(options)
+    say_if_defused([*data.frame.columns])
+    sys.stdout.buffer.write(data_csv(data.frame))
+    sys.stdout.flush()
+
+
+def dataset(options: dict[str, Any]) -> "Dataset":
+    """Read the files, taking the reader's options out of ``options``."""
+    from inspect import signature
+
+    from ..series.reading import read
+
+    files = options.pop("files")
+    data = read(*files, **{name: options.pop(name) for name in signature(read).parameters if name in options})
+    for note in data.notes:
+        say(f"Note: {note}")
+    return data
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="text, Excel, Parquet or .npy; several are aligned")
+    add, switch = (
+        parser.add_argument_group("reading (guessed unless given)").add_argument,
+        argparse.BooleanOptionalAction,
+    )
+    add("--transform", help="auto, none, log-return or difference")
+    add("--groups", metavar="FILE", help="a table of names and their groups")
+    add("--table", help="the sheet or stacked table, by name or counting from 1")
+    add("--time-column", help="the column that holds the time, or none")
+    add("--field", help="which of Open, Close, Volume and the like to keep, or all")
+    add("--day-first", action=switch, help="whether 01/02/2020 is the first of February")
+    add("--decimal", help="the decimal mark: . or ,")
+    add("--separator", help="one character, or comma, semicolon, tab, pipe or space")
+    add("--encoding", help="such as cp1250")
+    add("--transpose", action=switch, help="whether each row of the file is a series")
+    add("--missing", metavar="CODES", help="codes for missing values, as in --missing=-200,-99.99, or none")
+    add("--gaps", help="what to give up for long gaps: auto, drop-series or trim-rows")
+    add("--max-gap", type=int, metavar="ROWS", help="the longest run of missing rows to fill")

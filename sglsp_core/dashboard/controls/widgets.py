@@ -1,0 +1,146 @@
+"""Widgets that show a Setting and change it. The Setting, not the widget, holds the value."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from ..shell.messages import explained
+from ..shell.state import Setting
+
+Subject = TypeVar("Subject")
+
+_PIXEL_RATIO = 3
+_ECHO_SECONDS = 2.0
+
+
+def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: str | None = "value") -> dict[str, Any]:
+    """The arguments for a widget that shows ``shown``, and hands what the user enters to ``keep``.
+
+    ``shown`` is the widget's default too, under the name ``default_as``. A browser hears of a value only in the run
+    that sets it, and if that run is cut short it falls back on the default.
+    """
+    # Writing an equal value would still send it, and pull back a slider that is being dragged.
+    if key not in st.session_state or st.session_state[key] != shown:
+        st.session_state[key] = shown
+
+    def changed() -> None:
+        nonlocal shown
+        # A widget that has just left the page is reported as changed, with the value that it had.
+        if st.session_state[key] != shown:
+            shown = st.session_state[key]
+            keep(shown)
+
+    return {"key": key, "on_change": changed, **({default_as: shown} if default_as else {})}
+
+
+def bound_to_result(key: str, shown: object, keep: Callable[[Any], object]) -> dict[str, Any]:
+    """As ``bound``, for a slider that a fit can move.
+
+    A browser sends every widget's value with each request. Until it has heard of the move it sends the old value,
+    which must not count as the user taking over.
+    """
+    left_behind: dict[object, float] = st.session_state.setdefault(f"{key} left behind", {})
+    if st.session_state.get(key, shown) != shown:
+        left_behind[st.session_state[key]] = time.monotonic()
+
+    def keep_unless_echo(value: object) -> None:
+        if time.monotonic() - left_behind.get(value, -math.inf) > _ECHO_SECONDS:
+            keep(value)
+
+    return bound(key, shown, keep_unless_echo)
+
+
+def showing(setting: Setting[Any]) -> dict[str, Any]:
+    return bound(setting.name, setting.value, setting.set)
+
+
+def select(label: str, options: Mapping[Any, str], binding: dict[str, Any], **more: Any) -> None:
+    """``options`` maps values to labels, and ``binding`` is from ``bound`` or ``showing``."""
+    index = list(options).index(binding.pop("value"))
+    st.selectbox(label, list(options), index, options.__getitem__, **binding, **more)
+
+
+def segments(label: str, options: Mapping[Any, str], binding: dict[str, Any], **more: Any) -> None:
+    default = binding.pop("value")
+    st.segmented_control(
+        label, list(options), default=default, format_func=options.__getitem__, required=True, **binding, **more
+    )
+
+
+def popover(key: str, label: str = ":material/tune:", **more: Any) -> DeltaGenerator | None:
+    """Where to draw the popover's widgets, or None while it is closed.
+
+    Widgets in a closed popover miss changes to their values, and later send the old ones back as the user's.
+    """
+    place = st.popover(label, key=key, on_change="rerun", **more)
+    return place if place.open else None
+
+
+def number(setting: Setting[Any], label: str, **more: Any) -> None:
+    low, high = setting.limits
+    st.number_input(label, low, high, **showing(setting), **more)
+
+
+def toggle(setting: Setting[bool], label: str, **more: Any) -> None:
+    st.toggle(label, **showing(setting), **more)
+
+
+def chart(figure: go.Figure, name: str, description: str) -> None:
+    st.plotly_chart(figure, key=name, config=_config(name), alt=description)
+
+
+def clickable_chart(
+    figure: go.Figure,
+    name: str,
+    description: str,
+    on_click: Callable[[list[Any]], object],
+    tall: bool = False,
+) -> None:
+    """``on_click`` gets the ``customdata`` of the point that was clicked. A tall chart grows with the screen."""
+    key = fresh_key(name)
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            target = point.get("customdata")
+            if target is not None:
+                forget_selection(name)
+                on_click(list(target.values()) if isinstance(target, dict) else list(target))
+
+    with st.container(key=f"tall_{name}" if tall else f"fixed_{name}", height="stretch" if tall else "content"):
+        st.plotly_chart(
+            figure,
+            key=key,
+            height="stretch" if tall else "content",
+            config=_config(name),
+            alt=description,
+            on_select=clicked,
+            selection_mode="points",
+        )
+
+
+def fresh_key(name: str) -> str:
+    """A key that changes after each click. A kept selection would make a second click on it do nothing."""
+    return f"{name}-{st.session_state.get(f'{name} clicks', 0)}"
+
+
+def forget_selection(name: str) -> None:
+    st.session_state[f"{name} clicks"] = st.session_state.get(f"{name} clicks", 0) + 1
+
+
+def lazy_tabs(name: str, panels: Mapping[str, Callable[[Subject], object]], subject: Subject) -> None:
+    """Tabs of which only the open one does any work."""
+    for tab, panel in zip(st.tabs(list(panels), key=name, on_change="rerun"), panels.values(), strict=True):
+        if tab.open:
+            with tab, explained():
+                panel(subject)
+
+
+def _config(name: str) -> dict[str, Any]:
+    image = {"format": st.session_state.get("image_format", "png"), "filename": name, "scale": _PIXEL_RATIO}
+    hidden = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
+    return {"displaylogo": False, "toImageButtonOptions": image, "modeBarButtonsToRemove": hidden}

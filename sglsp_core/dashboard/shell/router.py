@@ -1,0 +1,58 @@
+"""Navigation, and what every page shares."""
+
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+
+from ...common.files import APP_FOLDER
+from . import link, messages, work
+
+PAGES = {
+    "explore": ("Explore", ":material/hub:"),
+    "data": ("Data", ":material/table_chart:"),
+    "compare": ("Compare", ":material/compare:"),
+    "study": ("Study", ":material/science:"),
+    "learn": ("Learn", ":material/school:"),
+}
+
+_routed: ContextVar[bool] = ContextVar("routed", default=False)
+
+
+def run() -> None:
+    """Draw the navigation and the page that the address names."""
+    # A Material icon here would be fetched from Google.
+    st.set_page_config(page_title="SGLSP", page_icon=Path(__file__).with_name("icon.svg").read_text(), layout="wide")
+    pages = [
+        st.Page(
+            APP_FOLDER / "pages" / f"{name}.py",
+            title=title,
+            icon=icon,
+            default=name == "explore",
+            url_path="home" if name == "explore" else name,
+        )
+        for name, (title, icon) in PAGES.items()
+    ]
+    # The default page lives at "/" whatever its url_path is, so /explore needs a page that leads there.
+    alias = st.Page(lambda: st.switch_page(pages[0]), title="Explore", url_path="explore", visibility="hidden")
+    page = st.navigation([*pages, alias], position="top")
+    st.html(Path(__file__).with_name("style.css"))
+    token = _routed.set(True)
+    try:
+        with work.progress_slot():
+            problems = link.read()
+            with st.container():
+                messages.warn(problems)
+            link.write(page.url_path)
+            with messages.explained():
+                page.run()
+            link.write(page.url_path)
+    finally:
+        _routed.reset(token)
+
+
+def ensure_routed() -> None:
+    """The first call of every page. On a fresh server, Streamlit runs a linked page without app.py."""
+    if not _routed.get():
+        run()
+        st.stop()

@@ -1,0 +1,99 @@
+"""Settings that last for a browser session, across pages, and that a link can hold."""
+
+import datetime as dt
+import json
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar, cast
+
+import streamlit as st
+
+from ...common.errors import DataError, require_choice, require_number, require_whole
+from ...series.period import period
+
+Value = TypeVar("Value")
+
+REGISTRY: dict[str, "Setting[Any]"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Setting(Generic[Value]):
+    """A value with its name in the address bar. Its widget and its link are held to the same limits."""
+
+    name: str
+    default: Value
+    parse: Callable[[str], Value]
+    """From the text in a link. Raises DataError."""
+    limits: tuple[Any, Any] = (None, None)
+
+    def __post_init__(self) -> None:
+        REGISTRY[self.name] = self
+
+    @property
+    def value(self) -> Value:
+        return cast(Value, _values().get(self.name, self.default))
+
+    def set(self, value: Value) -> None:
+        _values()[self.name] = value
+
+    def reset(self) -> None:
+        _values().pop(self.name, None)
+
+    @property
+    def text(self) -> str:
+        value = self.value
+        if isinstance(value, tuple):
+            return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+        return str(int(value) if isinstance(value, bool) else value)
+
+
+def reset(*settings: Setting[Any]) -> None:
+    for setting in settings:
+        setting.reset()
+
+
+def whole(name: str, default: Value, low: int, high: int) -> Setting[int | Value]:
+    return Setting(name, default, lambda text: require_whole(name, _converted(int, text), low, high), (low, high))
+
+
+def number(name: str, default: Value, low: float, high: float) -> Setting[float | Value]:
+    return Setting(name, default, lambda text: require_number(name, _converted(float, text), low, high), (low, high))
+
+
+def choice(name: str, default: str, options: Collection[str]) -> Setting[str]:
+    return Setting(name, default, lambda text: require_choice(name, text, options))
+
+
+def flag(name: str, default: bool) -> Setting[bool]:
+    return Setting(name, default, lambda text: require_choice(name, text, ("0", "1")) == "1")
+
+
+def day(name: str, default: dt.date, low: dt.date, high: dt.date) -> Setting[dt.date]:
+    def parse(text: str) -> dt.date:
+        found = period(text, None).start
+        if found is None or not low <= found <= high:
+            raise DataError(f"{name} is {text!r}. Give a day from {low} to {high}.")
+        return found
+
+    return Setting(name, default, parse, (low, high))
+
+
+def names(name: str) -> Setting[tuple[str, ...]]:
+    def parse(text: str) -> tuple[str, ...]:
+        found = _converted(json.loads, text)
+        if not isinstance(found, list) or not all(isinstance(item, str) and item.isprintable() for item in found):
+            raise DataError(f'{name} is {text!r}. Give a list of names, such as ["AAPL","MSFT"].')
+        return tuple(found)
+
+    return Setting(name, (), parse)
+
+
+def _converted(convert: Callable[[str], object], text: str) -> object:
+    try:
+        return convert(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def _values() -> dict[str, object]:
+    return cast(dict[str, object], st.session_state.setdefault("settings", {}))

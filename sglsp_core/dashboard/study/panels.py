@@ -1,0 +1,84 @@
+"""The parts of the Study page: shipped results, and a small study of the user's own."""
+
+from typing import Any
+
+import streamlit as st
+
+from ...common.errors import DataError
+from ...export.files import table_csv
+from ...figures.study import MEASURES, study_plot
+from ...study import store
+from ...study.design import APPROACHES, PAPER_SIZES, Design
+from ...study.running import Study, run_in_memory
+from ...study.store import Results
+from ...study.summary import summarise
+from ..controls import widgets
+from ..shell import messages
+from ..shell.choices.studying import STUDY
+from ..shell.work import CACHE, working
+
+_OWN = "own study"
+_MOST_RUNS, _MOST_CLUSTERS = 10, 16
+_SECOND_MEASURES = {name: MEASURES[name] for name in ("error", "precision", "recall", "seconds")}
+
+
+def chosen_results() -> Results | None:
+    if STUDY.value in store.SHIPPED:
+        return CACHE.get(("study", STUDY.value), lambda: store.load(store.SHIPPED[STUDY.value]))
+    with messages.explained():
+        _own_form()
+    results: Results | None = st.session_state.get(_OWN)
+    return results
+
+
+def show(results: Results) -> None:
+    summary, design = summarise(results), results.design
+    left, right = st.columns(2)
+    with left:
+        st.markdown("**F1**, with its standard error", width="content")
+        widgets.chart(study_plot(summary, "f1"), "f1", "Mean F1 of each approach against the number of rows")
+    with right:
+        measure = st.segmented_control(
+            "Measure",
+            _SECOND_MEASURES,
+            format_func=MEASURES.__getitem__,
+            default="error",
+            required=True,
+            label_visibility="collapsed",
+        )
+        widgets.chart(study_plot(summary, measure), "measure", f"{MEASURES[measure]} against the number of rows")
+    st.caption(
+        f"Means of {summary['runs'].max()} runs on {design.series} {'standardised' if design.standardize else 'raw'} "
+        f"series, with M = {design.bands} and the same draws for every approach. Solid lines are tuned with the true "
+        "graph in hand, which no user has; dashed ones never see it. Our default always standardises. SGL and SGSCAD "
+        "often lie on top of each other. Theorem 1's rate is drawn through SGLSP's first point. It assumes that M "
+        "grows with n; with M fixed, the error falls more slowly."
+    )
+    table = summary.assign(approach=summary["approach"].map(APPROACHES))
+    wide = table.pivot(index="approach", columns="n", values="f1").reindex(table["approach"].unique())
+    st.dataframe(wide.rename(columns="F1 at n = {}".format).rename_axis("Approach").style.format("{:.3f}"))
+    with st.container(horizontal=True):
+        save: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
+        st.download_button("Every mean (CSV)", lambda: table_csv(table), "study.csv", **save)
+        st.download_button("Every trial (JSON lines)", results.to_bytes, "sglsp-study.jsonl", **save)
+
+
+def _own_form() -> None:
+    with st.form("own"), st.container(horizontal=True, vertical_alignment="bottom"):
+        sizes = st.multiselect("Rows, n", (64, *PAPER_SIZES), default=(128, 512), width=300)
+        runs = st.number_input("Runs", 1, _MOST_RUNS, 3, width=120)
+        clusters = st.number_input("Clusters of 8 series", 1, _MOST_CLUSTERS, 3, width=140)
+        seed = st.number_input("Seed", 0, 10**9, 0, width=120)
+        standardize = st.toggle("Standardise")
+        started = st.form_submit_button("Run", type="primary", icon=":material/play_arrow:")
+    with st.expander("Or open the results of `sglsp study`, which suits larger studies"):
+        file = st.file_uploader("A results file", type="jsonl", label_visibility="collapsed")
+    if started:
+        study = Study(Design(standardize=standardize, seed=seed, clusters=clusters), sizes, runs)
+        with working("Starting") as progress:
+            st.session_state[_OWN] = run_in_memory(study, progress)
+    elif file is not None and st.session_state.get("opened study") != file.file_id:
+        results = store.parse(file.getvalue(), file.name)
+        if not results.trials:
+            raise DataError(f"{file.name} has no finished trial yet. Let the study run for longer.")
+        st.session_state.update({_OWN: results, "opened study": file.file_id})

@@ -1,0 +1,1 @@
+"""The steps from raw series to Fourier ordinates, one a module."""

@@ -1,0 +1,1 @@
+"""The convex problem behind every method, and its solvers."""

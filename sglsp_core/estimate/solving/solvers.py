@@ -1,0 +1,71 @@
+"""The two ways to solve a Problem."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.parallel import in_parallel, single_threaded_blas
+from ...common.progress import Checkpoint, Progress
+from ..arrays import Indices, Matrices, Precision
+from . import admm
+from .problem import Accuracy, Problem, Solution
+from .screening import independent_blocks
+
+Solver = Callable[[Problem, Precision | None, Accuracy, Checkpoint], Solution]
+
+_FALLBACK_PATIENCE = 0.15
+# Smaller blocks spend most of their time holding the interpreter lock.
+_WORTH_A_THREAD = 60
+
+
+def screened_descent(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
+    """Solve each independent block by column descent. ADMM finishes a block on which descent fails."""
+    from . import descent
+
+    def solve_block(members: Indices, checkpoint: Checkpoint) -> Solution:
+        block = problem.restricted(members)
+        found = descent.solve(block, start and start.restricted(members), accuracy, checkpoint)
+        if found.residual <= accuracy.tol:
+            return found
+        briefly = replace(accuracy, patience=accuracy.patience * _FALLBACK_PATIENCE)
+        finished = admm.solve(block, found.precision if math.isfinite(found.residual) else None, briefly, checkpoint)
+        return min(finished, found, key=lambda solution: solution.residual)
+
+    blocks = independent_blocks(problem)
+    with single_threaded_blas():
+        if len(blocks) > 1 and len(blocks[1]) >= _WORTH_A_THREAD:
+            solutions = list(in_parallel(solve_block, blocks, checkpoint))
+        else:
+            solutions = [solve_block(members, checkpoint) for members in blocks]
+    return _joined(problem, blocks, solutions)
+
+
+SOLVERS: dict[str, Solver] = {"descent": screened_descent, "admm": admm.solve}
+
+_loaded_shapes: set[tuple[int, str]] = set()
+
+
+def load_solver(name: str, spectrum: Matrices, progress: Progress) -> None:
+    """Get a solver ready for problems of this shape, and say so if that may take a while."""
+    shape = (len(spectrum), spectrum.dtype.kind)
+    if name == "descent" and shape not in _loaded_shapes:
+        progress(0.0, "Loading the fast solver. The very first time, compiling it takes a few seconds")
+        from . import descent
+
+        descent.load_kernel(spectrum)
+        _loaded_shapes.add(shape)
+
+
+def _joined(problem: Problem, blocks: list[Indices], solutions: list[Solution]) -> Solution:
+    """Screening proves that entries between blocks are optimal at zero, so they add no residual."""
+    alone = np.ones(problem.size, bool)
+    for members in blocks:
+        alone[members] = False
+    diagonal = problem.without_edges()
+    return Solution(
+        diagonal.overlaid([(members, found.precision) for members, found in zip(blocks, solutions, strict=True)]),
+        max((found.residual for found in solutions), default=0.0),
+        float((1 - np.log(diagonal.diagonal[:, alone])).sum()) + sum(found.loss for found in solutions),
+    )

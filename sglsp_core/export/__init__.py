@@ -1,0 +1,1 @@
+"""Every file that the package writes, and the way back from a zip."""

@@ -1,0 +1,71 @@
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import sglsp_core as sg
+from sglsp_core.common.files import APP_FOLDER
+from sglsp_core.export import files
+from sglsp_core.export.formats import FORMATS, Exhibit
+from sglsp_core.figures.layout import circular
+from sglsp_core.graph.links import Links
+from tests.helpers import HOSTILE_NAMES, linked_frame
+
+NAMES = [*HOSTILE_NAMES, "</script><script>alert(1)</script>", 'a,"b"\nc']
+
+
+@pytest.fixture(scope="module")
+def exhibit():
+    frame = linked_frame(names=NAMES).set_axis(pd.bdate_range("2020", periods=400))
+    data = sg.Dataset(frame, pd.Series(NAMES[::-1], index=NAMES), notes=("A note on <img src=x>",))
+    graph = sg.fit(data)
+    return Exhibit(data, graph, Links.of(graph), circular(Links.of(graph)))
+
+
+@pytest.mark.parametrize(("suffix", "reader"), [(".graphml", nx.read_graphml), (".gexf", nx.read_gexf)])
+def test_networkx_reads_graph_files_back_whole(exhibit, suffix, reader):
+    network = reader(io.BytesIO(FORMATS[suffix](exhibit)))
+    assert list(network) == NAMES and [group for _, group in network.nodes(data="group")] == NAMES[::-1]
+    np.testing.assert_allclose(nx.to_numpy_array(network), exhibit.graph.weights)
+    np.testing.assert_allclose([[node["x"], node["y"]] for node in network.nodes.values()], 500 * exhibit.positions)
+
+
+def test_xml_stays_readable_with_control_characters_in_a_name():
+    graph = sg.fit(linked_frame(names=["a\x00b", "c"]))
+    assert list(nx.read_graphml(io.BytesIO(files.graphml(graph, np.eye(2))))) == ["a\\u0000b", "c"]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".matrix.csv"])
+def test_csv_keeps_names_and_disarms_formulas(exhibit, suffix):
+    cells = {cell for row in csv.reader(io.StringIO(FORMATS[suffix](exhibit).decode())) for cell in row}
+    assert {"'=1+1", *NAMES[1:]} <= cells and not any(cell.startswith("=") for cell in cells)
+
+
+def test_only_what_a_spreadsheet_would_run_is_disarmed():
+    assert [files.defused(name) for name in ("-1", "+2.5", "a=b", "-a", "@x", " =1", "+1+1")] == [
+        "-1", "+2.5", "a=b", "'-a", "'@x", "' =1", "'+1+1",
+    ]  # fmt: skip
+
+
+def test_the_html_page_needs_no_network_and_holds_no_markup_from_names(exhibit):
+    page = exhibit.page().decode()
+    assert "<script src" not in page and "Plotly.newPlot" in page
+    assert not any(text in page for text in ("<script>alert", "<b>x</b>", "<img src=x>"))
+
+
+def test_the_bundles_script_gives_the_same_graph(exhibit, tmp_path):
+    zipfile.ZipFile(io.BytesIO(FORMATS[".zip"](exhibit))).extractall(tmp_path)
+    environment = {**os.environ, "PYTHONPATH": str(APP_FOLDER), "PYTHONIOENCODING": "utf-8"}
+    run = subprocess.run([sys.executable, tmp_path / "reproduce.py"], env=environment, capture_output=True, check=True)
+    assert run.stdout.decode().splitlines() == exhibit.graph.edges.to_string().splitlines()
+    settings = json.loads((tmp_path / "settings.json").read_text())
+    assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 1, NAMES)
+    assert f"sglsp {sg.__version__}" in (tmp_path / "versions.txt").read_text()

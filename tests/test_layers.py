@@ -1,0 +1,68 @@
+"""Imports point one way, at every level of the package."""
+
+import ast
+from graphlib import TopologicalSorter
+from importlib.util import resolve_name
+
+import pytest
+
+from sglsp_core.common.files import APP_FOLDER
+
+PACKAGE = APP_FOLDER / "sglsp_core"
+FOLDERS = sorted(path.parent for path in PACKAGE.rglob("__init__.py"))
+# A subfolder may import only from those before it. The pages of the dashboard, unnamed here, stand side by side.
+ORDER = {
+    "sglsp_core": "common series estimate graph analysis study figures export dashboard cli",
+    "sglsp_core.series": "cleaning reading yahoo",
+    "sglsp_core.series.reading": "values formats layout joining",
+    "sglsp_core.estimate": "preparing solving",
+    "sglsp_core.dashboard": "shell controls",
+}
+BARRED = {
+    "streamlit": lambda layer: layer not in ("dashboard", "cli"),
+    "plotly": lambda layer: layer not in ("figures", "export", "dashboard"),
+    "pandas": lambda layer: layer == "estimate",
+    "sglsp_core.series": lambda layer: layer == "estimate",
+}
+
+
+def dotted(path):
+    return ".".join(path.relative_to(APP_FOLDER).with_suffix("").parts)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), dotted(path.parent))
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def uses(folder):
+    """For each module or subfolder, its siblings that it imports. A name defined by the folder itself is __init__."""
+    prefix = f"{dotted(folder)}."
+    found = {}
+    for path in folder.rglob("*.py"):
+        child = path.relative_to(folder).parts[0].removesuffix(".py")
+        targets = {name.removeprefix(prefix).split(".")[0] for name in imports(path) if name.startswith(prefix)}
+        found.setdefault(child, set()).update(targets)
+    return {
+        child: {name if name in found else "__init__" for name in names} - {child} for child, names in found.items()
+    }
+
+
+@pytest.mark.parametrize("folder", FOLDERS, ids=dotted)
+def test_imports_within_a_folder_point_one_way(folder):
+    siblings = uses(folder)
+    assert set(TopologicalSorter(siblings).static_order()) == set(siblings)
+    order = ORDER.get(dotted(folder), "").split()
+    rank = {name: order.index(name) if name in order else len(order) for name in siblings if folder / name in FOLDERS}
+    backwards = [(user, used) for user in rank for used in siblings[user] if rank.get(used, -1) >= rank[user]]
+    assert not backwards
+
+
+@pytest.mark.parametrize("library", BARRED)
+def test_each_library_stays_in_its_layers(library):
+    paths = [path for path in PACKAGE.glob("*/**/*.py") if BARRED[library](path.relative_to(PACKAGE).parts[0])]
+    assert paths and not [dotted(path) for path in paths if any(name.startswith(library) for name in imports(path))]
