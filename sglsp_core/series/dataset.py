@@ -1,6 +1,7 @@
 """Time series that are ready to fit, with what is known about them."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -21,12 +22,15 @@ class Dataset:
         The true graph as booleans, where it is known.
     notes : tuple of str
         Every guess made and everything dropped or filled, in plain sentences.
+    parts : Series or None
+        For a recording in parts, such as trials or people, the part of each row. The rows of a part lie together.
     """
 
     frame: pd.DataFrame
     groups: "pd.Series[str] | None" = None
     truth: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
+    parts: "pd.Series[Any] | None" = None
 
     def __repr__(self) -> str:
         rows, series = self.frame.shape
