@@ -1,0 +1,76 @@
+"""What all pages share, without a browser: links, messages and awkward data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from sglsp_core.dashboard.shell.messages import literal
+from sglsp_core.dashboard.shell.router import PAGES
+from tests.helpers import HOSTILE_NAMES, linked_frame, noise
+from tests.pages.driving import alerts, metrics, on_tab, opened, uploaded
+
+TABS = {
+    "explore": ["Choice of λ", "Edges", "Series", "Notes", "Export"],
+    "data": ["Plots", "Preview", "Pick series and dates", "Groups"],
+    "compare": ["Heatmaps", "Difference", "Networks", "Where they disagree"],
+}
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_each_page_opens_on_figures_and_no_warning(page):
+    app = opened(page)
+    assert len(app.get("plotly_chart")) >= 2 and not alerts(app)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        linked_frame(names=HOSTILE_NAMES),
+        pd.DataFrame(noise(200, 5)).add_prefix("noise"),
+        linked_frame(8, "AB"),
+        linked_frame(5, "AB"),
+        linked_frame(names="A"),
+        linked_frame(31, [f"a very long name of series {i}" for i in range(40)]),
+        linked_frame().assign(
+            twin=lambda frame: frame["A"], spike=1.0 * (np.arange(400) == 5), cycle=np.arange(400) % 2
+        ),
+        (linked_frame() * [1e-9, 1e9, 1, 1, 1, 1])
+        .set_axis(pd.date_range("2020", periods=400, freq="s", name="time"))
+        .reset_index(),
+    ],
+    ids=[
+        "hostile names",
+        "noise",
+        "8 rows",
+        "5 rows",
+        "one series",
+        "wide",
+        "degenerate",
+        "units and seconds",
+    ],
+)
+def test_no_page_or_tab_fails_on_awkward_data(frame):
+    app = uploaded(frame.to_csv(index=False).encode())
+    for page, tabs in TABS.items():
+        app.switch_page(f"pages/{page}.py")
+        for tab in tabs:
+            app.session_state["edge to inspect"] = (0, 1) if tab == tabs[0] else None
+            on_tab(app, page, tab)
+        assert app.get("plotly_chart") or app.metric or app.error
+
+
+@pytest.mark.parametrize(
+    "link",
+    [{"n": 10**9}, {"lam": "nan"}, {"alpha": 2}, {"method": "![a](b)"}, {"bands": "4.5"},
+     {"keep": "[" * 5000}, {"keep": '["ZZZ"]'}, {"node": "ZZZ"}, {"tickers": "../x"}, {"start": "soon"},
+     {"other": 1}, {"v": 2}, {"source": "upload"}, {"source": "yahoo"}],
+    ids=lambda link: str(link)[:20],
+)  # fmt: skip
+def test_a_bad_link_is_explained_and_the_example_shown(link):
+    app = opened(**link)
+    assert len(app.warning) == 1 and len(alerts(app)) < 400 and metrics(app, "Edges") == metrics(opened(), "Edges")
+
+
+def test_markdown_in_names_is_disarmed():
+    assert literal("![a](b) $x$ *y*") == r"\!\[a\]\(b\) \$x\$ \*y\*"
+    assert literal(":smile: www.a.com a@b.c a->b").count("\u2060") == 4
