@@ -1,6 +1,6 @@
 """A fitted graph."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..estimate.arrays import Matrices, Precision, Reals, band_norm
 from ..estimate.settings import Settings
+from ..estimate.var.arrows import Arrows
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -24,6 +25,7 @@ class Internals:
     sparse: Precision
     ordinates: int
     limits: Reals
+    arrows: Arrows = field(default_factory=Arrows.none)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -92,6 +94,24 @@ class Graph:
             }
         )
         return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
+
+    @property
+    def arrows(self) -> pd.DataFrame:
+        """Whose past predicts whom, strongest first: source, target, lag and coefficient. Only "var" has any.
+
+        A rise of 1 in the source predicts a rise of ``coefficient`` in the target, ``lag`` rows later, in the units
+        of the fit: standard deviations, unless ``standardize`` is off. This is prediction, not cause.
+        """
+        arrows = self.internals.arrows
+        table = pd.DataFrame(
+            {
+                "source": self.names[arrows.sources],
+                "target": self.names[arrows.targets],
+                "lag": arrows.lags,
+                "coefficient": arrows.coefficients,
+            }
+        )
+        return table.sort_values("coefficient", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
     def to_networkx(self) -> "nx.Graph[Any]":
         """All series as nodes, with ``group`` where it is known; edges with ``weight`` and ``coherence``."""

@@ -1,0 +1,1 @@
+"""A sparse vector autoregression, and the graph that it implies."""
