@@ -1,5 +1,6 @@
 """Graphs and data as files. Names stay text in all of them."""
 
+import codecs
 import io
 import re
 
@@ -19,6 +20,11 @@ def defused(name: object) -> str:
     """A name for a CSV cell. An apostrophe goes before any that a spreadsheet would run as a formula."""
     text = str(name)
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def for_excel(csv: bytes) -> bytes:
+    """Excel takes a CSV for UTF-8 only if it starts with this mark, which pandas skips."""
+    return codecs.BOM_UTF8 + csv
 
 
 def edges_csv(graph: Graph) -> bytes:

@@ -1,8 +1,8 @@
 """Figures as files, and the table of every format that a graph can be saved in."""
 
 import html
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import plotly.graph_objects as go
@@ -30,6 +30,11 @@ class Exhibit:
     graph: Graph
     links: Links
     positions: Reals
+    stability: Reals | None = None
+    """The share of resamples that have each edge, shape (p, p), where it was measured."""
+    communities: tuple[str, ...] | None = None
+    view: Mapping[str, str] = field(default_factory=dict)
+    """The dashboard's settings that are not those of the data or the fit, as in a link."""
 
     def figure(self, kind: str) -> go.Figure:
         if kind == "heatmap":
@@ -65,6 +70,12 @@ FORMATS: dict[str, Callable[[Exhibit], bytes]] = {
     ".zip": lambda exhibit: bundle(exhibit.data, exhibit.graph, exhibit.positions, exhibit.page()),
 }
 IMAGES = (".svg", ".png")
+
+
+def download(suffix: str, exhibit: Exhibit) -> bytes:
+    """A file as the dashboard hands it out."""
+    content = FORMATS[suffix](exhibit)
+    return files.for_excel(content) if suffix.endswith(".csv") else content
 
 
 def writer_for(path: Path, figure: str) -> Callable[[Dataset, Graph], bytes]:

@@ -1,4 +1,4 @@
-"""The controls of the two sources that need no form, and the picker that pages show in their sidebar."""
+"""The controls of the sources that need no form, and the picker that pages show in their sidebar."""
 
 import streamlit as st
 
@@ -10,13 +10,21 @@ from ..shell.choices.source import (
     DENSITY,
     FIRST_YEAR,
     LAST_YEAR,
+    MODEL,
+    MODELS,
     ORDER,
     ROWS,
     SEED,
+    SERIES,
     SOURCE,
     SOURCES,
 )
 from . import widgets
+
+_MODEL_SUMMARIES = {
+    "var": "A vector autoregression: each series depends on the recent past of a few others.",
+    "two-sided": "Each series is tied to about three others, up to two rows earlier or later. No VAR describes that.",
+}
 
 
 def load_with_picker() -> sources.Loaded:
@@ -40,13 +48,13 @@ def _picker() -> None:
         more = widgets.popover("data_settings", help="Settings of this data")
     if more is not None:
         with more:
-            if SOURCE.value == "example":
-                example_controls()
-            elif SOURCE.value == "synthetic":
-                synthetic_controls()
+            if SOURCE.value in CONTROLS:
+                CONTROLS[SOURCE.value]()
             st.page_link(
                 "pages/data.py", label="Upload files, download prices or pick series", icon=":material/table_chart:"
             )
+    if SOURCE.value == "example":
+        st.button("Try the weather example", on_click=SOURCE.set, args=("weather",), type="tertiary", icon=":material/rainy:")
 
 
 def example_controls() -> None:
@@ -59,19 +67,29 @@ def example_controls() -> None:
     st.caption("Daily prices of 20 US stocks, from skfolio. For examples only: not for trading or commercial use.")
 
 
+def weather_controls() -> None:
+    st.caption(
+        "A year of hourly weather at New York's three airports, from nycflights13. One quantity follows another "
+        "after a delay, so this is data where the order of the rows matters."
+    )
+
+
 def synthetic_controls() -> None:
+    widgets.segments("Model", MODELS, widgets.showing(MODEL), label_visibility="collapsed")
     with st.container(horizontal=True):
         narrow = {"width": 130}
-        widgets.number(ROWS, "Rows, n", step=128, **narrow)
-        widgets.number(CLUSTERS, "Clusters", help="Series in different clusters are independent.", **narrow)
-        widgets.number(CLUSTER_SIZE, "Cluster size", **narrow)
-        widgets.number(ORDER, "Order", help="How many past rows each series depends on.", **narrow)
-        widgets.number(
-            DENSITY,
-            "Density",
-            step=0.02,
-            help="The share of coefficients that are not zero.",
-            **narrow,
-        )
-        widgets.number(SEED, "Seed", help="Another seed draws another model.", **narrow)
-    st.caption("The paper's vector autoregression. Its true graph is known, so every fit can be marked.")
+        widgets.number(ROWS, "Rows", step=128, **narrow)
+        if MODEL.value == "var":
+            widgets.number(CLUSTERS, "Clusters", help="Series in different clusters are independent.", **narrow)
+            widgets.number(CLUSTER_SIZE, "Cluster size", help="The number of series in each cluster.", **narrow)
+            widgets.number(ORDER, "Memory, in rows", help="How many past rows each series depends on.", **narrow)
+            about = "The chance that one series' past affects another in its cluster, at each delay."
+            widgets.number(DENSITY, "Density", step=0.02, help=about, **narrow)
+        else:
+            widgets.number(SERIES, "Series", **narrow)
+        widgets.number(SEED, "Seed", help="Another number draws other links and other data.", **narrow)
+    st.caption(f"{_MODEL_SUMMARIES[MODEL.value]} The true graph is known, so each edge can be marked right or wrong.")
+
+
+CONTROLS = {"example": example_controls, "weather": weather_controls, "synthetic": synthetic_controls}
+"""For the sources that need no form."""

@@ -30,7 +30,8 @@ def series_and_dates(loaded: Loaded) -> None:
         _series(DROPPED, "Leave out", "None", loaded)
     upload = sources.upload()
     if SOURCE.value != "upload" or upload is None:
-        st.caption(f"Change {_DATES_ELSEWHERE[SOURCE.value]} at the top of the page.")
+        if SOURCE.value in _DATES_ELSEWHERE:
+            st.caption(f"Change {_DATES_ELSEWHERE[SOURCE.value]} at the top of the page.")
     elif upload.reading.span is None:
         st.caption("These rows have no dates to pick from.")
     else:

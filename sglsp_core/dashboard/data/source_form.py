@@ -7,12 +7,7 @@ from ..shell import sources
 from ..shell.choices.source import SOURCE, SOURCES
 from . import upload_form, yahoo_form
 
-_FORMS = {
-    "example": source_controls.example_controls,
-    "yahoo": yahoo_form.show,
-    "upload": upload_form.show,
-    "synthetic": source_controls.synthetic_controls,
-}
+_FORMS = {**source_controls.CONTROLS, "yahoo": yahoo_form.show, "upload": upload_form.show}
 _OPEN = "open form"
 
 

@@ -8,7 +8,8 @@ from ...common.errors import DataError
 from ...common.wording import listed
 from ...series.journal import quoted
 from . import sources
-from .state import REGISTRY
+from .choices import view as view_choices
+from .state import REGISTRY, declared_in
 
 VERSION = "1"
 _VERSION_NAME = "v"
@@ -53,6 +54,11 @@ def write(page: str) -> None:
         st.session_state["address"] = page, address, time.monotonic()
         if st.query_params.to_dict() != address:
             st.query_params.from_dict(address)
+
+
+def view() -> dict[str, str]:
+    """How the graph is drawn, for a zip to carry."""
+    return {setting.name: setting.text for setting in declared_in(view_choices) if setting.value != setting.default}
 
 
 def _address() -> dict[str, str]:

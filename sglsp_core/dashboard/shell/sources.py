@@ -1,9 +1,11 @@
 """The data that all pages work on."""
 
-from collections.abc import Iterable
+import datetime as dt
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
+import pandas as pd
 import streamlit as st
 
 from ...common.errors import DataError
@@ -11,10 +13,11 @@ from ...common.wording import counted, listed
 from ...graph.table import Table, as_table
 from ...graph.timescale import Timescale
 from ...series.dataset import Dataset
-from ...series.examples import example
+from ...series.examples import EXAMPLE_YEARS, example
+from ...series.period import Day, period
 from ...series.reading import NamedBytes, Reading, ReadOptions
 from ...series.sectors import OTHER, groups_of, listings
-from ...series.simulation import simulate_var
+from ...series.simulation import simulate_two_sided, simulate_var
 from ...series.yahoo import download
 from . import messages
 from .choices import TIED_TO_DATA
@@ -26,16 +29,24 @@ from .choices.source import (
     FIRST_YEAR,
     KEPT,
     LAST_YEAR,
+    MODEL,
+    MODELS,
     ORDER,
     ROWS,
     SEED,
+    SERIES,
     SOURCE,
     SOURCES,
     TICKERS,
     YAHOO,
 )
-from .state import reset
+from .state import Setting, reset
 from .work import CACHE, cached, working
+
+_SIMULATORS: dict[str, tuple[Callable[..., Dataset], tuple[Setting[Any], ...]]] = {
+    "var": (simulate_var, (CLUSTERS, CLUSTER_SIZE, ORDER, DENSITY)),
+    "two-sided": (simulate_two_sided, (SERIES,)),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +64,10 @@ class Loaded:
     """After the user's choice of series and groups."""
     offered: tuple[str, ...]
     """Every series of the source, also those that cleaning left out."""
+    name: str
+    """For a heading. It may be a file's name, so it is a user's text."""
+    is_prices: bool = False
+    """Whether words from finance apply."""
 
     @property
     def timescale(self) -> Timescale:
@@ -73,13 +88,41 @@ def current() -> Loaded:
     """The chosen data. Where a link names data that cannot be had, say so and go back to the example."""
     if SOURCE.value in ("upload", "yahoo"):
         try:
-            whole = _upload() if SOURCE.value == "upload" else _whole(yahoo(yahoo_request()))
+            whole = _upload() if SOURCE.value == "upload" else _whole(yahoo(yahoo_request()), "Prices from Yahoo Finance", is_prices=True)
         except DataError as problem:
             messages.warn([f"{problem} The example is shown instead."])
             reset(SOURCE, KEPT, DROPPED, *TIED_TO_DATA)
         else:
             return _chosen(whole)
-    return _chosen(_whole(_synthetic() if SOURCE.value == "synthetic" else _example()))
+    if SOURCE.value == "example":
+        first, last = sorted((FIRST_YEAR.value, LAST_YEAR.value))
+        return _chosen(_stocks(str(first), str(last)))
+    return _chosen(_weather() if SOURCE.value == "weather" else _synthetic())
+
+
+def span(loaded: Loaded) -> tuple[dt.date, dt.date] | None:
+    """The first and last day that ``during`` can give, or None if the rows have no dates."""
+    if SOURCE.value == "example":
+        return dt.date(EXAMPLE_YEARS[0], 1, 1), dt.date(EXAMPLE_YEARS[1], 12, 31)
+    index = loaded.dataset.frame.index
+    return (index.min().date(), index.max().date()) if isinstance(index, pd.DatetimeIndex) else None
+
+
+def during(loaded: Loaded, start: Day | None = None, end: Day | None = None) -> Loaded:
+    """The same series and groups in another period, with no effect on other pages. None leaves that end open.
+
+    The example stocks reach beyond the years in use. Any other data is cut from what is in use.
+    """
+    days, dataset = period(start, end), loaded.dataset
+    if (reach := span(loaded)) is None:
+        raise DataError("These rows have no dates to choose a period from.")
+    if SOURCE.value == "example":
+        return _picked_from(_stocks(days.start or reach[0], days.end or reach[1]))
+    inside = dataset.frame.index.isin(days.cut(dataset.frame).index)
+    if not inside.any():
+        raise DataError(f"The data has no rows from {days}. Choose days from {reach[0]} to {reach[1]}.")
+    parts = None if dataset.parts is None else dataset.parts[inside]
+    return replace(loaded, dataset=replace(dataset, frame=dataset.frame[inside], parts=parts))
 
 
 def available() -> list[str]:
@@ -128,47 +171,55 @@ def expect_new_data() -> None:
     st.session_state.pop("last_data", None)
 
 
-def _example() -> Dataset:
-    first, last = str(FIRST_YEAR.value), str(LAST_YEAR.value)
-    return CACHE.get(("example", first, last), lambda: example(start=first, end=last))
+def _stocks(start: Day, end: Day) -> Loaded:
+    dataset = CACHE.get(("stocks", start, end), lambda: example(start=start, end=end))
+    return _whole(dataset, "US stocks, daily returns", is_prices=True)
 
 
-def _synthetic() -> Dataset:
-    settings = (
-        ROWS,
-        CLUSTERS,
-        CLUSTER_SIZE,
-        ORDER,
-        DENSITY,
-        SEED,
-    )
-    arguments: dict[str, Any] = {setting.name: setting.value for setting in settings}
-    return cached(("synthetic", *arguments.values()), "Simulating", lambda _: simulate_var(**arguments))
+def _weather() -> Loaded:
+    return _whole(CACHE.get("weather", lambda: example("weather")), "Hourly weather at New York's airports")
+
+
+def _synthetic() -> Loaded:
+    simulate, settings = _SIMULATORS[MODEL.value]
+    arguments = {setting.name: setting.value for setting in (ROWS, *settings, SEED)}
+    dataset = cached(("synthetic", *arguments.items()), "Simulating", lambda _: simulate(**arguments))
+    return _whole(dataset, f"Simulated data ({MODELS[MODEL.value]})")
 
 
 def _upload() -> Loaded:
     if (files := upload()) is None:
         raise DataError("A link cannot hold uploaded files. Upload them on the Data page.")
-    return Loaded(files.reading.dataset, files.reading.series)
+    return Loaded(
+        files.reading.dataset,
+        files.reading.series,
+        listed((file.name for file in files.files), 2),
+        files.reading.guessed.transform == "log-return",
+    )
 
 
-def _whole(dataset: Dataset) -> Loaded:
-    return Loaded(dataset, tuple(dataset.frame.columns))
+def _whole(dataset: Dataset, name: str, is_prices: bool = False) -> Loaded:
+    return Loaded(dataset, tuple(dataset.frame.columns), name, is_prices)
 
 
 def _chosen(source: Loaded) -> Loaded:
     whole, offered = source.dataset, source.offered
-    _reset_for_new_data(offered, (SOURCE.value, len(whole.frame), str(whole.frame.index[0])))
+    _reset_for_new_data(offered, (source.name, len(whole.frame), str(whole.frame.index[0])))
     for setting in (KEPT, DROPPED):
         if strays := [name for name in setting.value if name not in offered]:
             messages.warn([f"The link picks series that this data does not have: {listed(strays)}."])
             setting.set(tuple(name for name in setting.value if name in offered))
+    return _picked_from(source)
+
+
+def _picked_from(source: Loaded) -> Loaded:
+    whole, offered = source.dataset, source.offered
     names = picked(whole.frame.columns)
     dataset = whole if len(names) == whole.frame.shape[1] else _subset(whole, names)
     if own := {name: group for name, group in own_groups().items() if name in offered}:
         known = {} if dataset.groups is None else {str(name): group for name, group in dataset.groups.items()}
         dataset = replace(dataset, groups=groups_of(names, known | own))
-    return Loaded(dataset, offered)
+    return replace(source, dataset=dataset)
 
 
 def _subset(whole: Dataset, names: list[str]) -> Dataset:
@@ -176,7 +227,7 @@ def _subset(whole: Dataset, names: list[str]) -> Dataset:
     if whole.truth is not None:
         notes.append("The true graph is not shown, as leaving series out can link the ones that remain.")
     groups = None if whole.groups is None else whole.groups[names]
-    return Dataset(whole.frame[names], groups, None, (*whole.notes, *notes))
+    return Dataset(whole.frame[names], groups, None, (*whole.notes, *notes), whole.parts)
 
 
 def _reset_for_new_data(series: tuple[str, ...], origin: tuple[object, ...]) -> None:

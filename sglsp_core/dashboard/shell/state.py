@@ -4,6 +4,7 @@ import datetime as dt
 import json
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, Generic, TypeVar, cast
 
 import streamlit as st
@@ -45,6 +46,10 @@ class Setting(Generic[Value]):
         if isinstance(value, tuple):
             return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
         return str(int(value) if isinstance(value, bool) else value)
+
+
+def declared_in(module: ModuleType) -> list[Setting[Any]]:
+    return [value for value in vars(module).values() if isinstance(value, Setting)]
 
 
 def reset(*settings: Setting[Any]) -> None:

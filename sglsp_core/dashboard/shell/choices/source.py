@@ -10,20 +10,24 @@ from ..state import Setting, choice, day, names, number, whole
 
 SOURCES = {
     "example": "Example stocks",
+    "weather": "Example weather",
     "yahoo": "Yahoo Finance",
     "upload": "Your files",
-    "synthetic": "Synthetic VAR",
+    "synthetic": "Simulated data",
 }
 SOURCE = choice("source", "example", SOURCES)
 
 FIRST_YEAR = whole("from", 2013, *EXAMPLE_YEARS)
 LAST_YEAR = whole("to", 2017, *EXAMPLE_YEARS)
 
+MODELS = {"var": "The paper's VAR", "two-sided": "Two-sided"}
+MODEL = choice("model", "var", MODELS)
 ROWS = whole("n", 1024, 32, 16384)
 CLUSTERS = whole("clusters", 16, 1, 64)
 CLUSTER_SIZE = whole("cluster_size", 8, 2, 16)
 ORDER = whole("order", 3, 1, 6)
 DENSITY = number("density", 0.1, 0.0, 0.5)
+SERIES = whole("series", 64, 2, 1024)
 SEED = whole("seed", 0, 0, 10**9)
 
 _DAYS = (dt.date(1950, 1, 1), dt.date(2100, 1, 1))
