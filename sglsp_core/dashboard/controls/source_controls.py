@@ -54,7 +54,9 @@ def _picker() -> None:
                 "pages/data.py", label="Upload files, download prices or pick series", icon=":material/table_chart:"
             )
     if SOURCE.value == "example":
-        st.button("Try the weather example", on_click=SOURCE.set, args=("weather",), type="tertiary", icon=":material/rainy:")
+        st.button(
+            "Try the weather example", on_click=SOURCE.set, args=("weather",), type="tertiary", icon=":material/rainy:"
+        )
 
 
 def example_controls() -> None:

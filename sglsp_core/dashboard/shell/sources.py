@@ -88,7 +88,11 @@ def current() -> Loaded:
     """The chosen data. Where a link names data that cannot be had, say so and go back to the example."""
     if SOURCE.value in ("upload", "yahoo"):
         try:
-            whole = _upload() if SOURCE.value == "upload" else _whole(yahoo(yahoo_request()), "Prices from Yahoo Finance", is_prices=True)
+            whole = (
+                _upload()
+                if SOURCE.value == "upload"
+                else _whole(yahoo(yahoo_request()), "Prices from Yahoo Finance", is_prices=True)
+            )
         except DataError as problem:
             messages.warn([f"{problem} The example is shown instead."])
             reset(SOURCE, KEPT, DROPPED, *TIED_TO_DATA)
