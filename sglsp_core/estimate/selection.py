@@ -6,16 +6,14 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-from scipy.special import chdtri
-
 from ..common.parallel import in_parallel
 from ..common.progress import Checkpoint, Progress, carry_on
 from .estimator import Estimator
+from .evidence import evidence
 from .solving.screening import no_edge_lambda
+from .spectrum import RELIABLE_ORDINATES
 
 ALPHAS = (0.0, 0.1, 0.2, 0.3)
-FALSE_DISCOVERY_LEVEL = 0.05
 
 # Step s of the grid is λ_sm / 2 · 10^(−s / 10). The paper searches steps 0 to 10, and λ_sm is step −3.
 _STEPS_A_DECADE = 10
@@ -94,11 +92,7 @@ def score(estimator: Estimator, rule: str, lam: float, alpha: float, checkpoint:
     if rule == "bic":
         return point
     refit = estimator.refit(found.precision, checkpoint) if edges <= _most_edges(estimator) else None
-    if refit is None:
-        return replace(point, evidence=math.inf)
-    pairs = spectrum.size * (spectrum.size - 1) / 2
-    prices = chdtri(spectrum.edge_freedom, FALSE_DISCOVERY_LEVEL * np.arange(1, edges + 1) / pairs)
-    return replace(point, evidence=spectrum.observations * refit.loss + float(prices.sum()))
+    return replace(point, evidence=math.inf if refit is None else evidence(spectrum, refit))
 
 
 def empty_lambda(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> float:
@@ -114,10 +108,17 @@ def empty_lambda(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> 
 def _may_be_noise(estimator: Estimator, found: Search) -> bool:
     """The paper's search never tries the empty graph, so on noise it returns its least bad guess.
 
-    Among many series that guess lies at a high λ. Among few it can lie anywhere, but the empty graph beats it.
+    Among many series that guess lies at a high λ. Among few it can lie anywhere, but the empty graph beats it:
+    by BIC or, where so few ordinates make BIC's price too low, by the evidence.
     """
     top, chosen = found.empty_lambda, found.chosen
-    return chosen.lam >= top / 4 or score(estimator, "bic", top, chosen.alpha, carry_on).bic <= chosen.bic
+
+    def beaten_by_empty(rule: str) -> bool:
+        empty, best = (score(estimator, rule, lam, chosen.alpha, carry_on) for lam in (top, chosen.lam))
+        return empty.score(rule) <= best.score(rule)
+
+    few = estimator.spectrum.ordinates < RELIABLE_ORDINATES
+    return chosen.lam >= top / 4 or beaten_by_empty("bic") or (few and beaten_by_empty("evidence"))
 
 
 def _threshold(holds: Callable[[float], bool], guess: float) -> float:
