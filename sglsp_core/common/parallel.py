@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
 from functools import cache
 from itertools import islice
@@ -21,22 +21,27 @@ Result = TypeVar("Result")
 _POLL_SECONDS = 0.05
 _CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 # A search ends at a point that it cannot know beforehand, so more threads would mostly do wasted work.
-_MOST_THREADS = min(_CORES, 4)
-_threads: ContextVar[int] = ContextVar("threads", default=_MOST_THREADS)
+_USUAL_THREADS = 4
+_wanted: ContextVar[int] = ContextVar("wanted", default=_USUAL_THREADS)
+_allowed: ContextVar[int] = ContextVar("allowed", default=_CORES)
 
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
 _blas_users = 0
 
 
-@contextmanager
-def at_most_threads(count: int) -> Iterator[None]:
+def at_most_threads(count: int) -> AbstractContextManager[None]:
     """Limit the threads that ``in_parallel`` uses within this block."""
-    token = _threads.set(max(1, min(count, _threads.get())))
-    try:
-        yield
-    finally:
-        _threads.reset(token)
+    return _holding(_allowed, max(1, min(count, _allowed.get())))
+
+
+def all_cores() -> AbstractContextManager[None]:
+    """Let ``in_parallel`` use every core that ``at_most_threads`` allows, for work of which none is wasted."""
+    return _holding(_wanted, _CORES)
+
+
+def threads_at_hand() -> int:
+    return min(_wanted.get(), _allowed.get())
 
 
 @contextmanager
@@ -64,7 +69,7 @@ def in_parallel(
     ``checkpoint`` runs in the caller's thread. When it raises, or the generator is closed, running work
     stops at its own next checkpoint.
     """
-    threads = _threads.get()
+    threads = threads_at_hand()
     if threads == 1:
         yield from (work(item, checkpoint) for item in items)
         return
@@ -90,6 +95,15 @@ def in_parallel(
                     yield ahead.popleft().result()
         finally:
             stopped.set()
+
+
+@contextmanager
+def _holding(variable: ContextVar[int], value: int) -> Iterator[None]:
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
 
 
 @cache
