@@ -1,5 +1,8 @@
-"""What hovering over an edge says, and what clicking on an edge or a node returns."""
+"""What hovering over an edge or a node says, and what clicking on one returns."""
 
+from collections.abc import Mapping
+
+from ..common.wording import counted
 from ..estimate.arrays import Reals
 from ..graph.links import Links
 from .theme import plain
@@ -10,18 +13,33 @@ MOST_EDGES = 6000
 # A click selects a point, which would fade all the others.
 NEVER_FADED = {"unselected": {"marker": {"opacity": 1}}}
 
+Remarks = Mapping[tuple[int, int], str]
+"""Further lines of plain text about some edges, by their positions, the lower first."""
 
-def edge_hovers(links: Links, stability: Reals | None = None) -> list[str]:
+
+def edge_hovers(links: Links, stability: Reals | None = None, remarks: Remarks | None = None) -> list[str]:
     names = [plain(name) for name in links.names]
     hovers = []
-    for row, column, strength in zip(links.rows, links.columns, links.strength, strict=True):
+    for row, column, strength in zip(links.rows.tolist(), links.columns.tolist(), links.strength.tolist(), strict=True):
         text = f"<b>{names[row]}</b> – <b>{names[column]}</b>"
-        if links.measure:
+        if links.measure and strength:
             text += f"<br>{links.measure} {strength:.3g}"
+        if remarks and (remark := remarks.get((row, column))):
+            text += "<br>" + plain(remark).replace("\n", "<br>")
         if stability is not None:
             text += f"<br>in {stability[row, column]:.0%} of resamples"
         hovers.append(text)
     return hovers
+
+
+def node_hovers(links: Links, shares: Reals | None = None) -> list[str]:
+    return [
+        f"<b>{plain(name)}</b><br>"
+        + (f"{plain(links.groups[index])}<br>" if links.groups else "")
+        + counted(degree, "edge")
+        + ("" if shares is None else f"<br>the others explain {max(shares[index], 0):.0%} of its unseen movements")
+        for index, (name, degree) in enumerate(zip(links.names, links.degrees().tolist(), strict=True))
+    ]
 
 
 def edge_targets(links: Links) -> list[list[int]]:

@@ -15,7 +15,7 @@ from .hover import NEVER_FADED, edge_targets
 CELLS_UP_TO = 160
 _WEBGL_FROM = 1000
 _LINE_PIXELS = 13
-_NAME_LETTERS, _GROUP_LETTERS = 12, 15
+_NAME_LETTERS, _GROUP_LETTERS = 14, 15
 
 
 @dataclass(frozen=True)
@@ -38,11 +38,16 @@ class Matrix:
         """The row of each series."""
         return np.argsort(self.links.order())
 
+    @property
+    def _rows(self) -> list[str]:
+        """The axes' categories. Names would not do, as two can be alike once shortened."""
+        return [str(row) for row in range(self.size)]
+
     def cells(self, values: Reals, **style: Any) -> go.Heatmap:
         order = self.links.order()
         shown = np.where(values == 0, np.nan, values)[np.ix_(order, order)].astype(np.float32)
         gap = 1 if self.size <= 40 else 0
-        return go.Heatmap(z=shown, hoverinfo="skip", xgap=gap, ygap=gap, **style)
+        return go.Heatmap(x=self._rows, y=self._rows, z=shown, hoverinfo="skip", xgap=gap, ygap=gap, **style)
 
     def dots(self, edges: Links, hovers: list[str], **marker: Any) -> go.Scatter | go.Scattergl:
         """A marker on both cells of each edge. Over cells it is invisible, and takes the hovers and clicks."""
@@ -63,20 +68,22 @@ class Matrix:
             **NEVER_FADED,
         )
 
-    def figure(self, traces: list[Any], height: int, left_out: int, node: int | None = None) -> go.Figure:
+    def figure(
+        self, traces: list[Any], height: int, left_out: int, node: int | None = None, **layout: Any
+    ) -> go.Figure:
         """``left_out`` counts the edges that have no dot."""
-        step = -(-self.size * _LINE_PIXELS // self.pixels)
-        ticks = np.arange(0, self.size, step)
-        names = [theme.shortened(self.links.names[index], _NAME_LETTERS) for index in self.links.order()[ticks]]
+        names = [theme.plain(theme.shortened(self.links.names[index], _NAME_LETTERS)) for index in self.links.order()]
+        # Plotly names as many categories as fit, so zooming in names them all.
         axis = {
-            "tickvals": ticks,
-            "ticktext": [theme.plain(name) for name in names],
+            "type": "category",
+            "categoryarray": self._rows,
+            "labelalias": dict(zip(self._rows, names, strict=True)),
             "tickfont": {"size": theme.LABEL_SIZE},
             "showgrid": False,
             "constrain": "domain",
         }
         squares, labels, room = self._groups()
-        remarks = [f"{len(ticks)} of {self.size:,} names shown"] if step > 1 else []
+        remarks = ["Drag a box to zoom in for more names"] if self.size * _LINE_PIXELS > self.pixels else []
         if left_out:
             remarks.append(f"{left_out:,} weakest edges {'have no hover' if self.has_cells else 'hidden'}")
         return theme.figure(
@@ -88,15 +95,17 @@ class Matrix:
             annotations=[*labels, *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
             margin={"l": 10, "r": room, "t": 20, "b": 10, "pad": 0},
-            legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "itemclick": False},
-            hoverdistance=6,
+            legend={**theme.KEY, "yref": "container", "y": 0, "yanchor": "bottom"},
+            hoverdistance=8,
+            dragmode="zoom",
+            **layout,
         )
 
     def _cross(self, node: int | None) -> list[dict[str, Any]]:
         if node is None:
             return []
         at, far = int(self.place[node]), self.size - 0.5
-        style = {"type": "rect", "fillcolor": theme.CONTRAST, "opacity": 0.2, "line": {"width": 0}}
+        style = {"type": "rect", "fillcolor": theme.MUTED, "opacity": 0.3, "line": {"width": 0}}
         return [
             {"x0": -0.5, "x1": far, "y0": at - 0.5, "y1": at + 0.5, **style},
             {"y0": -0.5, "y1": far, "x0": at - 0.5, "x1": at + 0.5, **style},

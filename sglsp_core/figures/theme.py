@@ -14,6 +14,7 @@ import plotly.graph_objects as go
 ACCENT = "#2f7de1"
 CONTRAST = "#e07b00"
 SECTOR_OUTLINE = "#e5322d"
+OPPOSITE = "#e2620c"
 MUTED = "#8a8f98"
 FAINT = "rgba(128, 134, 146, 0.2)"
 PANEL = "rgba(128, 134, 146, 0.07)"
@@ -28,6 +29,12 @@ STRENGTH_SCALE = [
     (1.0, "rgba(140, 50, 225, 1)"),
 ]
 
+_OPPOSITE_SCALE = [(0.0, "rgba(245, 160, 40, 0.5)"), (0.3, "rgba(240, 125, 20, 0.9)"), (1.0, "rgba(200, 60, 10, 1)")]
+SIGNED_SCALE = [
+    *((0.5 - at / 2, colour) for at, colour in reversed(_OPPOSITE_SCALE)),
+    *((0.5 + at / 2, colour) for at, colour in STRENGTH_SCALE),
+]
+
 # No eleven colours are distinct to everyone, so shapes differ too. Groups that share a shape have colours that
 # stay apart under each kind of colour blindness; tests/figures checks that.
 GROUP_COLOURS = (
@@ -35,6 +42,10 @@ GROUP_COLOURS = (
     "#ddc436", "#44c5b0", "#8c6d31", "#b8405e", "#9467d8",
 )  # fmt: skip
 GROUP_SHAPES = ("circle", "square", "diamond", "triangle-up")
+
+MOST_GROUPS = 16
+"""A network's key lists this many groups. The others are grey."""
+KEY = {"orientation": "h", "font": {"size": LABEL_SIZE}, "itemclick": False, "itemdoubleclick": False}
 
 _SHORT_SECTORS = {
     "Communication Services": "Comm. Services",
@@ -68,6 +79,16 @@ def group_marker(code: int) -> dict[str, str]:
         "color": GROUP_COLOURS[code % len(GROUP_COLOURS)],
         "symbol": GROUP_SHAPES[code % len(GROUP_SHAPES)],
     }
+
+
+def node_marker(code: int) -> dict[str, str]:
+    return group_marker(code) if code < MOST_GROUPS else {"color": MUTED, "symbol": "circle"}
+
+
+def translucent(colour: str, opacity: float) -> str:
+    """``colour`` is written as #rrggbb."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
 def plain(text: str) -> str:

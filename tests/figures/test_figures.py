@@ -47,8 +47,8 @@ def test_eleven_groups_differ_in_shape_or_clearly_in_colour(vision):
 
 def test_heatmap_cells_sit_under_the_right_names_sector_by_sector(graph):
     figure = heatmap(Links.of(graph))
-    names = list(figure.layout.yaxis.ticktext)
-    assert graph.groups[names].is_monotonic_increasing and list(figure.layout.xaxis.ticktext) == names
+    names = [figure.layout.yaxis.labelalias[row] for row in figure.data[0].y]
+    assert graph.groups[names].is_monotonic_increasing and list(figure.layout.xaxis.labelalias.values()) == names
     np.testing.assert_allclose(figure.data[0].z, graph.weights.loc[names, names].replace(0, np.nan), rtol=1e-6)
     dots = figure.data[1]
     for x, y, hover in zip(dots.x, dots.y, dots.hovertext, strict=True):

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
-import streamlit as st
+import numpy as np
 
 from ...analysis.structure import communities
+from ...common.cache import digest
 from ...estimate.arrays import Reals
 from ...figures.layout import LAYOUTS
 from ...graph.links import Links
+from ..shell import places
 from ..shell.work import cached
 
 LAYOUT_NAMES = {"force": "Force-directed", "grouped": "Grouped", "circular": "Circular"}
@@ -21,21 +23,19 @@ def by_community(links: Links) -> Links:
 
 
 def positions(links: Links, layout: str, page: str, data: object) -> Reals:
-    """Where the nodes go. ``data`` is anything that changes when the data or its groups do.
+    """Where the nodes go. ``data`` is anything whose ``repr`` changes when the data or its groups do.
 
-    The first graph with edges fixes the places for that data, so nodes stay put when a slider moves.
+    The first graph with edges fixes the places for that data, so nodes stay put until they are dragged.
     """
-    held_for, anchor = st.session_state.get(f"anchor of {page}", (None, None))
-    if held_for != data or anchor.names != links.names or not len(anchor):
-        anchor = links
-        st.session_state[f"anchor of {page}"] = data, anchor
-    return cached(
-        ("layout", layout, anchor.key, anchor.groups),
-        "Arranging the network",
-        lambda _: LAYOUTS[layout](anchor),
-    )
+    held_for = digest(np.empty(0), data, layout)
+    found = places.settled(page, held_for, links.names)
+    if found is None:
+        key = ("layout", layout, links.key, links.groups)
+        found = cached(key, "Arranging the network", lambda _: LAYOUTS[layout](links))
+        places.put(page, dict(zip(links.names, found.tolist(), strict=True)), held_for, settled=len(links) > 0)
+    return found
 
 
 def rearrange(page: str) -> None:
     """Let the next graph place the nodes afresh."""
-    st.session_state.pop(f"anchor of {page}", None)
+    places.forget(page)

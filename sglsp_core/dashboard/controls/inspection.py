@@ -18,6 +18,7 @@ from ...graph.timescale import Timescale
 from ..shell import messages
 from ..shell.choices.view import NODE
 from . import widgets
+from .table import table
 
 _PENDING = "edge to inspect"
 
@@ -39,16 +40,9 @@ def on_click(names: tuple[str, ...]) -> Callable[[list[int]], None]:
     return clicked
 
 
-def edge_table(table: pd.DataFrame, pairs: list[tuple[int, int]], name: str, **style: Any) -> None:
+def edge_table(frame: pd.DataFrame, pairs: list[tuple[int, int]], name: str, **style: Any) -> None:
     """A table with a row for each pair, where a click opens that pair."""
-    key = widgets.fresh_key(name)
-
-    def clicked() -> None:
-        for row, _ in st.session_state[key]["selection"]["cells"]:
-            widgets.forget_selection(name)
-            open_edge(*pairs[row])
-
-    st.dataframe(table, hide_index=True, key=key, on_select=clicked, selection_mode="single-cell", **style)
+    table(frame, name, on_row=lambda row: open_edge(*pairs[row]), **style)
 
 
 def clicked_edge(links: Links) -> tuple[int, int] | None:

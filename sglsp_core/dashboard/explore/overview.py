@@ -8,8 +8,8 @@ from ...analysis.comparison import compare
 from ...analysis.structure import share_within_groups
 from ...common.wording import counted, listed
 from ...figures.heatmap import heatmap
-from ...figures.network import network
 from ..controls import inspection, widgets
+from ..controls.network import network
 from ..shell import messages
 from ..shell.choices.view import BAND, COLOURING
 from . import tables
@@ -73,10 +73,8 @@ def figures(view: View) -> None:
             figure, "heatmap", "Heatmap of the edges. The Edges tab has them as a table.", clicked, tall=True
         )
     with right:
-        figure = network(view.links, view.positions, node=view.node, stability=view.stability)
-        widgets.clickable_chart(
-            figure, "network", "Network of the edges. The Edges tab has them as a table.", clicked, tall=True
-        )
+        about = "Network of the edges. The Edges tab has them as a table."
+        network(view.links, view.positions, "network", about, page="explore", node=view.node, stability=view.stability)
     st.caption(
         "An edge joins two series that still move together once all the others are accounted for. "
         "Click an edge to inspect it, or a node to light up its neighbours."

@@ -1,0 +1,177 @@
+// What the pointer does in a network. The component runs this once for each chart, with `chart` and `echarts` in scope.
+// Its value is the handler of a released button, and what that returns goes to Python.
+(() => {
+  const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1;
+  const frame = chart.getDom(), canvas = chart.getZr();
+  const series = () => chart.getModel().getSeriesByIndex(0);
+  const about = () => series().option.about;
+  const nodes = () => series().option.data.slice(0, about().size);
+  const pixelOf = index => series().coordinateSystem.dataToPoint(series().getData().getItemLayout(index));
+  const pageStyle = name => getComputedStyle(frame).getPropertyValue(`--st-${name}`).trim();
+  // Kept outside the chart, so that a view outlasts a change of theme or of page.
+  const view = ((window.sglspViews ??= {})[about().name] ??= {});
+
+  // The view
+
+  function keyHeight() {
+    const key = chart.getModel().getComponent("legend");
+    return key.option.data.length ? chart.getViewOfComponentModel(key).group.getBoundingRect().height : 0;
+  }
+
+  function wholeGraph(width, height) {
+    const [x, y] = ["x", "y"].map(axis => {
+      const values = nodes().map(node => node[axis]), low = Math.min(...values), high = Math.max(...values);
+      return { middle: (low + high) / 2, span: Math.max(high - low, FULL_VIEW * about().reach) };
+    });
+    const pixelsAUnit = Math.min(width, height) / (2 * FULL_VIEW * about().reach);
+    return { center: [x.middle, y.middle], zoom: Math.min(width / x.span, height / y.span) / pixelsAUnit };
+  }
+
+  function place() {
+    const width = Math.max(chart.getWidth() - 2 * MARGIN, MARGIN);
+    const height = Math.max(chart.getHeight() - keyHeight() - 2.5 * MARGIN, MARGIN);
+    const side = Math.min(width, height) / FULL_VIEW;
+    const box = { left: MARGIN + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
+    const [color, backgroundColor] = [pageStyle("text-color"), pageStyle("background-color")];
+    const fontSize = side * FULL_VIEW > 700 ? 14 : 11;
+    const label = { color, fontSize, textBorderColor: backgroundColor, textBorderWidth: 2 };
+    chart.setOption({
+      legend: { backgroundColor, textStyle: { fontSize: 11 } },
+      series: [{ ...box, ...(view.chosen ?? wholeGraph(width, height)), label }],
+    });
+  }
+
+  let fittedTo;
+  function afterDrawing() {
+    if (chart.isDisposed()) return;
+    const places = nodes().map(node => `${node.x} ${node.y}`);
+    // One node moves when it is dragged. More move only for other data or another layout.
+    if (view.places?.length !== places.length || places.filter((at, index) => at !== view.places[index]).length > 1) {
+      view.chosen = fittedTo = undefined;
+    }
+    view.places = places;
+    const room = [chart.getWidth(), chart.getHeight(), Math.round(keyHeight())].join();
+    if (room !== fittedTo) {
+      fittedTo = room;
+      place();
+    }
+    // ECharts would take the topmost line under the pointer, which in a crowd is not the nearest.
+    const anEdge = series().getEdgeData().getItemGraphicEl(0);
+    if (anEdge) anEdge.parent.silent = true;
+    const crowded = nodes().some((node, index) => !node.label && labelOf(index)?.ignore);
+    remark.textContent = [crowded && "Zoom in for more names", ...about().omitted].filter(Boolean).join(" · ");
+    frame.ariaLabel = about().description;
+  }
+
+  const labelOf = index => series().getData().getItemGraphicEl(index)?.getSymbolPath().getTextContent();
+  const keepView = () => (view.chosen = { center: series().option.center, zoom: series().option.zoom });
+
+  // What is under the pointer
+
+  function distance([x, y], [fromX, fromY], [toX, toY]) {
+    const alongX = toX - fromX, alongY = toY - fromY;
+    const share = ((x - fromX) * alongX + (y - fromY) * alongY) / (alongX ** 2 + alongY ** 2 || 1);
+    const within = Math.min(Math.max(share, 0), 1);
+    return Math.hypot(x - fromX - within * alongX, y - fromY - within * alongY);
+  }
+
+  function aimedAt(event) {
+    const node = echarts.helper.getECData(event.target ?? {});
+    if (node.dataType === "node") return { target: [node.dataIndex], hover: nodes()[node.dataIndex].hover };
+    const pixels = nodes().map((_, index) => pixelOf(index));
+    let nearest, least = EDGE_PIXELS;
+    for (const { source, target, hover } of series().option.links) {
+      const away = distance([event.offsetX, event.offsetY], pixels[source], pixels[target]);
+      if (away < least) [nearest, least] = [{ target: [source, target], hover }, away];
+    }
+    return nearest;
+  }
+
+  // On a layer of its own, so that following the pointer does not redraw thousands of edges.
+  const glow = new echarts.graphic.Line({ silent: true, ignore: true, zlevel: 1 });
+  canvas.add(glow);
+
+  function point(aim, event) {
+    const onEdge = aim?.target.length === 2;
+    if (onEdge) {
+      const [[x1, y1], [x2, y2]] = aim.target.map(pixelOf);
+      const style = { stroke: pageStyle("text-color"), lineWidth: 6, opacity: 0.45, lineCap: "round" };
+      glow.attr({ ignore: false, shape: { x1, y1, x2, y2 }, style });
+      canvas.setCursorStyle("pointer");
+    } else if (!glow.ignore) glow.hide();
+    const tooltip = { formatter: () => aim.hover, className: "network-hover" };
+    chart.dispatchAction(aim ? { type: "showTip", x: event.offsetX, y: event.offsetY, tooltip } : { type: "hideTip" });
+  }
+
+  // The buttons
+
+  function save() {
+    const { name, format } = about(), link = document.createElement("a");
+    link.download = `${name}.${format}`;
+    if (format === "svg") {
+      const copy = echarts.init(null, null, { renderer: "svg", ssr: true, width: chart.getWidth(), height: chart.getHeight() });
+      copy.setOption(chart.getOption());
+      link.href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(copy.renderToSVGString())}`;
+      copy.dispose();
+    } else link.href = chart.getDataURL({ pixelRatio: 3, backgroundColor: pageStyle("background-color") });
+    link.click();
+  }
+
+  function zoomBy(factor) {
+    const { center, zoom, scaleLimit } = series().option;
+    view.chosen = { center, zoom: Math.min(Math.max(zoom * factor, scaleLimit.min), scaleLimit.max) };
+    place();
+  }
+
+  const bar = Object.assign(document.createElement("div"), { className: "network-bar" });
+  const remark = bar.appendChild(document.createElement("span"));
+  for (const [title, icon, onclick] of [
+    ["Zoom in", "add", () => zoomBy(1.6)],
+    ["Zoom out", "remove", () => zoomBy(1 / 1.6)],
+    ["Show the whole network", "home", () => ((view.chosen = undefined), place())],
+    ["Save the network as a picture", "photo_camera", save],
+    ["Network in full screen", "fullscreen", toggleFullScreen],
+  ]) {
+    bar.append(Object.assign(document.createElement("button"), { title, ariaLabel: title, textContent: icon, onclick }));
+  }
+  frame.append(bar);
+  frame.role = "figure";
+  // Streamlit exposes no other way to the chart, and the browser tests need one.
+  frame.chart = chart;
+
+  const isFullScreen = () => document.fullscreenElement === frame.parentElement;
+  function toggleFullScreen() {
+    if (isFullScreen()) document.exitFullscreen();
+    else frame.parentElement.requestFullscreen();
+  }
+
+  // Events
+
+  let pressed;
+  // An option cannot be set while ECharts is drawing.
+  chart.on("rendered", () => queueMicrotask(afterDrawing));
+  chart.on("graphroam", () => (keepView(), point()));
+  canvas.on("mousedown", event => (pressed = { x: event.offsetX, y: event.offsetY, aim: aimedAt(event) }));
+  canvas.on("mousemove", event => point(pressed ? undefined : aimedAt(event), event));
+  canvas.on("globalout", () => point());
+  afterDrawing();
+
+  return event => {
+    if (!pressed) return undefined;
+    const { x, y, aim } = pressed;
+    pressed = undefined;
+    point();
+    if (!aim || event.which > 1) return undefined;
+    if (Math.hypot(event.offsetX - x, event.offsetY - y) <= CLICK_PIXELS) {
+      // The window of an edge would open behind the full screen.
+      if (aim.target.length === 2 && isFullScreen()) document.exitFullscreen();
+      return { target: aim.target };
+    }
+    if (aim.target.length === 2 || !series().option.draggable) return undefined;
+    keepView();
+    const [index] = aim.target, [toX, toY] = series().getData().getItemLayout(index).map(Math.round);
+    // A redraw before Python answers would put the node back.
+    Object.assign(series().option.data[index], { x: toX, y: toY });
+    return { target: aim.target, place: [toX, toY] };
+  };
+})()

@@ -1,0 +1,95 @@
+"""Kinds of edge that get a colour of their own, and the list of edges that a figure draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.wording import counted
+from ..estimate.arrays import Indices, Mask, Reals
+from ..graph.links import Links
+from . import theme
+from .hover import MOST_EDGES, Remarks, edge_hovers
+
+UNMARKED = -1
+_OUTLIER = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """``pairs`` is symmetric, p × p; a pair in it is drawn even if the graph lacks it. ``colour`` is #rrggbb."""
+
+    label: str
+    colour: str
+    pairs: Mask
+    dashed: bool = False
+
+    @property
+    def key(self) -> str:
+        return f"{self.label}: {np.count_nonzero(np.triu(self.pairs, 1)):,}"
+
+
+def against_truth(links: Links, truth: Mask, found: Mask | None = None) -> tuple[Mark, ...]:
+    """``found`` is the whole graph, where ``links`` is only a part of it: a hidden edge is not a missed one."""
+    shown = links.matrix() > 0
+    return (
+        Mark("True", theme.ACCENT, shown & truth),
+        Mark("False", theme.SECTOR_OUTLINE, shown & ~truth),
+        Mark("Missed", theme.MUTED, truth & ~(shown if found is None else found), dashed=True),
+    )
+
+
+def scale_top(strength: Reals) -> float:
+    """The strength that gets the full colour and width. One far above the rest would wash them out."""
+    if not len(strength):
+        return 1.0
+    return float(strength[strength <= _OUTLIER * np.quantile(strength, 0.75, method="lower")].max()) or 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Strokes:
+    """The edges that a figure draws. A marked pair that is no edge has a strength of zero."""
+
+    edges: Links
+    marks: tuple[Mark, ...]
+    kinds: Indices
+    """Each edge's place in ``marks``, or UNMARKED."""
+    hovers: list[str]
+    top: float
+    left_out: int
+
+    @classmethod
+    def of(
+        cls,
+        links: Links,
+        marks: Sequence[Mark] = (),
+        stability: Reals | None = None,
+        remarks: Remarks | None = None,
+        top: float | None = None,
+    ) -> "Strokes":
+        strength = links.matrix()
+        kinds = np.full(strength.shape, UNMARKED)
+        for kind, mark in enumerate(marks):
+            kinds[mark.pairs] = kind
+        rows, columns = np.nonzero(np.triu((strength > 0) | (kinds != UNMARKED), 1))
+        every = Links(links.names, links.groups, rows, columns, strength[rows, columns], links.measure)
+        edges = every.strongest(MOST_EDGES)
+        kinds = kinds[edges.rows, edges.columns]
+        hovers = [
+            text if kind == UNMARKED else f"{text}<br>{theme.plain(marks[kind].label)}"
+            for text, kind in zip(edge_hovers(edges, stability, remarks), kinds, strict=True)
+        ]
+        return cls(edges, tuple(marks), kinds, hovers, top or scale_top(links.strength), len(every) - len(edges))
+
+    @property
+    def omissions(self) -> list[str]:
+        """What a network of these leaves out."""
+        said = [f"{self.left_out:,} weakest edges hidden"] if self.left_out else []
+        if (unlisted := len(set(self.edges.groups or ())) - theme.MOST_GROUPS) > 0:
+            said.append(f"{counted(unlisted, 'group')} not in the key")
+        return said
+
+    @property
+    def levels(self) -> Reals:
+        """The strengths, from 0 to 1."""
+        return np.minimum(self.edges.strength / self.top, 1)
