@@ -22,6 +22,8 @@ class Method:
     has_alpha: bool = True
     has_bands: bool = True
     has_eps: bool = False
+    estimator: str = "penalised"
+    """Its name in ``estimators.ESTIMATORS``."""
 
 
 def _log_sum(eps: float, spectrum: Spectrum) -> Penalty:

@@ -8,12 +8,11 @@ from ..common.cache import Cache
 from ..common.errors import DataError
 from ..common.parallel import at_most_threads
 from ..common.progress import Progress, silent
-from ..estimate import selection
-from ..estimate.estimator import Estimator
+from ..estimate.estimators import estimator_for
+from ..estimate.fits import Fits
 from ..estimate.preparation import Prepared, preparation_key, prepare
 from ..estimate.selection import Point, Search
 from ..estimate.settings import Settings
-from ..estimate.solving.solvers import load_solver
 from . import diagnostics
 from .result import Graph, Internals
 from .table import Data, Table, as_table
@@ -116,9 +115,10 @@ class Fitter:
             self._prepared.append(self.cache.get(self.key, compute))
         return self._prepared[0]
 
-    def estimator(self, progress: Progress) -> Estimator:
-        load_solver(self.settings.solver, self.prepared.spectrum.matrices, progress)
-        return Estimator(self.prepared.spectrum, self.settings, self.cache, self.key)
+    def estimator(self, progress: Progress) -> Fits:
+        estimator = estimator_for(self.prepared, self.settings, self.cache, self.key)
+        estimator.load(progress)
+        return estimator
 
     def search(self, progress: Progress) -> Search | None:
         """What the rule tries and chooses; None for a numeric λ."""
@@ -126,15 +126,13 @@ class Fitter:
         if not isinstance(rule, str):
             return None
         with at_most_threads(self.prepared.fits_at_once):
-            return self.cache.get(
-                (self.key, self.settings), lambda: selection.search(self.estimator(progress), rule, progress)
-            )
+            return self.cache.get((self.key, self.settings), lambda: self.estimator(progress).search(rule, progress))
 
     def scores(self, rule: str, settings: list[tuple[float, float]], progress: Progress) -> tuple[Point, ...]:
         """Score each (λ, α) by a rule."""
         estimator = self.estimator(progress)
         with at_most_threads(self.prepared.fits_at_once):
-            return selection.scores(estimator, rule, settings, lambda: progress(0.5, "Trying each α"))
+            return estimator.scores(rule, settings, lambda: progress(0.5, "Trying each α"))
 
     def graph(self, progress: Progress = silent) -> Graph:
         table, settings, prepared = self.table, self.settings, self.prepared
@@ -142,10 +140,11 @@ class Fitter:
         lam = search.chosen.lam if search else float(settings.lam)
         alpha = search.chosen.alpha if search else settings.first_alpha
         share = 0.95 if search else 0.5
-        found = self.estimator(progress).fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
+        estimator = self.estimator(progress)
+        found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
 
         oddities = self.cache.get((self.key, "oddities"), lambda: diagnostics.find_oddities(prepared))
-        notes = diagnostics.preparation_notes(table, prepared, settings)
+        notes = diagnostics.preparation_notes(table, prepared, settings) + estimator.notes(found)
         if search:
             notes.append(diagnostics.search_note(search, settings))
         warnings = diagnostics.data_warnings(table, prepared, oddities)
@@ -160,12 +159,14 @@ class Fitter:
             alpha=alpha,
             bands=len(spectrum.matrices),
             rule=search.rule if search else None,
-            bic=spectrum.bic(found.loss, found.precision),
+            bic=estimator.bic(found),
             converged=found.residual <= settings.tol,
             notes=(*notes, *warnings),
             warnings=tuple(warnings),
             path=_path(search) if search else None,
-            internals=Internals(table.key, settings, found.precision, spectrum.ordinates, spectrum.limits),
+            internals=Internals(
+                table.key, settings, found.precision, spectrum.ordinates, spectrum.limits, estimator.arrows(found)
+            ),
         )
 
 

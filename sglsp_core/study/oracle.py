@@ -6,16 +6,15 @@ from dataclasses import dataclass, field
 from ..analysis.comparison import accuracy
 from ..common.progress import Checkpoint
 from ..estimate.arrays import Mask
-from ..estimate.estimator import Estimator
+from ..estimate.fits import Fits
 from ..estimate.selection import ALPHAS
-from ..estimate.solving.screening import no_edge_lambda
 
 # λ is 10^(step / 20) for every method, so that those with the same pass 1 share it.
 _STEPS_A_DECADE = 20
 _MOST_STEPS = 100
 
 
-def best_setting(estimator: Estimator, truth: Mask, checkpoint: Checkpoint) -> tuple[float, float, bool]:
+def best_setting(estimator: Fits, truth: Mask, checkpoint: Checkpoint) -> tuple[float, float, bool]:
     """Return λ, α, and whether that λ lies at an end of the range.
 
     The whole range is scanned at the usual α, ten points a decade. Each α then climbs from the best point, on a
@@ -36,7 +35,7 @@ def _lam(step: int) -> float:
 
 @dataclass
 class _Grid:
-    estimator: Estimator
+    estimator: Fits
     truth: Mask
     checkpoint: Checkpoint
     scores: dict[tuple[int, float], tuple[float, int]] = field(default_factory=dict)
@@ -46,7 +45,7 @@ class _Grid:
 
     def scan(self, alpha: float) -> int:
         """Go from the empty graph down to graphs too dense to win, and return the best step."""
-        top = 2 * math.ceil(_STEPS_A_DECADE / 2 * math.log10(no_edge_lambda(self.estimator.spectrum.matrices, alpha)))
+        top = 2 * math.ceil(_STEPS_A_DECADE / 2 * math.log10(self.estimator.lambda_scale(alpha)))
         while self._score(top, alpha)[1]:
             top += 2
         true_edges, best = int(self.truth.sum()) // 2, top
