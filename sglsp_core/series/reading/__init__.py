@@ -1,17 +1,16 @@
-"""Any ordinary file of time series, read by one chain of general steps.
+"""Any ordinary file of time series, read in stages that each take one plain type and give the next.
 
-For each file (`single`): 1 `sources`, 2 `decoding`, 3 `delimited` (or `workbook`, `arrays`), 4 `blocks`,
-5 `header`, 6 `orientation`, 7 `timeline`, 8 `numbers`, 9 `reshaping`, 10 `fields`.
-Then for all (`chain`): 11 `combining`, 12 `series.cleaning`, 13 `groups`.
+`values` turns text into numbers and dates for the others. `formats` turns bytes into sheets, `layout` a sheet into a
+table, and `joining` tables into one frame. `chain` runs them, then `series.cleaning` and `groups`.
 """
 
 from ..cleaning import GAPS, TRANSFORMS
 from ..dataset import Dataset
 from .chain import Reading, read_files
+from .formats.limits import MAX_MEGABYTES
+from .formats.sources import NamedBytes, Source
 from .groups import Groups, read_groups
-from .limits import MAX_MEGABYTES
 from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
-from .sources import NamedBytes, Source
 
 __all__ = [
     "DECIMALS",

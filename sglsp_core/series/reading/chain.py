@@ -14,11 +14,11 @@ from ..cleaning import prepare
 from ..dataset import Dataset
 from ..journal import Journal
 from ..period import period
-from .combining import combine
+from .formats.sources import Source, name_of
 from .groups import Groups, assign_groups
+from .joining.combining import combine
 from .options import ReadOptions
 from .single import read_file
-from .sources import Source, name_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def read_files(
     progress(len(files) / (len(files) + 1), "Cleaning")
     journal = Journal()
     journal.absorb([(name, file.journal) for name, file in zip(names, found, strict=True)])
-    levels, prices = combine([part for file in found for part in file.parts], journal)
+    levels, prices = combine([piece for file in found for piece in file.pieces], journal)
     try:
         frame = prepare(
             _picked(levels, options),

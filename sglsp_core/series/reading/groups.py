@@ -1,4 +1,4 @@
-"""Step 13: the sector or group of each series, from a second file or the shipped ticker list."""
+"""The sector or group of each series, from a second file or the shipped ticker list."""
 
 from collections.abc import Iterable, Mapping
 
@@ -8,10 +8,12 @@ from ...common.errors import DataError
 from ...common.wording import listed
 from ..journal import Journal, quoted
 from ..sectors import OTHER, groups_of, known_sectors, yahoo_symbol
-from .cells import key_of
-from .fields import split_field
-from .formats import rows_of
-from .sources import Source, load, name_of
+from .formats import sheets_of
+from .formats.grid import Grid
+from .formats.sources import Source, load, name_of
+from .options import ReadOptions
+from .values.cells import as_text
+from .values.names import key_of, split_field
 
 Groups = Mapping[str, str] | pd.Series | Source
 
@@ -26,7 +28,7 @@ def read_groups(source: Source, names: Iterable[str] = ()) -> dict[str, str]:
     If the ``names`` of the series are given, the column that holds most of them is the one of names.
     """
     try:
-        rows = [row for row in rows_of(load(source)) if sum(map(bool, row)) > 1]
+        rows = _rows_of(source)
         if not rows:
             raise DataError("The file has no groups. Give two columns: the name of a series, then its group.")
         return _groups(rows, {yahoo_symbol(name) for name in names})
@@ -82,3 +84,15 @@ def _groups(rows: list[list[str]], symbols: set[str]) -> dict[str, str]:
                 "Give each series one group."
             )
     return groups
+
+
+def _rows_of(source: Source) -> list[list[str]]:
+    """The rows of the first sheet that have at least two cells."""
+    rows: list[list[str]] = []
+    for sheet in sheets_of(load(source), ReadOptions(), Journal())[:1]:
+        if isinstance(sheet, Grid):
+            rows = [sheet.row(row) for row in range(len(sheet.lengths))]
+        else:
+            columns = [as_text(cells).to_pylist() for cells in sheet.columns]
+            rows = [[label.name for label in sheet.labels], *map(list, zip(*columns, strict=True))]
+    return [row for row in rows if sum(map(bool, row)) > 1]

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ...common.errors import DataError, require_choice, require_whole
-from ..cleaning import GAPS, TRANSFORMS
+from ..cleaning.gaps import GAPS
+from ..cleaning.transforms import TRANSFORMS
 from ..period import Day, period
 
 DECIMALS = (".", ",")

@@ -2,27 +2,17 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
-from ...common.wording import listed
-from .cells import Cells, Kind, Positions, kinds_of, spread, texts
-
-
-class Label(NamedTuple):
-    """What a column is called. ``field`` is set where a second header row says Close, Volume or the like."""
-
-    name: str
-    field: str = ""
-
-    def __str__(self) -> str:
-        return f"{self.name} {self.field}".strip()
+from ....common.wording import listed
+from ..values.cells import Cells, Kind, Positions, as_text, kinds_of, spread, texts
+from ..values.names import Label
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Columns:
     """Columns of equal length, each either text or float64."""
 
     labels: list[Label]
@@ -33,6 +23,8 @@ class Table:
     decimal: str | None = None
     security: str | None = None
     """Whose prices these are, where a file has a table for each."""
+    oriented: bool = False
+    """Whether the format has already made time run down the columns."""
 
     def called(self, positions: Iterable[int]) -> str:
         """Some columns, as a note names them."""
@@ -49,16 +41,6 @@ class Table:
         dated = 2 * (kinds == Kind.DATE).sum(axis=1) > (kinds > Kind.MISSING).sum(axis=1)
         return [int(position) for position in np.flatnonzero(dated)]
 
-    def only(self, positions: list[int]) -> "Table":
+    def only(self, positions: list[int]) -> "Columns":
         """The table with just these columns."""
         return replace(self, labels=[self.labels[i] for i in positions], columns=[self.columns[i] for i in positions])
-
-
-def is_text(cells: Cells) -> bool:
-    """Whether a column has yet to be parsed."""
-    return bool(pa.types.is_large_string(cells.type))
-
-
-def as_text(cells: Cells) -> Cells:
-    """A column as text, with empty cells for nulls."""
-    return cells.cast(pa.large_string()).fill_null("")

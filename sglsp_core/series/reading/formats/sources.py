@@ -1,4 +1,4 @@
-"""Step 1: get a file's bytes, unpacked and within the size limit."""
+"""Get a file's bytes, unpacked and within the size limit."""
 
 import gzip
 import io
@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import IO
 
-from ...common.errors import DataError
+from ....common.errors import DataError
 from .limits import MAX_BYTES, require_size
 
 _SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|npy|gz|zip))+$", re.IGNORECASE)

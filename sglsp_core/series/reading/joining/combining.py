@@ -1,89 +1,90 @@
-"""Step 11: bring the series of several files into one table."""
+"""Bring the series of several files into one table."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from ...common.errors import DataError
-from ...common.wording import listed
-from ..cleaning.calendar import on_one_calendar
-from ..journal import Journal
-from .limits import require_few_series
-from .sources import stem_of
+from ....common.errors import DataError
+from ....common.wording import listed
+from ...cleaning.calendar import on_one_calendar
+from ...journal import Journal
+from ..formats.limits import require_few_series
+from ..formats.sources import stem_of
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Piece:
     """The series of one file, as levels. Names may still be empty or repeated."""
 
     file: str
     levels: pd.DataFrame
     prices: frozenset[str]
+    fields: list[str]
 
 
-def combine(parts: list[Part], journal: Journal) -> tuple[pd.DataFrame, set[str]]:
+def combine(pieces: list[Piece], journal: Journal) -> tuple[pd.DataFrame, set[str]]:
     """One table with unique names, and the names that their files call prices."""
-    _require_one_kind_of_time(parts)
-    parts = _end_to_end(_by_day(parts, journal), journal)
-    require_few_series(sum(part.levels.shape[1] for part in parts))
-    levels = on_one_calendar([part.levels for part in parts], journal)
-    names = _unique_names(parts, journal)
-    is_price = [name in part.prices for part in parts for name in part.levels.columns]
+    _require_one_kind_of_time(pieces)
+    pieces = _end_to_end(_by_day(pieces, journal), journal)
+    require_few_series(sum(piece.levels.shape[1] for piece in pieces))
+    levels = on_one_calendar([piece.levels for piece in pieces], journal)
+    names = _unique_names(pieces, journal)
+    is_price = [name in piece.prices for piece in pieces for name in piece.levels.columns]
     prices = {name for name, price in zip(names, is_price, strict=True) if price}
     return levels.set_axis(pd.Index(names, dtype=str), axis=1), prices
 
 
-def _require_one_kind_of_time(parts: list[Part]) -> None:
-    undated = [part for part in parts if not isinstance(part.levels.index, pd.DatetimeIndex)]
-    if undated and len(undated) < len(parts):
+def _require_one_kind_of_time(pieces: list[Piece]) -> None:
+    undated = [piece for piece in pieces if not isinstance(piece.levels.index, pd.DatetimeIndex)]
+    if undated and len(undated) < len(pieces):
         raise DataError(
-            f"No dates were found in {listed(part.file for part in undated)}, so the files cannot be lined "
+            f"No dates were found in {listed(piece.file for piece in undated)}, so the files cannot be lined "
             "up. Add a date column, or leave out what has none."
         )
-    untimed = any(isinstance(part.levels.index, pd.RangeIndex) for part in undated)
-    if untimed and not all(part.levels.index.equals(parts[0].levels.index) for part in parts):
-        lengths = listed(f"{part.file} has {len(part.levels):,}" for part in parts)
+    untimed = any(isinstance(piece.levels.index, pd.RangeIndex) for piece in undated)
+    if untimed and not all(piece.levels.index.equals(pieces[0].levels.index) for piece in pieces):
+        lengths = listed(f"{piece.file} has {len(piece.levels):,}" for piece in pieces)
         raise DataError(f"The files have no dates and their rows do not match ({lengths}). Add a date column to each.")
 
 
-def _by_day(parts: list[Part], journal: Journal) -> list[Part]:
+def _by_day(pieces: list[Piece], journal: Journal) -> list[Piece]:
     """Daily files are matched by date, whatever hour each stamps its rows with."""
-    indexes = [part.levels.index for part in parts]
+    indexes = [piece.levels.index for piece in pieces]
     days = [index.normalize() for index in indexes if isinstance(index, pd.DatetimeIndex)]
     if len(days) < 2 or not all(day.is_unique for day in days):
-        return parts
+        return pieces
     if not all(day.equals(index) for day, index in zip(days, indexes, strict=True)):
         journal.note("Matched the files by date and dropped the time of day.")
-    return [replace(part, levels=part.levels.set_axis(day)) for part, day in zip(parts, days, strict=True)]
+    return [replace(piece, levels=piece.levels.set_axis(day)) for piece, day in zip(pieces, days, strict=True)]
 
 
-def _end_to_end(parts: list[Part], journal: Journal) -> list[Part]:
+def _end_to_end(pieces: list[Piece], journal: Journal) -> list[Piece]:
     """Join files that hold the same series for periods that follow one another."""
-    alike: dict[object, list[Part]] = defaultdict(list)
-    for part in parts:
-        names = part.levels.columns
-        alike[frozenset(names) if names.is_unique else id(part)].append(part)
+    alike: dict[object, list[Piece]] = defaultdict(list)
+    for piece in pieces:
+        names = piece.levels.columns
+        alike[frozenset(names) if names.is_unique else id(piece)].append(piece)
     joined = []
     for group in alike.values():
         if len(group) > 1:
-            rows = pd.concat([part.levels for part in group])
+            rows = pd.concat([piece.levels for piece in group])
             repeats = rows.index.duplicated(keep="last")
             if repeats.sum() <= 0.1 * len(rows):
                 overlap = ", keeping the later file where they overlap" if repeats.any() else ""
-                journal.note(f"Joined {listed(part.file for part in group)} end to end{overlap}.")
+                journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
                 joined.append(replace(group[0], levels=rows.loc[~repeats].sort_index()))
                 continue
         joined.extend(group)
     return joined
 
 
-def _unique_names(parts: list[Part], journal: Journal) -> list[str]:
-    files_with = Counter(name for part in parts for name in set(part.levels.columns))
+def _unique_names(pieces: list[Piece], journal: Journal) -> list[str]:
+    files_with = Counter(name for piece in pieces for name in set(piece.levels.columns))
     wanted, unnamed, shared = [], [], []
-    for part in parts:
-        stem, alone = stem_of(part.file), part.levels.shape[1] == 1
-        for position, name in enumerate(part.levels.columns, 1):
+    for piece in pieces:
+        stem, alone = stem_of(piece.file), piece.levels.shape[1] == 1
+        for position, name in enumerate(piece.levels.columns, 1):
             label = name or f"x{position}"
             if files_with[name] > 1:
                 label = stem if alone else f"{stem} {label}"

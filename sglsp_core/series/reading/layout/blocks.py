@@ -1,15 +1,15 @@
-"""Step 4: find the tables in a grid, among titles, footers and one another."""
+"""Find the tables in a grid, among titles, footers and one another."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...common.errors import DataError
-from ...common.wording import counted, listed
-from ..journal import Journal, quoted
-from .cells import Kind, Mask, Positions, is_time_name, key_of, matches, spread
-from .fields import is_field
-from .grid import Grid
+from ....common.errors import DataError
+from ....common.wording import counted, listed
+from ...journal import Journal, quoted
+from ..formats.grid import Grid
+from ..values.cells import Kind, Mask, Positions, matches, spread
+from ..values.names import is_field, is_time_name, key_of
 
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean", "median", "std"}
 _MOST_TOTALS = 8

@@ -1,7 +1,7 @@
 """How much the reader takes on."""
 
-from ...common.errors import DataError
-from ..dataset import MAX_SERIES
+from ....common.errors import DataError
+from ...dataset import MAX_SERIES
 
 MAX_MEGABYTES = 200
 MAX_BYTES = MAX_MEGABYTES * 2**20

@@ -1,4 +1,4 @@
-"""Step 7: find the column or columns that say when each row is."""
+"""Find the column or columns that say when each row is."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from ...common.errors import DataError
-from ...common.wording import listed
-from ..journal import Journal, quoted
-from .cells import CLOCK, is_time_name, key_of, matches, texts
-from .dates import Times, parse_dates
-from .numbers import Values, parse_numbers
-from .options import NONE, ReadOptions
-from .table import Table, as_text
+from ....common.errors import DataError
+from ....common.wording import listed
+from ...journal import Journal, quoted
+from ..formats.columns import Columns
+from ..options import NONE, ReadOptions
+from ..values.cells import CLOCK, as_text, matches, texts
+from ..values.coded import after, coded_dates
+from ..values.dates import parse_dates
+from ..values.names import is_time_name, key_of
+from ..values.numbers import Values, parse_numbers
 
 _PARTS = {
     "year": ("year", "yr", "yyyy", "jahr"),
@@ -26,7 +28,6 @@ _PARTS = {
 _QUARTERS = ("quarter", "qtr", "quartal")
 _STEP_NAMES = {"t", "step", "timestep", "sample", "frame", "tick", "day", "week"}
 _SPACE, _HYPHEN = texts([" ", "-"])
-_SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30", "us")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,7 @@ class Timeline:
     """The columns it was read from, the main one first."""
 
 
-def find_timeline(table: Table, options: ReadOptions, journal: Journal) -> Timeline | None:
+def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Timeline | None:
     """Read the time from the column asked for, else from dates, date parts or numbers, in that order."""
     names = [label.name for label in table.labels]
     wanted, dates = options.time_column, table.date_columns()
@@ -68,11 +69,11 @@ def find_timeline(table: Table, options: ReadOptions, journal: Journal) -> Timel
     return None
 
 
-def _varies(table: Table, position: int) -> bool:
+def _varies(table: Columns, position: int) -> bool:
     return len(table.sample(position, 50).unique()) > 1
 
 
-def _is_clock(table: Table, position: int) -> bool:
+def _is_clock(table: Columns, position: int) -> bool:
     sample = table.sample(position, 25)
     clock = matches(sample, f"(?i)^{CLOCK}$")
     # With points it could be a price or a date, unless the name or an impossible month says otherwise.
@@ -81,7 +82,7 @@ def _is_clock(table: Table, position: int) -> bool:
     return bool(clock.mean() > 0.5 and (plainly or named))
 
 
-def _from_text(table: Table, position: int, day_first: bool | None, journal: Journal) -> Timeline:
+def _from_text(table: Columns, position: int, day_first: bool | None, journal: Journal) -> Timeline:
     """Dates, with the time of day from a column nearby if there is one."""
     cells, columns = as_text(table.columns[position]), [position]
     nearby = [i for i in range(max(0, position - 2), min(len(table.labels), position + 4)) if i != position]
@@ -94,7 +95,7 @@ def _from_text(table: Table, position: int, day_first: bool | None, journal: Jou
     return _with_hours(table, Timeline(times, columns), journal)
 
 
-def _with_hours(table: Table, timeline: Timeline, journal: Journal) -> Timeline:
+def _with_hours(table: Columns, timeline: Timeline, journal: Journal) -> Timeline:
     """Add a column of hours, or of times like 9:30 or 93000, to days that repeat."""
     if len(timeline.columns) > 1 or timeline.times.is_unique:
         return timeline
@@ -113,12 +114,12 @@ def _with_hours(table: Table, timeline: Timeline, journal: Journal) -> Timeline:
     return timeline
 
 
-def _clock_hours(table: Table, position: int) -> Values:
+def _clock_hours(table: Columns, position: int) -> Values:
     stamps = pc.binary_join_element_wise(*texts(["1970-01-01"]), as_text(table.columns[position]), _SPACE)
     return np.asarray((parse_dates(stamps, None, Journal()) - np.datetime64(0, "us")) / np.timedelta64(1, "h"))
 
 
-def _from_parts(table: Table, position: int, journal: Journal) -> Timeline | None:
+def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | None:
     """Dates from columns of year, month and so on, if ``position`` is one of them."""
     keys = [key_of(label.name) for label in table.labels]
     found: dict[str, int] = {}
@@ -137,12 +138,12 @@ def _from_parts(table: Table, position: int, journal: Journal) -> Timeline | Non
     times = parse_dates(pc.binary_join_element_wise(*words, _HYPHEN), None, journal)
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
         if part in found:
-            times = _after(times, _numbers(table, found[part]) * seconds)
+            times = after(times, _numbers(table, found[part]) * seconds)
     journal.note(f"Joined {table.called(found.values())} into one time.")
     return Timeline(pd.DatetimeIndex(times), list(found.values()))
 
 
-def _from_numbers(table: Table, position: int, options: ReadOptions, journal: Journal) -> Timeline | None:
+def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: Journal) -> Timeline | None:
     """Numbers are the time if they spell dates, or if their name says so and they run one way."""
     name, values = table.labels[position].name, _numbers(table, position)
     known = values[np.isfinite(values)]
@@ -154,7 +155,7 @@ def _from_numbers(table: Table, position: int, options: ReadOptions, journal: Jo
     if not (asked or is_time_name(name) or turns == 0):
         return None
     orderly = turns <= len(known) / 4
-    if coded := _coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):
+    if coded := coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):
         journal.note(f"Read the numbers in {quoted(name) if name else 'the first column'} as {coded[1]}.")
         return _with_hours(table, Timeline(pd.DatetimeIndex(coded[0]), [position]), journal)
     # A long table starts again with every series.
@@ -165,46 +166,7 @@ def _from_numbers(table: Table, position: int, options: ReadOptions, journal: Jo
     return None
 
 
-def _coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[Times, str] | None:
-    low, high = np.quantile(known, [0.01, 0.99], method="nearest")
-    whole = bool((known == np.round(known)).all())
-    yearly = key in (*_PARTS["year"], "date") or (not key and (np.abs(np.diff(known)) == 1).all())
-    for digits, spelling in ((8, "YYYYMMDD"), (6, "YYYYMM"), (12, "YYYYMMDDhhmm"), (14, "YYYYMMDDhhmmss")):
-        if whole and 1600 <= low / 10 ** (digits - 4) <= high / 10 ** (digits - 4) < 2200:
-            times = _from_digits(values, digits)
-            if (~np.isnat(times)).sum() >= 0.98 * len(known):
-                return times, f"dates ({spelling})"
-    if whole and yearly and 1600 <= low <= high < 2200:
-        return _from_digits(values, 4), "years"
-    # Under "time", numbers could be seconds, so only the days of recent decades count.
-    earliest, latest = (30_000, 55_000) if key.startswith("time") else (3000, 80_000)
-    if named and earliest < low <= high < latest:
-        return _after(_SPREADSHEET_DAY_ZERO, np.round(values * 86400)), "spreadsheet dates"
-    for per_second, unit in (
-        (1, "seconds"),
-        (1e3, "milliseconds"),
-        (1e6, "microseconds"),
-        (1e9, "nanoseconds"),
-    ):
-        if named and 1e8 < low / per_second <= high / per_second < 5e9:
-            return _after(np.datetime64(0, "us"), values / per_second), f"{unit} since 1970, in UTC"
-    return None
-
-
-def _from_digits(values: Values, digits: int) -> Times:
-    distinct, positions = np.unique(np.where(np.abs(values) < 1e15, values, 0), return_inverse=True)
-    spelled = pd.Index(distinct.astype(np.int64)).astype(str)
-    times = pd.to_datetime(spelled, format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
-    return np.asarray(times.as_unit("us").to_numpy()[positions])
-
-
-def _after(start: Times | np.datetime64, seconds: Values) -> Times:
-    usable = np.abs(seconds) < 1e10
-    shift = np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).astype("timedelta64[us]")
-    return np.asarray(np.where(usable, start + shift, np.datetime64("NaT", "us")))
-
-
-def _numbers(table: Table, position: int) -> Values:
+def _numbers(table: Columns, position: int) -> Values:
     readings = (parse_numbers(table.columns[position], mark) for mark in ".,")
     first = next(readings)
     best = min(first, *readings, key=lambda r: r.unreadable.sum()) if first.unreadable.any() else first

@@ -1,4 +1,4 @@
-"""Steps 2 to 5, for Parquet and .npy, whose columns come named and typed."""
+"""For Parquet and .npy, whose columns come named and typed."""
 
 import io
 import math
@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...common.errors import DataError
-from .cells import Cells, texts
-from .fields import is_field
+from ....common.errors import DataError
+from ..values.cells import Cells, as_text, texts
+from ..values.names import Label, is_field
+from .columns import Columns
 from .limits import MAX_COLUMNS, require_few_series, require_size
-from .table import Label, Table, as_text
 
 PARQUET = b"PAR1"
 NPY = b"\x93NUMPY"
 
 
-def parquet_table(content: bytes) -> Table:
+def parquet_table(content: bytes) -> Columns:
     """The columns of a Parquet file, with any index that pandas stored in front."""
     import pyarrow.parquet as pq
 
@@ -35,7 +35,7 @@ def parquet_table(content: bytes) -> Table:
         raise DataError("The Parquet file is damaged or cut short. Write it again.") from None
 
 
-def npy_table(content: bytes, transpose: bool) -> Table:
+def npy_table(content: bytes, transpose: bool) -> Columns:
     """The columns of a NumPy array. Pickled objects are never loaded."""
     try:
         with warnings.catch_warnings(action="ignore"):  # NumPy warns of headers that Python 2 wrote.
@@ -58,7 +58,7 @@ def npy_table(content: bytes, transpose: bool) -> Table:
     require_few_series(array.shape[1])
     with np.errstate(all="ignore"):
         columns = [pa.array(column.astype(float)) for column in array.T]
-    return Table([Label("")] * len(columns), columns, np.arange(1, len(array) + 1))
+    return Columns([Label("")] * len(columns), columns, np.arange(1, len(array) + 1))
 
 
 def _array(content: bytes) -> np.ndarray:
@@ -71,7 +71,7 @@ def _array(content: bytes) -> np.ndarray:
     return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
 
 
-def _table(frame: pd.DataFrame) -> Table:
+def _table(frame: pd.DataFrame) -> Columns:
     require_few_series(frame.shape[1], MAX_COLUMNS)
     labels = [_label(name) for name in frame.columns]
     columns = [_cells(column) for _, column in frame.items()]
@@ -81,7 +81,7 @@ def _table(frame: pd.DataFrame) -> Table:
         columns = [_cells(pd.Series(level)) for level in levels] + columns
     if frame.empty:
         raise DataError("The file has no rows of data. Export it again.")
-    return Table(labels, columns, np.arange(1, len(frame) + 1))
+    return Columns(labels, columns, np.arange(1, len(frame) + 1))
 
 
 def _label(name: object) -> Label:

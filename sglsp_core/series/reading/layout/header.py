@@ -1,23 +1,23 @@
-"""Step 5: name the columns of a block from the rows above it."""
+"""Name the columns of a block from the rows above it."""
 
 import re
 
 import numpy as np
 
-from ...common.errors import DataError
-from ...common.wording import counted
-from ..journal import Journal
+from ....common.errors import DataError
+from ....common.wording import counted
+from ...journal import Journal
+from ..formats.columns import Columns
+from ..formats.grid import Grid
+from ..values.cells import Kind, Positions, spread
+from ..values.names import Label, is_field, is_time_name
 from .blocks import Block, note_skipped
-from .cells import Kind, Positions, is_time_name, spread
-from .fields import is_field
-from .grid import Grid
-from .table import Label, Table
 
 _MOST_HEADER_ROWS = 12
 _WORDS = (Kind.TEXT, Kind.MISSING)
 
 
-def table_of(block: Block, journal: Journal) -> Table:
+def table_of(block: Block, journal: Journal) -> Columns:
     """Cut a block into named columns, leaving out those with neither name nor content."""
     grid, above, body = block.grid, block.above, block.body
     sample = grid.kinds_in(body[spread(len(body), 101)])
@@ -41,7 +41,7 @@ def table_of(block: Block, journal: Journal) -> Table:
     for column in _columns_in_use(grid, body, labels):
         kept.append(labels[column])
         columns.append(grid.cells.take(grid.positions(body, column)))
-    return Table(kept, columns, body + 1, grid.separator, grid.decimal)
+    return Columns(kept, columns, body + 1, grid.separator, grid.decimal)
 
 
 def _columns_in_use(grid: Grid, body: Positions, labels: list[Label]) -> list[int]:

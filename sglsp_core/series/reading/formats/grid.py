@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from .cells import Cells, Kind, Positions, kinds_of, texts
+from ..values.cells import Cells, Kind, Positions, kinds_of, texts
 from .limits import MAX_COLUMNS, require_few_series
 
 

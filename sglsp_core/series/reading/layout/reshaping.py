@@ -1,4 +1,4 @@
-"""Step 9: one row for each time, in order, and one column for each series."""
+"""One row for each time, in order, and one column for each series."""
 
 import re
 from dataclasses import dataclass
@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...common.errors import DataError
-from ...common.wording import counted, listed
-from ..cleaning.calendar import moment, require_room
-from ..journal import Journal, quoted
-from .cells import Positions, key_of
-from .fields import is_field
-from .limits import require_few_series
-from .numbers import Values
+from ....common.errors import DataError
+from ....common.wording import counted, listed
+from ...cleaning.calendar import moment, require_room
+from ...journal import Journal, quoted
+from ..formats.columns import Columns
+from ..formats.limits import require_few_series
+from ..values.cells import Positions
+from ..values.names import Label, is_field, key_of
+from ..values.numbers import Values
 from .symbols import MOST_REPEATS, find_symbols, only_symbol
-from .table import Label, Table
 
 _COUNTER_NAME = re.compile(r"|unnamed\d*|index|idx|id|no|nr|n|row|rownames|obs|sno|x|record")
 _CALENDAR_NAMES = {"year", "quarter", "month", "week", "day", "weekday", "dayofweek", "hour", "minute"}
@@ -23,7 +23,7 @@ _CALENDAR_NAMES |= {"unix", "timestamp", "epoch", "closetime"}
 
 
 @dataclass(frozen=True, eq=False)
-class Wide:
+class Table:
     """Columns of numbers on one ordered index."""
 
     index: pd.Index
@@ -31,13 +31,15 @@ class Wide:
     columns: list[Values]
     symbol: str | None = None
     """The one security that a column of symbols names throughout."""
+    headings: tuple[str, ...] = ()
+    """The names of the columns as the file has them."""
 
 
-def reshape(table: Table, numbers: dict[int, Values], times: pd.Index | None, journal: Journal) -> Wide:
+def reshape(table: Columns, numbers: dict[int, Values], times: pd.Index | None, journal: Journal) -> Table:
     """Order the rows by ``times``, spreading a long table into one column for each symbol."""
     if times is None:
         numbers = _series_only(table, numbers, (), journal, dated=False)
-        return Wide(pd.RangeIndex(len(table.rows)), [table.labels[i] for i in numbers], list(numbers.values()))
+        return Table(pd.RangeIndex(len(table.rows)), [table.labels[i] for i in numbers], list(numbers.values()))
     slots, distinct = times.factorize(sort=True)
     index = pd.Index(distinct)
     keys = find_symbols(table, numbers, slots, journal)
@@ -59,7 +61,7 @@ def reshape(table: Table, numbers: dict[int, Values], times: pd.Index | None, jo
         known = (places >= 0) & ~np.isnan(values)
         spread[places[known]] = values[known]  # Where a place repeats, its last value stays.
         columns.extend(spread.reshape(count, len(index)))
-    return Wide(index, labels, columns, only_symbol(table))
+    return Table(index, labels, columns, only_symbol(table))
 
 
 def _label(key: tuple[str, ...], value_name: str, value_columns: int) -> Label:
@@ -69,7 +71,7 @@ def _label(key: tuple[str, ...], value_name: str, value_columns: int) -> Label:
 
 
 def _series_only(
-    table: Table, numbers: dict[int, Values], keys: tuple[int, ...], journal: Journal, *, dated: bool
+    table: Columns, numbers: dict[int, Values], keys: tuple[int, ...], journal: Journal, *, dated: bool
 ) -> dict[int, Values]:
     """Leave out text, row numbers, and columns that only repeat the date."""
     names = [str(label) or f"column {position + 1}" for position, label in enumerate(table.labels)]
@@ -92,7 +94,7 @@ def _is_ticker(name: str) -> bool:
     return name.isupper() and len(name) <= 3
 
 
-def _counts_rows(table: Table, position: int, values: Values, dated: bool) -> bool:
+def _counts_rows(table: Columns, position: int, values: Values, dated: bool) -> bool:
     name = table.labels[position].name
     headed = any(label.name for label in table.labels[:3])
     named = bool(_COUNTER_NAME.fullmatch(key_of(name))) and (bool(name) or (headed and position == 0))

@@ -1,4 +1,4 @@
-"""Step 3, for text: find the separator and split the lines into cells."""
+"""For text: find the separator and split the lines into cells."""
 
 import csv
 import io
@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...common.errors import DataError
-from ..journal import Journal
-from .cells import Cells, Kind, Positions, kinds_of, matches, texts
+from ....common.errors import DataError
+from ...journal import Journal
+from ..options import SEPARATORS
+from ..values.cells import Cells, Kind, Positions, kinds_of, matches, texts
 from .grid import Grid, grid_of
 from .limits import MAX_CELLS, LimitError
-from .options import SEPARATORS
 
 _DECLARED = re.compile(rb'"?sep=([^\r\n"\x80-\xff])"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_BYTES = 2**17

@@ -1,7 +1,5 @@
 """What a cell of text looks like. All tests run on whole Arrow arrays, never cell by cell."""
 
-import re
-import unicodedata
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -59,11 +57,6 @@ BEFORE_CLOCK = r"(?:[t_]|,? +)"
 
 _ANY_NUMBER = _number("|".join(_DIGITS.values()))
 _DATE = rf"(?i)^(?:(?:{DAY_PATTERN})(?:{BEFORE_CLOCK}{CLOCK})?|\d{{8}}[t ](?:\d\d:\d\d.*|\d{{4,6}}z?))$"
-_TIME_NAME = re.compile(
-    r"(trade|trading|observation|obs|local|utc|gmt|unix|open)?"
-    r"(dates?|datetime|time|timestamp|period|timeperiod|epoch)(utc|gmt|local|s|ms|sec|seconds|min)?"
-    r"|datum|zeit|fecha|data|datadate|yyyymm(dd)?|year|jahr|annee|ano|дата|日付|日期|时间|날짜"
-)
 
 
 def matches(cells: Cells, pattern: str) -> Mask:
@@ -104,12 +97,11 @@ def spread(count: int, most: int) -> Positions:
     return np.linspace(0, count - 1, min(count, most)).astype(np.int64)
 
 
-def key_of(name: str) -> str:
-    """A name without case, accents, spaces or punctuation, for comparing with known words."""
-    letters = unicodedata.normalize("NFKD", name.casefold())
-    return unicodedata.normalize("NFC", "".join(letter for letter in letters if letter.isalnum()))
+def is_text(cells: Cells) -> bool:
+    """Whether a column has yet to be parsed."""
+    return bool(pa.types.is_large_string(cells.type))
 
 
-def is_time_name(name: str) -> bool:
-    """Whether a column's name says that it holds the time."""
-    return bool(_TIME_NAME.fullmatch(key_of(name)))
+def as_text(cells: Cells) -> Cells:
+    """A column as text, with empty cells for nulls."""
+    return cells.cast(pa.large_string()).fill_null("")

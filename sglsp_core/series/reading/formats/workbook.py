@@ -1,4 +1,4 @@
-"""Steps 2 and 3, for Excel and OpenDocument: each visible sheet as a grid."""
+"""For Excel and OpenDocument: each visible sheet as a grid."""
 
 import io
 import re
@@ -9,19 +9,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...common.errors import DataError
-from ..journal import Journal
-from .cells import spread, texts
+from ....common.errors import DataError
+from ...journal import Journal
+from ..values.cells import spread, texts
+from ..values.numbers import choose_decimal
 from .grid import Grid, grid_of
 from .limits import MAX_CELLS, LimitError
-from .numbers import choose_decimal
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 
 
-def sheets_of(content: bytes, decimal: str | None, journal: Journal) -> list[Grid]:
+def workbook_sheets(content: bytes, decimal: str | None, journal: Journal) -> list[Grid]:
     """The visible sheets that hold anything."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 

@@ -7,11 +7,12 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ...common.wording import listed
-from ..journal import Journal, quoted
-from .cells import Positions, key_of
-from .numbers import Values
-from .table import Table, as_text
+from ....common.wording import listed
+from ...journal import Journal, quoted
+from ..formats.columns import Columns
+from ..values.cells import Positions, as_text
+from ..values.names import key_of
+from ..values.numbers import Values
 
 # How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
 _TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno")
@@ -33,14 +34,14 @@ class Symbols:
     names: list[tuple[str, ...]]
 
 
-def symbol_columns(table: Table, times: pd.Index | None) -> set[int]:
+def symbol_columns(table: Columns, times: pd.Index | None) -> set[int]:
     """The columns of a long table whose names say that they hold symbols, even if those are numbers."""
     if times is None or times.is_unique:
         return set()
     return {i for i, label in enumerate(table.labels) if key_of(label.name) in ("symbol", "ticker", "code")}
 
 
-def only_symbol(table: Table) -> str | None:
+def only_symbol(table: Columns) -> str | None:
     """The one security that a column of tickers names throughout."""
     for label, cells in zip(table.labels, table.columns, strict=True):
         if _TICKER_NAME.fullmatch(key_of(label.name)) and len(symbols := as_text(cells).unique()) == 1:
@@ -48,7 +49,7 @@ def only_symbol(table: Table) -> str | None:
     return None
 
 
-def find_symbols(table: Table, numbers: dict[int, Values], slots: Positions, journal: Journal) -> Symbols | None:
+def find_symbols(table: Columns, numbers: dict[int, Values], slots: Positions, journal: Journal) -> Symbols | None:
     """What tells apart the rows that share a slot in time. None if the table is not long."""
     rows, times = int((slots >= 0).sum()), int(slots.max()) + 1
     ranks = {i: _rank(label.name, i in numbers) for i, label in enumerate(table.labels)}
@@ -73,7 +74,7 @@ def _rank(name: str, numeric: bool) -> int:
     return next(suited, _WHOLE_NUMBERS if numeric else _TEXT)
 
 
-def _symbols(table: Table, columns: tuple[int, ...]) -> Symbols:
+def _symbols(table: Columns, columns: tuple[int, ...]) -> Symbols:
     coded = [as_text(table.columns[position]).dictionary_encode() for position in columns]
     sizes = [len(column.dictionary) for column in coded]
     codes, distinct = pd.factorize(np.ravel_multi_index([column.indices.to_numpy() for column in coded], sizes))

@@ -1,11 +1,11 @@
-"""Step 2, for text: find the encoding and turn the bytes into UTF-8."""
+"""For text: find the encoding and turn the bytes into UTF-8."""
 
 import codecs
 import re
 
-from ...common.errors import DataError
-from ...common.wording import counted
-from ..journal import Journal, quoted
+from ....common.errors import DataError
+from ....common.wording import counted
+from ...journal import Journal, quoted
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (

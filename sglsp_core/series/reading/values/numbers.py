@@ -1,4 +1,4 @@
-"""Step 8: read columns of text as numbers."""
+"""Read columns of text as numbers."""
 
 from dataclasses import dataclass
 
@@ -7,17 +7,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...common.wording import counted, listed
-from ..journal import Journal, quoted
-from .cells import MISSING, NUMBER, Cells, Mask, matches, plain, texts
-from .table import Table, is_text
+from ...journal import Journal, quoted
+from .cells import MISSING, NUMBER, Cells, Mask, is_text, matches, plain, texts
 
 Values = NDArray[np.float64]
 
-_OTHER_MARK = {".": ",", ",": "."}
+OTHER_MARK = {".": ",", ",": "."}
 _SCALES = {"%": 0.01, r"\dK": 1e3, r"\dM\b": 1e6, r"\dB\b": 1e9}
-# Past this, squares overflow; such values are some programs' way to write "missing".
-_LARGEST = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +49,7 @@ def choose_decimal(sample: Cells, separator: str | None, journal: Journal) -> st
         value = parse_numbers(texts([example]), mark).values[0]
         journal.note(
             f"Read {quoted(example)} as {value:.12g}, though the file does not show which mark is the "
-            f'decimal one. Set decimal to "{_OTHER_MARK[mark]}" if that is wrong.'
+            f'decimal one. Set decimal to "{OTHER_MARK[mark]}" if that is wrong.'
         )
     return mark
 
@@ -75,47 +71,6 @@ def parse_numbers(cells: Cells, decimal: str) -> Parsed:
     return Parsed(values, unreadable, bool(matches(numbers, "%").any()))
 
 
-def parse_columns(table: Table, decimal: str | None, skip: set[int], journal: Journal) -> dict[int, Values]:
-    """The numeric columns by position. Cells that cannot be read become NaN, with a note."""
-    samples = [table.sample(i, 200) for i, cells in enumerate(table.columns) if is_text(cells)]
-    mark = decimal or table.decimal
-    mark = mark or choose_decimal(pa.concat_arrays([*samples, texts([])]), table.separator, journal)
-    journal.guess("decimal", mark)
-    parsed, other_way = {}, []
-    for position, cells in enumerate(table.columns):
-        if position in skip:
-            continue
-        column = parse_numbers(cells, mark)
-        if decimal is None and column.unreadable.any():
-            retry = parse_numbers(cells, _OTHER_MARK[mark])
-            if not retry.unreadable.any() and column.unreadable.sum() > 1:
-                column = retry
-                other_way.append(table.labels[position])
-        if column.is_numeric():
-            parsed[position] = column
-    if other_way:
-        journal.note(f'Read "{_OTHER_MARK[mark]}" as the decimal mark in {listed(other_way)} only.')
-    return _noted(parsed, table, journal)
-
-
-def _noted(parsed: dict[int, Parsed], table: Table, journal: Journal) -> dict[int, Values]:
-    if damaged := [position for position, column in parsed.items() if column.unreadable.any()]:
-        first = int(parsed[damaged[0]].unreadable.argmax())
-        total = sum(int(parsed[position].unreadable.sum()) for position in damaged)
-        journal.note(
-            f"Read as missing {counted(total, 'cell')} with no plain number in "
-            f"{table.called(damaged)}, such as "
-            f"{quoted(table.columns[damaged[0]][first].as_py())} in row {table.rows[first]}."
-        )
-    if percent := [table.labels[position] for position, column in parsed.items() if column.percent]:
-        journal.note(f"Read percentages as fractions (5% is 0.05) in {listed(percent)}.")
-    values = {position: column.values for position, column in parsed.items()}
-    if infinite := [position for position, column in values.items() if (np.abs(column) > _LARGEST).any()]:
-        journal.note(f"Read infinite values as missing in {table.called(infinite)}.")
-        values |= {i: np.where(np.abs(values[i]) > _LARGEST, np.nan, values[i]) for i in infinite}
-    return values
-
-
 def _bare(cells: Cells, decimal: str) -> Values:
     """The quick way, for a column of nothing but digits, signs and empty cells. Raises otherwise."""
     if decimal == ",":
@@ -131,7 +86,7 @@ def _dressed(numbers: Cells, decimal: str) -> Values:
     if not len(numbers):
         return np.zeros(0)
     digits = pc.replace_substring_regex(numbers, r"^[^0-9.,]+|[^0-9]+$", "")
-    for thousands in (_OTHER_MARK[decimal], " ", "'", "’"):
+    for thousands in (OTHER_MARK[decimal], " ", "'", "’"):
         digits = pc.replace_substring(digits, thousands, "")
     values = _bare(digits, decimal) * np.where(matches(numbers, r"^[^0-9]*[-(]|-\"?$"), -1, 1)
     with np.errstate(over="ignore"):

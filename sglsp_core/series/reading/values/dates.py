@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ...common.errors import DataError
-from ..journal import Journal, quoted
+from ....common.errors import DataError
+from ...journal import Journal, quoted
 from .cells import BEFORE_CLOCK, CLOCK, Cells, matches, plain
 from .days import ORDERS, read_day
 

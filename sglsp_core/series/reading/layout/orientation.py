@@ -1,4 +1,4 @@
-"""Step 6: turn a table that has time running across it."""
+"""Turn a table that has time running across it."""
 
 import re
 from dataclasses import replace
@@ -6,14 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from ..journal import Journal
-from .cells import Cells, Kind, is_time_name, kinds_of, matches, texts
-from .limits import require_few_series
-from .table import Label, Table, as_text
+from ...journal import Journal
+from ..formats.columns import Columns
+from ..formats.limits import require_few_series
+from ..values.cells import Cells, Kind, as_text, kinds_of, matches, texts
+from ..values.names import Label, is_time_name
 
 
-def oriented(table: Table, transpose: bool | None, journal: Journal) -> Table:
+def oriented(table: Columns, transpose: bool | None, journal: Journal) -> Columns:
     """Transpose if asked to or, unasked, if the header is a row of dates and no column is."""
+    if table.oriented:
+        journal.guess("transpose", bool(transpose))
+        return table
     names = [label.name for label in table.labels]
     times = _times_across(names)
     if transpose is None:
@@ -36,7 +40,7 @@ def _times_across(names: list[str]) -> list[int]:
     return max(dates, days, years if len(steps) and np.mean(steps == 1) > 0.8 else [], key=len)
 
 
-def _has_time_column(table: Table, times: list[int]) -> bool:
+def _has_time_column(table: Columns, times: list[int]) -> bool:
     others = table.only(sorted(set(range(len(table.labels))) - set(times))[:20])
     if not others.labels:
         return False
@@ -48,7 +52,7 @@ def _merit_as_names(cells: Cells) -> tuple[bool, int]:
     return not matches(cells, r"^-?\d+[.,]\d+$").any(), len(cells.unique())
 
 
-def _transposed(table: Table, times: list[int]) -> Table:
+def _transposed(table: Columns, times: list[int]) -> Columns:
     count = len(table.rows)
     require_few_series(count)
     first_time = times[0] if 2 * len(times) > len(table.labels) else None
