@@ -28,7 +28,8 @@ _FLAGS = [
 _AT_REST = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
-    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart => chart.querySelector('.main-svg'))"""
+    && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart => chart.querySelector('.main-svg'))
+    && [...document.querySelectorAll('.echarts-container')].every(frame => frame.chart)"""
 
 
 def chromium_path() -> str | None:
@@ -47,13 +48,13 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def server(command: Sequence[str] = (), environment: Mapping[str, str] | None = None) -> Iterator[str]:
+def server(command: Sequence[str] = (), environment: Mapping[str, str] | None = None, tree: Path = APP_FOLDER) -> Iterator[str]:
     """Start the dashboard in an empty folder, and yield its address. Fail if it logs a traceback."""
     with socket.socket() as probe:
         probe.bind((_LOCAL, 0))
         port = probe.getsockname()[1]
     options = [f"--server.port={port}", "--server.headless=true", "--server.fileWatcherType=none"]
-    variables = {**os.environ, **({} if command else {"PYTHONPATH": str(APP_FOLDER)}), **(environment or {})}
+    variables = {**os.environ, **({} if command else {"PYTHONPATH": str(tree)}), **(environment or {})}
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
         words = [*(command or (sys.executable, "-m", "sglsp_core.cli")), *options]
         with subprocess.Popen(words, cwd=folder, env=variables, stdout=log, stderr=log) as process:
@@ -75,7 +76,7 @@ def visit(browser: Browser, address: str, size: tuple[int, int] = (1280, 720), d
     page = browser.new_page(viewport={"width": size[0], "height": size[1]}, color_scheme="dark" if dark else "light")
     page.set_default_timeout(PATIENCE_MS)
     page.goto(address)
-    page.wait_for_selector(".main-svg, [data-testid=stAlert], [data-testid=stException]")
+    page.wait_for_selector(".main-svg, .network-bar, [data-testid=stAlert], [data-testid=stException]")
     settle(page)
     return page
 

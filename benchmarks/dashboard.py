@@ -1,4 +1,4 @@
-"""How long the page takes in Chromium: to start, and to follow the λ slider."""
+"""How long the page takes in Chromium, beside version 1.0.0: to start, and to follow each slider."""
 
 import statistics
 import tempfile
@@ -9,81 +9,96 @@ from playwright.sync_api import Browser, Page
 
 from .browser import PATIENCE_MS, chromium, go_to, server, settle, slider, upload, visit
 from .markets import stocks
-from .measuring import heading, row
+from .measuring import ROOT, first_release, heading, row
 
-_MOVES = 8
-# From the release of the slider to the first frame after the heatmap has other values.
-_WATCH = """() => { window.seconds = null;
-    const heatmap = () => document.querySelector('[class*=st-key-heatmap] .js-plotly-plot');
-    const values = () => heatmap()._fullData[1].hovertext.join();
-    const before = values();
-    let released;
-    document.addEventListener('pointerup', () => released = performance.now(), {once: true, capture: true});
-    const look = () => values() === before
-        ? requestAnimationFrame(look)
-        : requestAnimationFrame(() => window.seconds = (performance.now() - released) / 1000);
-    look();
+_STARTS = 2
+# Where each drag ends, in pixels from where the thumb began. Each is a setting that has not been fitted before.
+_DRAGS = {"lam": (-4, 6, -8, 10, -12, 14), "bands": (7, 14, -7, 21), "eps": (24, -24, 48, -48)}
+# What both figures hold, as text; null until both are drawn, and while they are only rough.
+_SHOWN = """() => {
+    const plot = name => document.querySelector(`.st-key-tall_${name} .js-plotly-plot`);
+    const hovers = name => plot(name)?._fullData?.flatMap(trace => trace.hovertext ?? []);
+    const chart = document.querySelector('.st-key-tall_network .echarts-container')?.chart;
+    const network = chart?.getModel().getSeriesByIndex(0).option.links.map(edge => edge.hover) ?? hovers('network');
+    const drawn = network && plot('heatmap')?.querySelector('.hm image') && !document.querySelector('.st-key-rough');
+    return drawn ? [hovers('heatmap').join(), network.join()] : null;
 }"""
+# From the release of the slider to the first frame after both figures have changed.
+_WATCH = f"""() => {{ window.seconds = null;
+    const shown = {_SHOWN}, before = shown();
+    let released;
+    document.addEventListener('pointerup', () => released = performance.now(), {{once: true, capture: true}});
+    const look = () => shown()?.every((now, figure) => now !== before[figure])
+        ? requestAnimationFrame(() => window.seconds = (performance.now() - released) / 1000)
+        : requestAnimationFrame(look);
+    look();
+}}"""
 
 
-def start_seconds(browser: Browser, kernel_cache: str) -> float:
-    """From the command to a painted heatmap."""
+def start_seconds(browser: Browser, tree: Path) -> float:
+    """From the command to both figures painted."""
     page = browser.new_page()
     started = time.perf_counter()
-    with server(environment={"NUMBA_CACHE_DIR": kernel_cache}) as address:
+    with server(tree=tree) as address:
         page.goto(address)
-        page.wait_for_selector("[class*=st-key-heatmap] .hm image", timeout=PATIENCE_MS)
+        page.wait_for_function(_SHOWN, timeout=2 * PATIENCE_MS, polling=50)
         seconds = time.perf_counter() - started
     page.close()
     return seconds
 
 
-def drag(page: Page, to: float) -> float:
-    """Drag the thumb of λ to this x, and return the seconds from its release to the new heatmap."""
-    x, y = _thumb(page)
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.evaluate(_WATCH)
-    page.mouse.move(to, y)
-    page.mouse.up()
-    seconds = float(page.wait_for_function("window.seconds", polling=100).json_value())
-    settle(page)
+def drags(page: Page, name: str) -> float:
+    """The median seconds from the release of this slider to the new figures."""
+    origin, seconds = _thumb(page, name)[0], []
+    for offset in _DRAGS[name]:
+        x, y = _thumb(page, name)
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.evaluate(_WATCH)
+        page.mouse.move(origin + offset, y, steps=3)
+        page.mouse.up()
+        seconds.append(float(page.wait_for_function("window.seconds", polling=100).json_value()))
+        settle(page)
+    return statistics.median(seconds)
+
+
+def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, float]:
+    """Explore opens with λ automatic, so each new M or ε starts a search. A drag of λ ends that."""
+    with server(tree=tree) as address:
+        page = visit(browser, f"{address}/data")
+        upload(page, file)
+        go_to(page, "Explore")
+        seconds = {"M, with λ automatic": drags(page, "bands"), "ε, with λ automatic": drags(page, "eps")}
+        page.close()
+        page = visit(browser, f"{address}/data")
+        upload(page, file)
+        go_to(page, "Explore")
+        seconds |= {"λ": drags(page, "lam"), "ε, with λ by hand": drags(page, "eps")}
+        seconds["M, with λ by hand"] = drags(page, "bands")
+        page.close()
     return seconds
 
 
-def _thumb(page: Page) -> tuple[float, float]:
-    box = slider(page, "lam").locator("xpath=../..").bounding_box()
+def _thumb(page: Page, name: str) -> tuple[float, float]:
+    box = slider(page, name).locator("xpath=../..").bounding_box()
     assert box is not None
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def main() -> None:
     name, data = stocks(97)
-    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        first, later = start_seconds(browser, folder), min(start_seconds(browser, folder) for _ in range(3))
-        file = Path(folder) / "returns.csv"
+    with chromium() as browser, first_release() as release, tempfile.TemporaryDirectory() as folder:
+        file, trees = Path(folder) / "returns.csv", (release, ROOT)
         data.frame.to_csv(file)
-        with server() as address:
-            page = visit(browser, f"{address}/data")
-            upload(page, file)
-            go_to(page, "Explore")
-            places = [_thumb(page)[0] + (-1) ** move * (4 + 2 * move) for move in range(_MOVES)]
-            fresh, cached = (statistics.median(drag(page, place) for place in places) for _ in range(2))
-    heading("Work", "Seconds", "Beside", "Seconds", "Ratio")
-    row(
-        f"λ released to heatmap painted, {name}",
-        f"{fresh:.2f}",
-        "the same on a cached fit",
-        f"{cached:.2f}",
-        f"**{fresh / cached:.2f}×**",
-    )
-    row(
-        "The first start ever, to a painted graph",
-        f"{first:.1f}",
-        "a later start",
-        f"{later:.1f}",
-        f"{first / later:.1f}×",
-    )
+        for tree in trees:
+            start_seconds(browser, tree)  # The first start may compile the solver.
+        starts = [min(start_seconds(browser, tree) for _ in range(_STARTS)) for tree in trees]
+        old, new = (slider_seconds(browser, tree, file) for tree in trees)
+    heading("Until both figures are painted", "1.0.0, s", "Now, s", "Now / 1.0.0", "Now / a drag of λ")
+    row("From the command, a later start", *(f"{each:.1f}" for each in starts), f"**{starts[1] / starts[0]:.2f}**", "")
+    for work in sorted(new, key=lambda work: work != "λ"):
+        ratios = f"**{new[work] / old[work]:.2f}**", f"{new[work] / new['λ']:.2f}"
+        row(f"A drag of {work}, {name}", f"{old[work]:.2f}", f"{new[work]:.2f}", *ratios)
 
 
 if __name__ == "__main__":
