@@ -1,8 +1,7 @@
-import datetime as dt
+import re
 import subprocess
 import sys
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -113,18 +112,6 @@ def test_a_longer_period_is_fetched_whole_and_never_spliced(yahoo):
     np.testing.assert_allclose(frame["AAPL"], yahoo.closes("AAPL")["2015":"2016"])
 
 
-def test_prices_up_to_today_are_refreshed_the_next_day_or_used_with_a_note(yahoo):
-    today, day = dt.date.today(), dt.timedelta(days=1)
-    sg.download(PAIR, today - 60 * day, today + 9 * day)
-    old = cache.load_history("AAPL")
-    cache.save_history("AAPL", replace(old, end=today - day, fetched=today - day))
-    yahoo.offline = True
-    assert "cached prices, which may end early" in said(sg.download(PAIR, today - 60 * day, today))
-    yahoo.offline = False
-    sg.download(PAIR, today - 60 * day, today)
-    assert cache.load_history("AAPL").fetched == today
-
-
 @pytest.mark.parametrize(
     "damage",
     [lambda text: text[:200], lambda text: b"[]", lambda text: text.replace(b'"closes": [', b'"closes": [1')],
@@ -171,6 +158,29 @@ def test_pasted_tickers():
 
 
 @pytest.mark.parametrize(
+    ("typed", "symbols"),
+    [
+        ("BT.A.L rci.b.to REI.UN.TO BT/A.L BT-A.L", "BT-A.L RCI-B.TO REI-UN.TO"),
+        ("BRK B", "BRK-B"),
+        ("aapl brk b BF  B msft", "AAPL BRK-B BF-B MSFT"),
+        ("BRK/B BRK–A BFB", "BRK-B BRK-A BF-B"),
+        ("VOLV B.ST NOVO B.CO", "VOLV-B.ST NOVO-B.CO"),
+        ("AAPL, LEN B, MSFT", "AAPL LEN-B MSFT"),
+        (["HEI A", "AAPL"], "HEI-A AAPL"),
+        ("JPM C V A NEM B", "JPM C V A NEM B"),
+        ("NEM B", "NEM B"),
+        ("JPM C\nAAPL", "JPM C AAPL"),
+        ("RY.TO T.TO", "RY.TO T.TO"),
+        ("BP..L 700.HK 09988.HK 600519.SH AAPL.US", "BP.L 0700.HK 9988.HK 600519.SS AAPL"),
+        ("NYSE: BRK B, LON:BT.A, TSX:RY", "BRK-B BT-A.L RY.TO"),
+        ("EUR/USD btc/usd DX-Y.NYB CL=F", "EURUSD=X BTC-USD DX-Y.NYB CL=F"),
+    ],
+)
+def test_tickers_are_spelled_as_yahoo_does_and_stay_so(typed, symbols):
+    assert parse_tickers(typed) == parse_tickers(symbols) == symbols.split()
+
+
+@pytest.mark.parametrize(
     ("tickers", "days", "message"),
     [
         ("", YEAR, "no tickers"),
@@ -191,6 +201,18 @@ def test_presets_have_their_sizes_and_the_papers_sector_counts():
     assert [len(preset.tickers) for preset in presets()] == [97, 30, 11]
     counts = Counter(known_sectors(presets()[0].tickers).values())
     assert list(counts.values()) == [12, 15, 17, 2, 10, 12, 8, 11, 5, 1, 4]
+
+
+def test_presets_are_dated_and_hold_no_old_symbol_though_files_that_do_get_a_sector():
+    assert all(re.search(r"20\d\d", preset.dated) for preset in presets())
+    members = {ticker for preset in presets() for ticker in preset.tickers}
+    assert "BNY" in members and not members & {"BK", "FB", "WBA"}
+    assert known_sectors(["BK", "WBA"]) == {"BK": "Financials", "WBA": "Consumer Staples"}
+
+
+def test_a_renamed_ticker_gets_its_new_symbol_named(yahoo):
+    yahoo.unknown.add("BK")
+    assert "BK is now BNY" in said(sg.download([*PAIR, "BK"], *YEAR))
 
 
 def test_heavy_libraries_load_only_when_needed():

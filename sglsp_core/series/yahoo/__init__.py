@@ -2,23 +2,27 @@
 
 import datetime as dt
 from collections.abc import Iterable
-from dataclasses import replace
 
 import pandas as pd
 
 from ...common.errors import DataError, require_choice
 from ...common.progress import Progress, silent
-from ...common.wording import listed
+from ...common.wording import counted, listed
 from ..cleaning import GAPS, TRANSFORMS, prepare
 from ..cleaning.calendar import on_one_calendar
 from ..dataset import Dataset
 from ..journal import Journal
-from ..period import Day, Period, period
+from ..period import Day, period
 from ..sectors import OTHER, groups_of
+from . import fetching
 from .cache import cache_folder
-from .client import Trouble
-from .fetching import Outcome, fetch_all
-from .tickers import Preset, parse_tickers, presets
+from .fetching import Outcome
+from .history import History
+from .markets import closing_groups, false_leads
+from .tickers import RENAMED, Preset, parse_tickers, presets
+from .trouble import Trouble
+from .units import in_one_unit
+from .weeks import last_of_each_week
 
 __all__ = ["Preset", "download", "parse_tickers", "presets"]
 
@@ -33,11 +37,14 @@ def download(
     transform: str = "auto",
     gaps: str = "auto",
     max_gap: int | None = None,
+    weekly: bool = False,
+    refresh: bool = False,
     progress: Progress | None = None,
 ) -> Dataset:
     """Download daily adjusted closes from Yahoo Finance, or take them from the cache on disk.
 
-    Tickers that fail are named in the result's ``notes`` and left out.
+    Tickers that fail are named in the result's ``notes`` and left out. If the markets close at different hours,
+    its ``warnings`` say so, and so do those of every graph that is fitted to it.
 
     Parameters
     ----------
@@ -49,6 +56,10 @@ def download(
         "auto" takes log returns.
     gaps, max_gap
         As for `read`.
+    weekly : bool
+        Keep one close a week. Use it for markets that close at different hours.
+    refresh : bool
+        Ask Yahoo again for what is cached. If that fails, the cached prices are used, with a note.
     progress : callable
         Called with the share done and a message after each ticker. Raising from it cancels.
 
@@ -60,36 +71,57 @@ def download(
     symbols = parse_tickers(tickers)
     require_choice("transform", transform, TRANSFORMS)
     require_choice("gaps", gaps, GAPS)
+    for name, switch in (("weekly", weekly), ("refresh", refresh)):
+        if switch not in (True, False):
+            raise DataError(f"{name} is {switch!r}. Give True or False.")
     first, last = _days(start, end)
-    outcomes = fetch_all(symbols, first, last, progress or silent)
-    outcomes = {symbol: _within(outcome, Period(first, last)) for symbol, outcome in outcomes.items()}
+    outcomes = fetching.fetch_all(symbols, first, last, refresh, progress or silent)
+    outcomes = {symbol: _unless_empty(outcome, first, last) for symbol, outcome in outcomes.items()}
     journal = Journal()
     _report(outcomes, journal)
-    sources = [got.history.closes.to_frame(symbol) for symbol, got in outcomes.items() if got.history]
-    levels = on_one_calendar(sources, journal).rename_axis("Date")
+    histories = {symbol: got.history for symbol, got in outcomes.items() if got.history}
+    levels = on_one_calendar(_closes(histories, first, last, journal), journal).rename_axis("Date")
+    if weekly:
+        daily = prepare(levels, journal, transform="none", known_prices=symbols, gaps=gaps, max_gap=max_gap)
+        levels = last_of_each_week(daily, journal)
     frame = prepare(levels, journal, transform=transform, known_prices=symbols, gaps=gaps, max_gap=max_gap)
     sectors = {symbol: outcomes[symbol].sector or "" for symbol in frame.columns}
     if without := [symbol for symbol, sector in sectors.items() if not sector]:
         journal.note(f'Found no sector for {listed(without)}, so the group there is "{OTHER}".')
-    return Dataset(frame, groups_of(frame.columns, sectors), notes=tuple(journal.notes))
+    closing = closing_groups({symbol: histories[symbol].closing_hour for symbol in frame.columns})
+    doubts = (false_leads(closing, weekly=weekly),) if len(closing) > 1 else ()
+    return Dataset(frame, groups_of(frame.columns, sectors), notes=(*journal.notes, *doubts))
 
 
 def _days(start: Day, end: Day) -> tuple[dt.date, dt.date]:
-    days, today = period(start, end), dt.date.today()
+    days, today = period(start, end), fetching.current_time().date()
     first, last = max(days.start or _EARLIEST, _EARLIEST), min(days.end or today, today)
     if first >= last:
         raise DataError(f"There is no stretch of past trading days from {days}. Choose an earlier start.")
     return first, last
 
 
-def _within(outcome: Outcome, days: Period) -> Outcome:
-    """Cut the prices to the period, since the cache may hold more."""
-    if outcome.history is None:
-        return outcome
-    closes: pd.Series[float] = days.cut(outcome.history.closes.to_frame()).iloc[:, 0]
-    if closes.empty:
+def _unless_empty(outcome: Outcome, first: dt.date, last: dt.date) -> Outcome:
+    """The cache may hold prices for other days only."""
+    if outcome.history is not None and outcome.history.within(first, last).empty:
         return Outcome(None, outcome.trouble or Trouble.UNKNOWN)
-    return replace(outcome, history=replace(outcome.history, closes=closes))
+    return outcome
+
+
+def _closes(histories: dict[str, History], first: dt.date, last: dt.date, journal: Journal) -> list[pd.DataFrame]:
+    """Each ticker's prices in the period, in one unit."""
+    if waiting := {symbol: got.end for symbol, got in histories.items() if got.next_close and got.end < last}:
+        last = min(waiting.values())
+        journal.note(f"Kept prices up to {last}, as {listed(waiting)} had no final close after that.")
+    quoted = {symbol: history.within(first, last) for symbol, history in histories.items()}
+    closes = {symbol: in_one_unit(symbol, prices) for symbol, prices in quoted.items()}
+    mended = {symbol: count for symbol in quoted if (count := int((closes[symbol] != quoted[symbol]).sum()))}
+    if mended:
+        journal.note(
+            f"Rescaled {counted(sum(mended.values()), 'price')} of {listed(mended)} that had flipped between a "
+            "currency and its subunit, such as pounds and pence."
+        )
+    return [prices.to_frame(symbol) for symbol, prices in closes.items()]
 
 
 def _report(outcomes: dict[str, Outcome], journal: Journal) -> None:
@@ -100,6 +132,7 @@ def _report(outcomes: dict[str, Outcome], journal: Journal) -> None:
         for trouble in reversed(Trouble)
         if (names := [symbol for symbol in lost if lost[symbol] is trouble])
     ]
+    causes += [f"{symbol} is now {RENAMED[symbol]}." for symbol in RENAMED if lost.get(symbol) is Trouble.UNKNOWN]
     loaded = len(outcomes) - len(lost)
     if loaded == 0 or (loaded == 1 and set(lost.values()) - {Trouble.UNKNOWN}):
         raise DataError(" ".join(causes))
@@ -109,6 +142,11 @@ def _report(outcomes: dict[str, Outcome], journal: Journal) -> None:
         journal.note(cause)
     for trouble in Trouble:
         if stale := [symbol for symbol, got in outcomes.items() if got.history and got.trouble is trouble]:
-            journal.note(f"Used cached prices, which may end early. {trouble.value.format(listed(stale))}")
+            used = (
+                "Used the prices at hand."
+                if trouble is Trouble.INCOMPLETE
+                else "Used cached prices, which may end early."
+            )
+            journal.note(f"{used} {trouble.value.format(listed(stale))}")
     if not all(got.saved for got in outcomes.values()):
         journal.note(f"The prices could not be cached in {cache_folder()}. Set SGLSP_CACHE_DIR to a writable folder.")

@@ -4,7 +4,6 @@ import datetime as dt
 import hashlib
 import json
 import os
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -13,24 +12,12 @@ import pandas as pd
 from platformdirs import user_cache_path
 
 from ...common.files import write_atomically
+from .history import History, long_silences, weekdays_after
 
 VERSION = 1
-"""Names the folder, so that a new format never meets an old file."""
+"""Names the folder, so that a new format never meets an old file. Keys that may be absent need no new version."""
 
-
-@dataclass(frozen=True, eq=False)
-class History:
-    """Adjusted closes from one request, and so all adjusted on the same day."""
-
-    start: dt.date
-    end: dt.date
-    fetched: dt.date
-    closes: "pd.Series[float]"
-
-    def covers(self, start: dt.date, end: dt.date, today: dt.date) -> bool:
-        """Whether asking again could add nothing. The last day may still have been trading somewhere."""
-        settled = (self.fetched - end).days > 1 or self.fetched == today
-        return self.start <= start and end <= self.end and settled
+_WEEKDAYS_OF_HOLIDAY = 2
 
 
 def cache_folder() -> Path:
@@ -46,7 +33,12 @@ def load_history(symbol: str) -> History | None:
         return None
     start, end, fetched = (dt.date.fromisoformat(record[key]) for key in ("start", "end", "fetched"))
     days = pd.DatetimeIndex(record["days"]).as_unit("us")
-    return History(start, end, fetched, pd.Series(record["closes"], index=days, dtype=float))
+    closes = pd.Series(record["closes"], index=days, dtype=float)
+    if "holes" not in record:
+        return _unchecked(start, end, fetched, closes)
+    holes = tuple(map(dt.date.fromisoformat, record["holes"]))
+    next_close = dt.datetime.fromisoformat(record["next_close"]) if record["next_close"] else None
+    return History(start, end, fetched, closes, holes, record["closing_hour"], next_close)
 
 
 def save_history(symbol: str, history: History) -> bool:
@@ -57,6 +49,9 @@ def save_history(symbol: str, history: History) -> bool:
         "fetched": str(history.fetched),
         "days": pd.DatetimeIndex(history.closes.index).strftime("%Y-%m-%d").tolist(),
         "closes": history.closes.tolist(),
+        "holes": [str(day) for day in history.holes],
+        "closing_hour": history.closing_hour,
+        "next_close": history.next_close.isoformat() if history.next_close else None,
     }
     return _save("prices", symbol, record)
 
@@ -70,6 +65,17 @@ def load_sector(symbol: str) -> str | None:
 def save_sector(symbol: str, sector: str) -> bool:
     """Remember a sector. False if the folder cannot be written."""
     return _save("sector", symbol, {"sector": sector})
+
+
+def _unchecked(start: dt.date, end: dt.date, fetched: dt.date, closes: "pd.Series[float]") -> History | None:
+    """Release 1.0 stored the period that it asked for, and the live price of a market that was still open."""
+    end = min(end, fetched - dt.timedelta(days=2))  # It may still have been the day before somewhere.
+    closes = closes.loc[: pd.Timestamp(end)]
+    if closes.empty:
+        return None
+    last = closes.index[-1].date()
+    reached = last if weekdays_after(last, end) > _WEEKDAYS_OF_HOLIDAY else end
+    return History(start, reached, fetched, closes, tuple(long_silences(closes)))
 
 
 def _path(kind: str, symbol: str) -> Path:

@@ -2,15 +2,14 @@
 
 import datetime as dt
 import logging
-import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import Enum
 from typing import Any
 
-import numpy as np
-import pandas as pd
+from .chart import MARGIN, history_of
+from .history import History
+from .trouble import Trouble
 
 _TIMEOUT = 10
 _CHART = "https://query2.finance.yahoo.com/v8/finance/chart/"
@@ -24,34 +23,33 @@ _GICS_NAMES = {
 }
 
 
-class Trouble(Enum):
-    """Why a ticker has no prices: the cause, with a place for the tickers, and the remedy."""
+def fetch_history(symbol: str, start: dt.date, end: dt.date, now: dt.datetime) -> History | Trouble:
+    """The final adjusted closes by local trading day, from ``start`` to ``end`` inclusive.
 
-    UNKNOWN = "Yahoo has no prices for {} in this period. Check the spelling; a stock may also be delisted."
-    OFFLINE = "Yahoo could not be reached for {}. Check the network connection and try again."
-    RATE_LIMIT = "Yahoo's rate limit stopped the download of {}. Wait a few minutes and try again."
-    SERVER = "Yahoo answered with a server error for {}. Try again later."
-
-
-def fetch_closes(symbol: str, start: dt.date, end: dt.date) -> "pd.Series[float] | Trouble":
-    """Adjusted closes by local trading day, from ``start`` to ``end`` inclusive."""
+    yfinance makes the request, with the cookies that Yahoo wants. The reply is read here, because ``Ticker.history``
+    hides its status and its error code, and keeps bad replies in memory.
+    """
+    query = {
+        "period1": _seconds(start - MARGIN),
+        "period2": _seconds(end + MARGIN),
+        "interval": "1d",
+        "includePrePost": False,
+        "events": "div,splits,capitalGains",
+    }
     with _library.configured() as yfinance:
         try:
-            after = end + dt.timedelta(days=1)
-            bars = yfinance.Ticker(symbol).history(
-                start=str(start), end=str(after), auto_adjust=True, actions=False, timeout=_TIMEOUT
-            )
-            closes = bars["Close"].astype(float)
-        except Exception as error:  # An odd reply can fail anywhere in yfinance's parsing.
-            trouble = _trouble(yfinance, symbol, error)
-            # Otherwise a retry would be handed the same bad reply without asking again.
-            yfinance.data.YfData.cache_get.cache_clear()
-            return trouble
-    closes = closes[np.isfinite(closes)]
-    if closes.empty:
-        return Trouble.UNKNOWN
-    days = closes.index.tz_localize(None).normalize().as_unit("us")
-    return pd.Series(closes.to_numpy(), index=days.rename(None)).groupby(level=0).last()
+            address = _CHART + yfinance.Ticker(symbol).ticker  # This turns an ISIN into a symbol.
+            reply = yfinance.data.YfData().get(url=address, params=query, timeout=_TIMEOUT)
+        except Exception as error:  # A request can fail anywhere in yfinance and the libraries below it.
+            return _failed_request(yfinance, error)
+    try:
+        body = reply.json()
+        content = body.get("chart") or body["finance"]
+        if content.get("error"):
+            return _refusal(content["error"])
+        return history_of(content["result"][0], start, end, now)
+    except (ValueError, LookupError, TypeError, AttributeError):  # It is not JSON, or not of the known shape.
+        return Trouble.SERVER
 
 
 def fetch_sector(symbol: str) -> str | None:
@@ -64,26 +62,26 @@ def fetch_sector(symbol: str) -> str | None:
     return _GICS_NAMES.get(sector, sector)
 
 
-def _trouble(yfinance: Any, symbol: str, error: Exception) -> Trouble:
-    errors = yfinance.exceptions
-    if isinstance(error, errors.YFRateLimitError):
+def _seconds(day: dt.date) -> int:
+    return (day - dt.date(1970, 1, 1)).days * 86_400
+
+
+def _failed_request(yfinance: Any, error: Exception) -> Trouble:
+    if isinstance(error, yfinance.exceptions.YFRateLimitError):
         return Trouble.RATE_LIMIT
-    if isinstance(error, errors.YFPricesMissingError):
-        broken = re.search("(?i)internal|server|unavailable|status_code = 5", str(error))
-        return Trouble.SERVER if broken else Trouble.UNKNOWN
-    if isinstance(error, errors.YFTzMissingError) or type(error).__name__ == "HTTPError":
-        return Trouble.UNKNOWN if _first_status(yfinance, symbol) in (200, 400, 404) else Trouble.SERVER
+    if type(error).__module__ in ("peewee", "sqlite3"):
+        return Trouble.DAMAGED
+    if "Invalid ISIN" in str(error):
+        return Trouble.UNKNOWN
     # A page that is not JSON raises an error that is both an OSError and a ValueError.
     return Trouble.OFFLINE if isinstance(error, OSError) and not isinstance(error, ValueError) else Trouble.SERVER
 
 
-def _first_status(yfinance: Any, symbol: str) -> int | None:
-    """The status of the reply, still in yfinance's memory, that it took to mean "possibly delisted"."""
-    try:
-        query = {"range": "1d", "interval": "1d"}
-        return int(yfinance.data.YfData().cache_get(url=_CHART + symbol, params=query, timeout=_TIMEOUT).status_code)
-    except (OSError, yfinance.exceptions.YFException):
-        return None
+def _refusal(error: dict[str, str]) -> Trouble:
+    """Only two of Yahoo's errors are about the ticker: it is not known, or it did not trade in the period."""
+    if error.get("code") == "Not Found" or "doesn't exist for" in str(error.get("description")):
+        return Trouble.UNKNOWN
+    return Trouble.RATE_LIMIT if error.get("code") == "Too Many Requests" else Trouble.SERVER
 
 
 class _Library:

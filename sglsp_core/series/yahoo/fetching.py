@@ -3,14 +3,14 @@
 import datetime as dt
 import threading
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
-from dataclasses import dataclass
-
-import pandas as pd
+from dataclasses import dataclass, replace
 
 from ...common.progress import Progress
 from ..sectors import known_sectors
 from . import cache
-from .client import Trouble, fetch_closes, fetch_sector
+from .client import fetch_history, fetch_sector
+from .history import History
+from .trouble import Trouble
 
 WORKERS = 4
 PAUSES: dict[Trouble, tuple[float, ...]] = {
@@ -26,17 +26,23 @@ _SECTOR_FAILURES = 3
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What came of one ticker. With both prices and trouble, the prices are older ones from the cache."""
+    """What came of one ticker. With both prices and trouble, the prices are the best that there are."""
 
-    history: cache.History | None
+    history: History | None
     trouble: Trouble | None = None
     sector: str | None = None
     saved: bool = True
 
 
-def fetch_all(symbols: list[str], start: dt.date, end: dt.date, progress: Progress) -> dict[str, Outcome]:
+def current_time() -> dt.datetime:
+    return dt.datetime.now().astimezone()
+
+
+def fetch_all(
+    symbols: list[str], start: dt.date, end: dt.date, refresh: bool, progress: Progress
+) -> dict[str, Outcome]:
     """The outcome for each symbol, in their order. Raising from ``progress`` stops the rest."""
-    batch = _Batch(start, end)
+    batch = _Batch(start, end, refresh)
     pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="yahoo")
     try:
         progress(0, "Asking Yahoo Finance")
@@ -58,53 +64,63 @@ def fetch_all(symbols: list[str], start: dt.date, end: dt.date, progress: Progre
 class _Batch:
     """What the workers of one download share, so that they all give up once asking is pointless."""
 
-    def __init__(self, start: dt.date, end: dt.date) -> None:
+    def __init__(self, start: dt.date, end: dt.date, refresh: bool) -> None:
         self.stopped = threading.Event()
-        self._start, self._end = start, end
-        self._today = dt.date.today()
+        self._start, self._end, self._refresh = start, end, refresh
+        self._now = current_time()
         self._cause = Trouble.OFFLINE
         self._failures: list[Trouble] = []
         self._without_sector: list[str] = []
 
     def fetch(self, symbol: str) -> Outcome:
         old = cache.load_history(symbol)
-        if old and old.covers(self._start, self._end, self._today):
+        if old and not self._refresh and self._covered_by(old):
             return Outcome(old, sector=self._sector(symbol))
         # Dividends and splits change every earlier adjusted price, so old and new rows must not be
         # spliced. The whole of both periods is fetched again.
         start, end = (min(self._start, old.start), max(self._end, old.end)) if old else (self._start, self._end)
-        closes = self._closes(symbol, start, end)
-        if isinstance(closes, Trouble):
+        new = self._history(symbol, start, end)
+        if isinstance(new, Trouble):
             usable = old is not None and old.start <= self._start < old.end
-            return Outcome(old, closes, self._sector(symbol, ask=False)) if usable else Outcome(None, closes)
-        history = cache.History(start, end, self._today, closes)
-        saved = cache.save_history(symbol, history)
-        return Outcome(history, sector=self._sector(symbol), saved=saved)
+            return Outcome(old, new, self._sector(symbol, ask=False)) if usable else Outcome(None, new)
+        if old and old.fetched < new.fetched:  # What is missing again on another day is missing at Yahoo.
+            new = replace(new, holes=tuple(sorted(set(new.holes) - set(old.holes))))
+        worse = old is not None and not new.covers(start, end, self._now) and len(new.closes) < len(old.closes)
+        saved = worse or cache.save_history(symbol, new)
+        if self._covered_by(new):
+            return Outcome(new, None, self._sector(symbol), saved)
+        best = max([new, old or new], key=lambda history: len(history.within(self._start, self._end)))
+        return Outcome(best, Trouble.INCOMPLETE, self._sector(symbol), saved)
 
-    def _closes(self, symbol: str, start: dt.date, end: dt.date) -> "pd.Series[float] | Trouble":
+    def _covered_by(self, history: History) -> bool:
+        return history.covers(self._start, self._end, self._now)
+
+    def _history(self, symbol: str, start: dt.date, end: dt.date) -> History | Trouble:
         tries = 0
         while not self.stopped.is_set():
-            closes = fetch_closes(symbol, start, end)
-            if not isinstance(closes, Trouble) or closes is Trouble.UNKNOWN:
+            got = fetch_history(symbol, start, end, self._now)
+            if not isinstance(got, Trouble) or got is Trouble.UNKNOWN:
                 self._failures.clear()
-                return closes
-            if tries >= len(PAUSES[closes]):
-                self._failures.append(closes)
-                if closes is Trouble.RATE_LIMIT or len(self._failures) >= _FAILURES_IN_A_ROW:
-                    self._cause = closes
+                return got
+            if tries >= len(PAUSES.get(got, ())):
+                self._failures.append(got)
+                if got is Trouble.RATE_LIMIT or len(self._failures) >= _FAILURES_IN_A_ROW:
+                    self._cause = got
                     self.stopped.set()
-                return closes
-            self.stopped.wait(PAUSES[closes][tries])
+                return got
+            self.stopped.wait(PAUSES[got][tries])
             tries += 1
         return self._cause
 
     def _sector(self, symbol: str, *, ask: bool = True) -> str | None:
-        sector = known_sectors([symbol]).get(symbol) or cache.load_sector(symbol)
+        shipped = known_sectors([symbol]).get(symbol)
+        sector = shipped or cache.load_sector(symbol)
         hopeless = self.stopped.is_set() or len(self._without_sector) >= _SECTOR_FAILURES
-        if sector is None and ask and not hopeless:
-            sector = fetch_sector(symbol)
-            if sector is None:
+        if (sector is None or (self._refresh and not shipped)) and ask and not hopeless:
+            found = fetch_sector(symbol)
+            if found is None:
                 self._without_sector.append(symbol)
             else:
-                cache.save_sector(symbol, sector)
+                cache.save_sector(symbol, found)
+                return found
         return sector
