@@ -25,9 +25,9 @@ def table(
             on_row(cells[0][0])
 
     def content() -> bytes:
-        from ...export.files import table_csv
+        from ...export.files import for_excel, table_csv
 
-        return table_csv(frame if style["hide_index"] else frame.reset_index())
+        return for_excel(table_csv(frame if style["hide_index"] else frame.reset_index()))
 
     style.setdefault("hide_index", True)
     if on_row is not None:
