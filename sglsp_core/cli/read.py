@@ -13,11 +13,14 @@ SUMMARY = "print the table as it was understood, as CSV"
 
 
 def run(options: dict[str, Any]) -> None:
-    from ..export.files import data_csv
+    from ..export.files import data_csv, defused
 
     data = dataset(options)
-    say_if_defused([*data.frame.columns])
-    sys.stdout.buffer.write(data_csv(data.frame))
+    frame = data.frame.copy(deep=False)
+    if data.parts is not None:
+        frame.insert(0, str(data.parts.name), data.parts.map(defused).to_numpy(), allow_duplicates=True)
+    say_if_defused([*frame.columns])
+    sys.stdout.buffer.write(data_csv(frame))
     sys.stdout.flush()
 
 
@@ -35,7 +38,7 @@ def dataset(options: dict[str, Any]) -> "Dataset":
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="text, Excel, Parquet or .npy; several are aligned")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, Excel, EDF and other tables; several are aligned")
     add, switch = (
         parser.add_argument_group("reading (guessed unless given)").add_argument,
         argparse.BooleanOptionalAction,
@@ -44,6 +47,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--groups", metavar="FILE", help="a table of names and their groups")
     add("--table", help="the sheet or stacked table, by name or counting from 1")
     add("--time-column", help="the column that holds the time, or none")
+    add("--by", metavar="COLUMN", help="the column that names the subject, trial or other part; or file, day or none")
     add("--field", help="which of Open, Close, Volume and the like to keep, or all")
     add("--day-first", action=switch, help="whether 01/02/2020 is the first of February")
     add("--decimal", help="the decimal mark: . or ,")

@@ -1,6 +1,7 @@
 """Where each step writes down what it guessed, dropped or filled."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 from ..common.wording import counted, listed
 
@@ -8,11 +9,16 @@ _MOST_OF_A_KIND = 3
 
 
 class Journal:
-    """Notes in plain sentences, and the value that each guessed option came to."""
+    """Notes in plain sentences, the value that each guessed option came to, and what else there was to choose.
+
+    A note or error names an option only as "Set gaps" or "set gaps to trim-rows", so that the dashboard can put the
+    name of a control in its place.
+    """
 
     def __init__(self) -> None:
         self.notes: list[str] = []
         self.guesses: dict[str, object] = {}
+        self.offers: dict[str, tuple[str, ...]] = defaultdict(tuple)
 
     def note(self, sentence: str) -> None:
         """Tell the user something, once."""
@@ -23,6 +29,10 @@ class Journal:
         """Record the value that an option took."""
         self.guesses[option] = value
 
+    def offer(self, kind: str, choices: Iterable[str]) -> None:
+        """Record names that were met, such as a workbook's sheets, for a form to choose from."""
+        self.offers[kind] = tuple(dict.fromkeys((*self.offers[kind], *choices)))
+
     def absorb(self, files: list[tuple[str, "Journal"]]) -> None:
         """Take in the journals of files, staying brief however many there are."""
         sources: dict[str, list[str]] = defaultdict(list)
@@ -30,6 +40,8 @@ class Journal:
         for name, journal in files:
             for sentence in journal.notes:
                 sources[sentence].append(name)
+            for offered in journal.offers.items():
+                self.offer(*offered)
             for option, value in journal.guesses.items():
                 values[option].append(value)
         for option, (first, *others) in values.items():

@@ -103,4 +103,5 @@ def test_industry_portfolios(reference_data):
 
 def test_persistent_pollution_is_not_taken_for_prices(reference_data):
     path = reference_data / "messy" / "beijing_pm25.csv"
-    assert_keeps_known_values(sg.read(path), table(path), (35064, 12))
+    assert_keeps_known_values(sg.read(path), table(path), (31732, 10))
+    assert_keeps_known_values(sg.read(path, max_gap=350), table(path), (35064, 12))

@@ -1,7 +1,8 @@
 """From levels with holes to a table that is ready to fit. Files and downloads share these steps."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
+import numpy as np
 import pandas as pd
 
 from ...common.errors import DataError, require_whole
@@ -9,7 +10,9 @@ from ...common.wording import counted, listed
 from ..journal import Journal
 from .calendar import drop_closed_days, point_out_uneven_steps
 from .gaps import GAPS, close_gaps, short_gap
-from .transforms import TRANSFORMS, apply_transform, blank_non_positive, choose_prices
+from .runs import part_numbers
+from .transforms import TRANSFORMS, apply_codes, blank_non_positive, choose_codes, note_codes
+from .wandering import find_wanderers
 
 __all__ = ["GAPS", "TRANSFORMS", "prepare"]
 
@@ -20,26 +23,33 @@ def prepare(
     *,
     transform: str,
     known_prices: Collection[str] = (),
+    codes: Mapping[str, int] | None = None,
     gaps: str = "auto",
     max_gap: int | None = None,
 ) -> pd.DataFrame:
     """Settle the calendar, close the gaps and transform.
 
-    ``levels`` has rows in time order and NaN for what is missing. ``known_prices`` names the series
-    that their source calls prices, whatever they look like.
+    ``levels`` has rows in time order and NaN for what is missing. For a recording in parts, its index has the part and
+    then the time, and nothing is carried from one part to the next. ``known_prices`` names the series that their
+    source calls prices, whatever they look like, and ``codes`` gives the transforms that it asks for.
     """
     levels = _varying(levels, journal)
-    looks_like_prices = choose_prices(levels, known_prices)
-    logged = {"auto": looks_like_prices, "log-return": list(levels.columns)}.get(transform, [])
-    levels = blank_non_positive(levels, logged, journal)
-    prices = {*looks_like_prices, *logged}
+    given = {name: code for name, code in (codes or {}).items() if name in levels}
+    found = find_wanderers(levels.drop(columns=list(given)), known_prices)
+    chosen = choose_codes(levels, transform, given, found, journal)
+    levels = blank_non_positive(levels, chosen, journal)
+    prices = set(chosen if transform == "log-return" else found.prices)
     levels = drop_closed_days(levels, journal, are_prices=2 * len(prices) > levels.shape[1])
-    longest = short_gap(len(levels)) if max_gap is None else require_whole("max_gap", max_gap, 0)
+    usual_rows = int(np.median(np.bincount(part_numbers(levels), minlength=1)))
+    longest = short_gap(usual_rows) if max_gap is None else require_whole("max_gap", max_gap, 0)
     journal.guess("max_gap", longest)
     levels = _varying(close_gaps(levels, prices, gaps, longest, journal), journal)
-    point_out_uneven_steps(levels.index, journal)
-    frame = apply_transform(levels, transform, logged, journal)
-    return frame if isinstance(frame.index, pd.DatetimeIndex) else frame.reset_index(drop=True)
+    point_out_uneven_steps(levels, journal)
+    names = levels.columns.tolist()
+    journal.offer("prices", (name for name in names if name in prices))
+    note_codes({name: chosen[name] for name in names}, transform, bool(given), journal)
+    frame = apply_codes(levels, chosen, prices, journal)
+    return frame if isinstance(frame.index, pd.DatetimeIndex | pd.MultiIndex) else frame.reset_index(drop=True)
 
 
 def _varying(levels: pd.DataFrame, journal: Journal) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...common.errors import DataError
 from ...common.wording import counted, listed
 from ..journal import Journal
-from .runs import Mask, short_holes
+from .runs import Mask, part_numbers, short_holes, times_of
 
 MAX_VALUES = 100_000_000
 
@@ -40,7 +40,7 @@ def on_one_calendar(sources: Sequence[pd.DataFrame], journal: Journal) -> pd.Dat
     weekend = _unshared_weekends(times, absent)
     holiday = short_holes(absent, _LONGEST_HOLIDAY).any(axis=1) & ~weekend
     closed = weekend | holiday if holiday.sum() <= _MOST_UNSHARED * (~weekend).sum() else weekend
-    return _without(joined, closed, "on which a market was closed", journal)
+    return _without(joined, closed, "that some sources lack, as on a weekend or holiday", journal)
 
 
 def drop_closed_days(levels: pd.DataFrame, journal: Journal, *, are_prices: bool) -> pd.DataFrame:
@@ -50,24 +50,25 @@ def drop_closed_days(levels: pd.DataFrame, journal: Journal, *, are_prices: bool
         return levels
     empty = np.asarray(missing.all(axis=1))
     closed = np.logical_and.accumulate(empty) | np.logical_and.accumulate(empty[::-1])[::-1]
-    if is_daily(levels.index):
-        weekend = _unshared_weekends(levels.index, missing)
-        if are_prices or not _has_weekends(levels.index[~empty]):
+    if is_daily(times := times_of(levels)):
+        weekend = _unshared_weekends(times, missing)
+        if are_prices or not _has_weekends(times[~empty]):
             holes = short_holes(missing, _LONGEST_HOLIDAY).sum(axis=1)
             mostly = (holes >= 2) & (holes >= (~missing).sum(axis=1))
             closed |= weekend | (mostly if are_prices else empty & (holes > 0))
     return _without(levels, closed, "on which all or many series have no value", journal)
 
 
-def point_out_uneven_steps(times: pd.Index, journal: Journal) -> None:
+def point_out_uneven_steps(levels: pd.DataFrame, journal: Journal) -> None:
     """Say where rows are missing altogether, since the method takes every step to be the same."""
-    if len(times) < 3:
+    times, within = times_of(levels), np.diff(part_numbers(levels)) == 0
+    if within.sum() < 2:
         return
     dated = isinstance(times, pd.DatetimeIndex)
     steps = np.diff(times.to_numpy())
-    steps = steps / _DAY if dated else steps
+    steps = np.where(within, steps / _DAY if dated else steps, 0)
     weekdays_only = is_daily(times) and not _has_weekends(times)
-    wide = steps > (5 if weekdays_only else 1.5 * np.median(steps))
+    wide = steps > (5 if weekdays_only else 1.5 * np.median(steps[within]))
     if wide.any():
         widest = int(steps.argmax())
         journal.note(
@@ -86,6 +87,8 @@ def is_daily(times: pd.Index) -> bool:
 
 def moment(time: object) -> str:
     """A row's time as it is shown in a note."""
+    if isinstance(time, tuple):
+        return f"{moment(time[1])} of part {time[0]}"
     return str(time).removesuffix(" 00:00:00") if isinstance(time, pd.Timestamp) else f"step {time}"
 
 

@@ -1,6 +1,7 @@
-"""Runs of missing values down the columns of a table."""
+"""Parts, and runs of missing values, down the columns of a table."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
@@ -13,12 +14,26 @@ def next_true(mask: Mask) -> NDArray[np.int32]:
     return np.minimum.accumulate(found[::-1], axis=0)[::-1]
 
 
-def hole_lengths(missing: Mask) -> NDArray[np.int32]:
-    """The length of the hole that each cell lies in. Zero for values, and before or after all of them."""
+def times_of(levels: pd.DataFrame) -> pd.Index:
+    """When each row is. The index of a recording in parts has the part first."""
+    return levels.index.get_level_values(-1)
+
+
+def part_numbers(levels: pd.DataFrame) -> NDArray[np.int64]:
+    """The part of each row, counting from 0. All zeros for a recording in one piece."""
+    if not isinstance(levels.index, pd.MultiIndex):
+        return np.zeros(len(levels), np.int64)
+    return pd.factorize(levels.index.codes[0])[0]
+
+
+def hole_lengths(missing: Mask, parts: NDArray[np.int64] | None = None) -> NDArray[np.int32]:
+    """The length of the hole that each cell lies in. Zero for values, and before or after all of those in its part."""
     rows = len(missing)
+    parts = np.zeros(rows, np.int64) if parts is None else parts
+    start, stop = np.searchsorted(parts, parts)[:, None], np.searchsorted(parts, parts, "right")[:, None]
     after = next_true(~missing)
     before = rows - 1 - next_true(~missing[::-1])[::-1]
-    return np.where(missing & (before >= 0) & (after < rows), after - before - 1, np.int32(0))
+    return np.where(missing & (before >= start) & (after < stop), after - before - 1, np.int32(0))
 
 
 def short_holes(missing: Mask, longest: int) -> Mask:

@@ -1,6 +1,6 @@
-"""Tell prices from returns and signals, and take log returns or differences."""
+"""Give each series its transform, and apply it within each part."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,107 +10,114 @@ from ...common.errors import DataError
 from ...common.wording import counted, listed
 from ..journal import Journal
 from .calendar import moment
+from .runs import part_numbers
+from .wandering import Wanderers, is_positive
 
 TRANSFORMS = ("auto", "none", "log-return", "difference")
 
-# For a random walk of n rows, n · var(steps) / var(levels) is near 10 and seldom above 60,
-# whereas for a stationary series it grows with n.
-_WALK = 60
-_CLEAR_WALK = 25
-_TREND = 3
-_TOO_SHORT_TO_TELL = 15
-_LARGEST_USUAL_MOVE = 0.2
+# Transforms go by the numbers that FRED-MD gives them.
+_LEVEL, _DIFFERENCE, _LOG_RETURN, _GROWTH_CHANGE = 1, 2, 5, 7
+_NAMES = ("", "levels", "differences", "second differences", "logs", "log returns", "second differences of logs")
+_NAMES += ("differences of growth rates",)
+_ROWS_LOST = np.array([0, 0, 1, 2, 0, 1, 2, 2])
+_LOGGED = (4, 5, 6)
+# The option's value, and the note when it was asked for and when it was guessed.
+_SENTENCES = {
+    _LEVEL: ("none", "", "The series are used as they are. Set transform to difference if they drift or trend."),
+    _DIFFERENCE: (
+        "difference",
+        "Took differences from row to row.",
+        "Took differences from row to row, as the series wander and can reach zero. Set transform to none for levels.",
+    ),
+    _LOG_RETURN: (
+        "log-return",
+        "Took log returns.",
+        "Took log returns, as the series look like prices. Set transform to none if they are not.",
+    ),
+}
 _SPLIT_RATIOS = np.log([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100])
 
 
-def choose_prices(levels: pd.DataFrame, known: Collection[str]) -> list[str]:
-    """The series that are positive and wander like prices.
+def choose_codes(
+    levels: pd.DataFrame, transform: str, given: Mapping[str, int], found: Wanderers, journal: Journal
+) -> dict[str, int]:
+    """The transform of each series: as the user asks, else as its file does, else as suits its kind."""
+    codes = dict.fromkeys(
+        levels.columns.tolist(), {"log-return": _LOG_RETURN, "difference": _DIFFERENCE}.get(transform, _LEVEL)
+    )
+    if transform != "auto":
+        if given:
+            journal.note("Passed over the file's transform codes, as another transform was asked for.")
+        return codes
+    codes |= dict.fromkeys(found.prices, _LOG_RETURN) | dict.fromkeys(found.rates, _DIFFERENCE)
+    codes |= {name: code for name, code in given.items() if name in codes}
+    unfit = [name for name in given if codes.get(name) in _LOGGED and not is_positive(levels[name].to_numpy())]
+    unfit += [name for name in given if codes.get(name) == _GROWTH_CHANGE and (levels[name] == 0).any()]
+    if unfit:
+        journal.note(f"Took no logs or growth rates of {listed(unfit)}, which reach zero or less.")
+    return codes | {name: min(codes[name] - 3, 3) for name in unfit}
 
-    Tables tend to hold one kind of series, so a doubtful one goes with the majority.
-    """
-    evidence = {name: _evidence_of_price(column.dropna().to_numpy()) for name, column in levels.items()}
-    for name in evidence.keys() & set(known):
-        evidence[name] = 3 if _is_positive(levels[name].dropna().to_numpy()) else 0
-    majority = 2 * sum(grade >= 2 for grade in evidence.values()) >= len(evidence)
-    return [str(name) for name, grade in evidence.items() if grade >= (1 if majority else 3)]
 
-
-def blank_non_positive(levels: pd.DataFrame, logged: Sequence[str], journal: Journal) -> pd.DataFrame:
+def blank_non_positive(levels: pd.DataFrame, codes: Mapping[str, int], journal: Journal) -> pd.DataFrame:
     """Make sure that no log is taken of a value ≤ 0: a stray one is missing, more are an error."""
-    bad = (levels <= 0) & levels.columns.isin(logged)
-    names = levels.columns[bad.any()]
+    bad = (levels.to_numpy() <= 0) & np.isin(list(codes.values()), _LOGGED)
+    names = levels.columns[bad.any(axis=0)]
     if names.empty:
         return levels
-    if refused := [name for name in names if not _is_positive(levels[name].dropna().to_numpy())]:
+    if refused := [name for name in names if not is_positive(levels[name].to_numpy())]:
         raise DataError(
             f"Log returns need values above zero, and those of {listed(refused)} are not "
-            f"(first at {moment(bad[refused[0]].idxmax())}). Set transform to difference or none."
+            f"(first at {moment((levels[refused[0]] <= 0).idxmax())}). Set transform to difference or none."
         )
-    journal.note(f"Read {counted(int(bad.to_numpy().sum()), 'price')} of zero or less as missing, in {listed(names)}.")
+    journal.note(f"Read {counted(int(bad.sum()), 'value')} of zero or less as missing, in {listed(names)}.")
     return levels.mask(bad)
 
 
-def apply_transform(levels: pd.DataFrame, transform: str, logged: Sequence[str], journal: Journal) -> pd.DataFrame:
-    """Take differences, or log returns of the ``logged`` series. Either costs the first row."""
-    if transform == "difference":
-        journal.guess("transform", transform)
-        journal.note("Took differences from row to row.")
-        return levels.diff().iloc[1:]
-    chosen = levels.columns.isin(logged)
-    if not chosen.any():
-        journal.guess("transform", "none")
-        if transform == "auto":
-            journal.note(
-                "The series do not look like prices, so they are used as they are. "
-                "Set transform to log-return or difference to change that."
-            )
+def apply_codes(
+    levels: pd.DataFrame, by_name: Mapping[str, int], prices: Collection[str], journal: Journal
+) -> pd.DataFrame:
+    """Transform each series. Every part loses the first rows, whose differences would reach into the part before."""
+    codes = np.array([by_name[name] for name in levels.columns.tolist()])
+    if (codes == _LEVEL).all():
         return levels
-    returns = np.diff(np.log(levels.to_numpy()[:, chosen]), axis=0)
-    if chosen.all():
-        journal.guess("transform", "log-return")
-        reason = ", as the series look like prices. Set transform to none if they are not"
-        journal.note(f"Took log returns{reason if transform == 'auto' else ''}.")
+    values = np.array(levels.to_numpy().T)
+    logged, growing = np.isin(codes, _LOGGED), codes == _GROWTH_CHANGE
+    values[logged] = np.log(values[logged])
+    with np.errstate(all="ignore"):
+        values[growing, 1:] = values[growing, 1:] / values[growing, :-1]
+    for order in (1, 2):
+        chosen = _ROWS_LOST[codes] - growing >= order
+        values[chosen, 1:] = np.diff(values[chosen])
+    parts = part_numbers(levels)
+    rows = np.arange(len(parts)) - np.searchsorted(parts, parts) >= _ROWS_LOST[codes].max()
+    if not rows.any() or not np.isfinite(values := values[:, rows]).all():
+        raise DataError("The series are too short, or too near zero, for their transform. Set transform to none.")
+    returns = (codes == _LOG_RETURN) & levels.columns.isin(prices)
+    _point_out_splits(values[returns].T, levels.index[rows], levels.columns[returns], journal)
+    return pd.DataFrame(values.T, index=levels.index[rows], columns=levels.columns, copy=False)
+
+
+def note_codes(codes: Mapping[str, int], transform: str, from_file: bool, journal: Journal) -> None:
+    """Say what was done to which series, and why."""
+    groups = {code: [name for name in codes if codes[name] == code] for code in sorted(set(codes.values()))}
+    done = "; ".join(f"{_NAMES[code]} of {listed(names)}" for code, names in groups.items())
+    if transform == "auto" and from_file:
+        journal.note(f"Followed the file's transform codes: {done}. Set transform to treat all alike.")
+    elif len(groups) > 1:
+        done = "; ".join(f"{_NAMES[code]} of {listed(groups[code])}" for code in reversed(groups) if code != _LEVEL)
+        rest = f" and left the rest as it is ({listed(groups[_LEVEL])})" if _LEVEL in groups else ""
+        journal.note(f"Took {done}{rest}, each as suits how it moves. Set transform to treat all alike.")
     else:
-        journal.note(
-            f"Took log returns of what looks like prices ({listed(levels.columns[chosen])}) and left the "
-            f"rest as it is ({listed(levels.columns[~chosen])}). Set transform to treat all alike."
-        )
-    _point_out_splits(returns, levels.index[1:], levels.columns[chosen], journal)
-    values = levels.to_numpy()[1:].copy()
-    values[:, chosen] = returns
-    return pd.DataFrame(values, index=levels.index[1:], columns=levels.columns, copy=False)
-
-
-def _is_positive(values: NDArray[np.float64]) -> bool:
-    """Above zero, but for the odd bad tick."""
-    strays = 0 if len(values) < _TOO_SHORT_TO_TELL else max(1, len(values) // 100)
-    return bool((values <= 0).sum() <= strays)
-
-
-def _evidence_of_price(values: NDArray[np.float64]) -> int:
-    """0: not a price. 1: could be one. 2: looks like one. 3: plainly a random walk."""
-    logs = np.log(values[values > 0])
-    if not _is_positive(values) or len(logs) < 2 or logs.var() == 0:
-        return 0
-    steps = np.diff(logs)
-    move = np.abs(steps).mean()
-    if len(logs) < _TOO_SHORT_TO_TELL:
-        return 2 if move < _LARGEST_USUAL_MOVE / 2 else int(move < 2 * _LARGEST_USUAL_MOVE)
-    # The mean size of a step, unlike its variance, is not thrown by a split or a bad tick.
-    ratio = np.pi / 2 * move**2 / logs.var()
-    if ratio > (1.2 if len(logs) < 100 else 0.6) or move > 2 * _LARGEST_USUAL_MOVE:
-        return 0
-    if len(logs) * ratio > _WALK or move > _LARGEST_USUAL_MOVE:
-        return 1
-    steps -= steps.mean()
-    momentum, energy = steps[1:] @ steps[:-1], steps @ steps
-    if momentum > 0.6 * energy and len(logs) * ratio > _TREND:
-        return 1  # Smooth and coming back again, like temperature; an index that only climbs is a price.
-    return 3 if len(logs) * ratio < _CLEAR_WALK and ratio < 0.3 and abs(momentum) < 0.15 * energy else 2
+        name, asked, guessed = _SENTENCES[next(iter(groups))]
+        journal.guess("transform", name)
+        if sentence := guessed if transform == "auto" else asked:
+            journal.note(sentence)
 
 
 def _point_out_splits(returns: NDArray[np.float64], times: pd.Index, names: pd.Index, journal: Journal) -> None:
     sizes = np.abs(returns)
+    if not (sizes > _SPLIT_RATIOS[0] - 0.05).any():
+        return
     rows, columns = np.nonzero(sizes > np.maximum(12 * np.median(sizes, axis=0), _SPLIT_RATIOS[0] - 0.05))
     jumps = sizes[rows, columns]
     near = np.any([np.abs(jumps - ratio) < 0.05 for ratio in _SPLIT_RATIOS], axis=0)

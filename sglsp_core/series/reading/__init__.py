@@ -7,20 +7,25 @@ table, and `joining` tables into one frame. `chain` runs them, then `series.clea
 from ..cleaning import GAPS, TRANSFORMS
 from ..dataset import Dataset
 from .chain import Reading, read_files
+from .formats import FORMATS
 from .formats.limits import MAX_MEGABYTES
-from .formats.sources import NamedBytes, Source
-from .groups import Groups, read_groups
+from .formats.sources import SUFFIXES, NamedBytes, Source
+from .groups import Groups, assign_groups, is_groups_file, read_groups
 from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
 
 __all__ = [
     "DECIMALS",
+    "FORMATS",
     "GAPS",
     "MAX_MEGABYTES",
     "SEPARATORS",
+    "SUFFIXES",
     "TRANSFORMS",
     "NamedBytes",
     "ReadOptions",
     "Reading",
+    "assign_groups",
+    "is_groups_file",
     "missing_codes",
     "read",
     "read_files",
@@ -43,8 +48,9 @@ def read(
     missing: Codes | None = None,
     gaps: str = "auto",
     max_gap: int | None = None,
+    by: str | None = None,
 ) -> Dataset:
-    """Read time series from CSV or other text, Excel, Parquet or .npy files.
+    """Read time series from CSV or other text, Excel, Parquet, .npy, ARFF, EDF, Stata, SPSS or MATLAB files.
 
     Whatever is left as None is guessed, and the result's ``notes`` say how.
 
@@ -53,7 +59,8 @@ def read(
     *files : path or open file
         Several files are lined up by date.
     transform : {"auto", "none", "log-return", "difference"}
-        "auto" takes log returns of what looks like prices and leaves the rest alone.
+        "auto" takes log returns of what looks like prices and differences of yields, and leaves the rest alone.
+        If a file gives FRED-MD's transform codes, it follows those.
     groups : path, open file or mapping
         The group of each series. By default, well-known tickers get their sectors.
     table : str or int
@@ -61,7 +68,8 @@ def read(
     time_column : str
         The column that holds the time, or "none".
     field : str
-        Which of Open, Close, Volume and the like to keep, or "all". By default the adjusted close.
+        Which of Open, Close, Volume and the like to keep, by default the adjusted close.
+        "all" keeps them all, and also what was taken for a counter or clock.
     day_first : bool
         Whether 01/02/2020 is the first of February.
     decimal : {".", ","}
@@ -77,7 +85,10 @@ def read(
     gaps : {"auto", "drop-series", "trim-rows"}
         What to give up for late starters and long gaps. "auto" keeps the most values.
     max_gap : int
-        The longest run of missing rows to fill. By default 1% of the rows, or 5 if that is more.
+        The longest run of missing rows to fill. By default 1% of the rows, from 5 to 100.
+    by : str
+        The column that names the part of each row, such as the subject or trial. It fills the result's ``parts``.
+        "file" makes each file a part and "day" each calendar day. "none" says that there are no parts.
 
     Raises
     ------
@@ -97,5 +108,6 @@ def read(
         missing=missing_codes(missing),
         gaps=gaps,
         max_gap=max_gap,
+        by=by,
     )
     return read_files(files, options, groups).dataset

@@ -1,6 +1,7 @@
 """The sector or group of each series, from a second file or the shipped ticker list."""
 
 from collections.abc import Iterable, Mapping
+from itertools import zip_longest
 
 import pandas as pd
 
@@ -10,13 +11,14 @@ from ..journal import Journal, quoted
 from ..sectors import OTHER, groups_of, known_sectors, yahoo_symbol
 from .formats import sheets_of
 from .formats.grid import Grid
-from .formats.sources import Source, load, name_of
+from .formats.sources import NamedBytes, Source, load, name_of
 from .options import ReadOptions
-from .values.cells import as_text
+from .values.cells import Kind, as_text, kinds_of, matches, texts
 from .values.names import key_of, split_field
 
 Groups = Mapping[str, str] | pd.Series | Source
 
+_MOST_BYTES = 2**22
 # Best first.
 _NAME_COLUMNS = ("ticker", "symbol", "series", "code", "id", "name", "node", "variable", "stock", "column")
 _GROUP_COLUMNS = ("group", "sector", "gicssector", "cluster", "category", "industry", "class", "region")
@@ -36,7 +38,34 @@ def read_groups(source: Source, names: Iterable[str] = ()) -> dict[str, str]:
         raise DataError(f"{name_of(source)}: {error}") from None
 
 
-def assign_groups(names: list[str], groups: Groups | None, journal: Journal) -> "pd.Series[str] | None":
+def is_groups_file(source: Source) -> bool:
+    """Whether a file gives each of some names a group, rather than series."""
+    try:
+        content = load(source)
+        rows = _rows_of(NamedBytes("", content)) if len(content) <= _MOST_BYTES else []
+    except DataError:
+        return False
+    if len(rows) < 2:
+        return False
+    body = [texts(column) for column in zip_longest(*rows[1:], fillvalue="")]
+    kinds = [kinds_of(cells) for cells in body]
+    keys = set(map(key_of, rows[0]))
+    titled = bool(keys & set(_NAME_COLUMNS) and keys & set(_GROUP_COLUMNS))
+    words = sum((kind == Kind.TEXT).mean() > 0.5 for kind in kinds)
+    measured = any(
+        (kind == Kind.DATE).any() or matches(c, r"^-?\d*[.,]\d+$").any() for c, kind in zip(body, kinds, strict=True)
+    )
+    # Names come once each, whereas a long table repeats them.
+    once = any(
+        len(cells.unique()) > 0.9 * len(cells) and (kind == Kind.TEXT).any()
+        for cells, kind in zip(body, kinds, strict=True)
+    )
+    return bool(once and titled) or (not measured and len(body) <= words + 1 and words > 0)
+
+
+def assign_groups(
+    names: list[str], groups: Groups | None, journal: Journal, *, prices: bool = False
+) -> "pd.Series[str] | None":
     """The group of every series. Without ``groups``, sectors if most names are well-known tickers."""
     symbols = {name: split_field(name).name for name in names}
     if groups is None:
@@ -49,11 +78,11 @@ def assign_groups(names: list[str], groups: Groups | None, journal: Journal) -> 
     found = {name: given.get(name) or respelled.get(yahoo_symbol(symbols[name]), "") for name in names}
     rest = [name for name in names if not found[name]]
     if groups is None:
-        # Columns called A, B and C are not Citigroup and two strangers.
-        telling = any(len(name) > 1 and found[name] for name in names)
+        # T, V and PM are tickers, but also temperature, voltage and dust. Only prices may lean on short names.
+        telling = sum(len(name) > (1 if prices else 2) for name in names if found[name]) >= (1 if prices else 2)
         if not telling or 2 * len(rest) > len(names):
             return None
-        journal.note("Took sectors from the shipped list of tickers. Give groups to use your own.")
+        journal.note("Took sectors from the shipped list of tickers. Set groups to use your own.")
     elif len(rest) == len(names):
         raise DataError(
             f"The groups are for {listed(given, 3) or 'nothing'}, but the series are {listed(names, 3)}. "

@@ -14,7 +14,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space":
 """By name, in the order in which they are preferred when two fit a file equally well."""
 
 NONE = "none"
-"""For ``time_column`` and ``missing``: there is none, so do not guess."""
+"""For ``time_column``, ``by`` and ``missing``: there is none, so do not guess."""
 ALL = "all"
 """For ``field``: keep every column."""
 
@@ -40,6 +40,7 @@ class ReadOptions:
     series: tuple[str, ...] | None = None
     start: Day | None = None
     end: Day | None = None
+    by: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -50,7 +51,7 @@ class ReadOptions:
         for name in ("day_first", "transpose"):
             if not isinstance(value := getattr(self, name), bool | None):
                 raise DataError(f"{name} is {value!r}. Give true or false, or leave it out.")
-        for name in ("time_column", "field", "separator", "encoding"):
+        for name in ("time_column", "by", "field", "separator", "encoding"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise DataError(f"{name} is {value!r}. Give it as text, or leave it out.")
         if self.decimal not in (None, *DECIMALS):

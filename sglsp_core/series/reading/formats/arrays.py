@@ -1,77 +1,88 @@
-"""For Parquet and .npy, whose columns come named and typed."""
+"""For formats whose columns come named and typed: Parquet, .npy, Stata, SPSS and ARFF."""
 
+import csv
 import io
 import math
-import tokenize
-import warnings
+import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ....common.errors import DataError
+from ...journal import Journal
+from ..options import ReadOptions
 from ..values.cells import Cells, as_text, texts
 from ..values.names import Label, is_field
 from .columns import Columns
+from .decoding import to_utf8
 from .limits import MAX_COLUMNS, require_few_series, require_size
 
-PARQUET = b"PAR1"
-NPY = b"\x93NUMPY"
 
-
-def parquet_table(content: bytes) -> Columns:
+def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The columns of a Parquet file, with any index that pandas stored in front."""
     import pyarrow.parquet as pq
 
-    try:
-        file = pq.ParquetFile(pa.BufferReader(content))
-        about = file.metadata
-        stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-        require_size(max(stored, 8 * about.num_rows * about.num_columns), unpacked=True)
-        return _table(file.read().to_pandas())
-    except DataError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, SyntaxError):
-        raise DataError("The Parquet file is damaged or cut short. Write it again.") from None
+    file = pq.ParquetFile(pa.BufferReader(content))
+    about = file.metadata
+    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+    require_size(max(stored, 8 * about.num_rows * about.num_columns), unpacked=True)
+    return [columns_of(file.read().to_pandas())]
 
 
-def npy_table(content: bytes, transpose: bool) -> Columns:
+def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The columns of a NumPy array. Pickled objects are never loaded."""
-    try:
-        with warnings.catch_warnings(action="ignore"):  # NumPy warns of headers that Python 2 wrote.
-            array = _array(content)
-    except DataError:
-        raise
-    except (ValueError, EOFError, TypeError, SyntaxError, OverflowError, tokenize.TokenError):
-        raise DataError(
-            "The .npy file is damaged or holds pickled objects. Save an array of numbers with numpy.save."
-        ) from None
+    file, form = io.BytesIO(content), np.lib.format
+    read_header = form.read_array_header_1_0 if form.read_magic(file) == (1, 0) else form.read_array_header_2_0
+    shape, _, dtype = read_header(file)
+    require_size(math.prod(shape) * dtype.itemsize)
+    array = np.load(io.BytesIO(content), allow_pickle=False)
     if array.dtype.names and array.ndim == 1 and all(array[name].ndim == 1 for name in array.dtype.names):
-        return _table(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))))
+        return [columns_of(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))))]
     if array.ndim not in (1, 2) or array.dtype.kind not in "fiub" or not array.size:
         raise DataError(
             f"The array has shape {array.shape} and type {array.dtype}. "
             "Save real numbers, with a row for each time and a column for each series."
         )
     array = array.reshape(len(array), -1)
-    array = array.T if transpose else array
+    array = array.T if options.transpose else array
     require_few_series(array.shape[1])
-    with np.errstate(all="ignore"):
-        columns = [pa.array(column.astype(float)) for column in array.T]
-    return Columns([Label("")] * len(columns), columns, np.arange(1, len(array) + 1))
+    return [replace(columns_of(pd.DataFrame(array, columns=[""] * array.shape[1])), oriented=True)]
 
 
-def _array(content: bytes) -> np.ndarray:
-    """Check the size that the header claims before memory is set aside for it."""
-    file = io.BytesIO(content)
-    form = np.lib.format
-    read_header = form.read_array_header_1_0 if form.read_magic(file) == (1, 0) else form.read_array_header_2_0
-    shape, _, dtype = read_header(file)
-    require_size(math.prod(shape) * dtype.itemsize)
-    return np.asarray(np.load(io.BytesIO(content), allow_pickle=False))
+def stata_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
+    """The variables of a Stata file. Labelled values, as on a rating scale, stay numbers."""
+    return [columns_of(pd.read_stata(io.BytesIO(content), convert_categoricals=False))]
 
 
-def _table(frame: pd.DataFrame) -> Columns:
+def spss_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
+    """The variables of an SPSS file, without the values that it declares missing."""
+    from pyreadstat import read_sav
+
+    _, about = read_sav(io.BytesIO(content), metadataonly=True, encoding=options.encoding)
+    require_size(8 * (about.number_rows or 0) * (about.number_columns or 0), unpacked=True)
+    return [columns_of(pd.DataFrame(read_sav(io.BytesIO(content), encoding=options.encoding)[0]))]
+
+
+def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
+    """The attributes of a Weka file."""
+    from scipy.io.arff import loadarff
+
+    text = to_utf8(content, options.encoding, journal).decode()
+    header, data = re.split(r"(?im)^\s*@data\b.*", text, maxsplit=1)
+    declared = re.findall(r"""(?im)^\s*@attribute\s+('.*?'|".*?"|\S+)\s+(\w*)""", header)
+    if all(kind.lower() in ("numeric", "real", "integer") for _, kind in declared):
+        frame = pd.DataFrame(loadarff(io.StringIO(text, newline=None))[0])
+    else:  # SciPy reads neither strings nor accents, and only some spellings of dates. The rows are plain CSV.
+        lines = [line.strip() for line in data.splitlines() if line.strip()[:1] not in ("", "%")]
+        quote = "'" if data.count("'") > data.count('"') else '"'
+        frame = pd.DataFrame(csv.reader(lines, quotechar=quote, escapechar="\\", skipinitialspace=True))
+    return [columns_of(frame.set_axis([name.strip("'\"") for name, _ in declared], axis=1))]
+
+
+def columns_of(frame: pd.DataFrame, sheet: str = "") -> Columns:
+    """A frame's columns, after its index if that says anything."""
     require_few_series(frame.shape[1], MAX_COLUMNS)
     labels = [_label(name) for name in frame.columns]
     columns = [_cells(column) for _, column in frame.items()]
@@ -81,7 +92,7 @@ def _table(frame: pd.DataFrame) -> Columns:
         columns = [_cells(pd.Series(level)) for level in levels] + columns
     if frame.empty:
         raise DataError("The file has no rows of data. Export it again.")
-    return Columns(labels, columns, np.arange(1, len(frame) + 1))
+    return Columns(labels, columns, np.arange(1, len(frame) + 1), sheet=sheet)
 
 
 def _label(name: object) -> Label:
@@ -97,5 +108,5 @@ def _cells(column: pd.Series) -> Cells:
     if column.dtype.kind in "fiu":
         return pa.array(column.to_numpy(dtype=float, na_value=np.nan))
     if column.dtype.kind == "M":
-        return as_text(pa.array(column))
-    return texts(column.astype(str).fillna("").to_numpy(dtype=object))
+        return as_text(pa.array(column)) if column.dt.tz else pa.array(column)
+    return texts(column.astype(str).str.strip().where(column.notna(), "").to_numpy(dtype=object))

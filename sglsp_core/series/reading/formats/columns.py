@@ -1,19 +1,20 @@
 """Named columns, as every format is brought to them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from ....common.wording import listed
-from ..values.cells import Cells, Kind, Positions, as_text, kinds_of, spread, texts
-from ..values.names import Label
+from ..values.cells import Cells, Kind, Mask, Positions, as_text, joined, kinds_of, spread
+from ..values.names import Label, key_of
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Columns of equal length, each either text or float64."""
+    """Columns of equal length, each text, float64 or timestamps."""
 
     labels: list[Label]
     columns: list[Cells]
@@ -21,10 +22,24 @@ class Columns:
     """The number that each row has in the file, for messages."""
     separator: str | None = None
     decimal: str | None = None
-    security: str | None = None
-    """Whose prices these are, where a file has a table for each."""
+    sheet: str = ""
+    """The name of the sheet, variable or stacked table, where a file has several."""
     oriented: bool = False
     """Whether the format has already made time run down the columns."""
+    remarks: tuple[str, ...] = ()
+    """Notes that apply if these columns are the ones read."""
+    codes: Mapping[str, int] = field(default_factory=dict)
+    """By name, the transform that the file asks for."""
+
+    @property
+    def size(self) -> int:
+        """How many cells there are."""
+        return len(self.rows) * len(self.columns)
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The names as `key_of` writes them."""
+        return [key_of(label.name) for label in self.labels]
 
     def called(self, positions: Iterable[int]) -> str:
         """Some columns, as a note names them."""
@@ -34,12 +49,19 @@ class Columns:
         """A few cells from all along a column, as text."""
         return as_text(self.columns[position].take(spread(len(self.rows), most)))
 
+    @cached_property
     def date_columns(self) -> list[int]:
         """The positions of the columns whose cells are mostly written as dates."""
-        samples = [self.sample(position, 25) for position in range(len(self.columns))]
-        kinds = kinds_of(pa.concat_arrays([*samples, texts([])])).reshape(len(samples), -1)
+        rows = pa.array(spread(len(self.rows), 25))
+        written = [i for i, cells in enumerate(self.columns) if not pa.types.is_floating(cells.type)]
+        sample = joined(self.columns[i].take(rows).cast(pa.large_string()) for i in written).fill_null("")
+        kinds = kinds_of(sample).reshape(len(written), len(rows))
         dated = 2 * (kinds == Kind.DATE).sum(axis=1) > (kinds > Kind.MISSING).sum(axis=1)
-        return [int(position) for position in np.flatnonzero(dated)]
+        return [written[i] for i in np.flatnonzero(dated)]
+
+    def where(self, kept: Mask) -> "Columns":
+        """Just these rows."""
+        return replace(self, columns=[cells.filter(kept) for cells in self.columns], rows=self.rows[kept])
 
     def only(self, positions: list[int]) -> "Columns":
         """The table with just these columns."""

@@ -19,7 +19,7 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp12
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
 _SAMPLE = 2**16
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b\x1c]")
-_OTHER_FORMAT = re.compile(rb'\s*(%PDF|<!doctype|<html|<\?xml|<table|\{\s*"|\[\s*[{\[])', re.IGNORECASE)
+_OTHER_FORMAT = re.compile(rb'\s*(<!doctype|<html|<\?xml|<table|\{\s*"|\[\s*[{\[])', re.IGNORECASE)
 
 
 def to_utf8(content: bytes, encoding: str | None, journal: Journal) -> bytes:
@@ -30,7 +30,8 @@ def to_utf8(content: bytes, encoding: str | None, journal: Journal) -> bytes:
         return mended
     chosen = chosen or _code_page(content, journal)
     try:
-        text = content.decode(chosen).encode().removeprefix(codecs.BOM_UTF8)
+        text = content if chosen == "utf-8" and content.isascii() else content.decode(chosen).encode()
+        text = text.removeprefix(codecs.BOM_UTF8)
     except (LookupError, ValueError) as error:
         cause = "The file is not valid" if isinstance(error, UnicodeError) else "There is no encoding called"
         raise DataError(
@@ -44,8 +45,11 @@ def to_utf8(content: bytes, encoding: str | None, journal: Journal) -> bytes:
 
 def _require_text(content: bytes) -> None:
     head = content[:_SAMPLE]
-    if _OTHER_FORMAT.match(head) or len(_CONTROL.findall(head)) > len(head) / 100:
-        raise DataError("The file is not a table. Save it as CSV, Excel, Parquet or .npy.")
+    if found := _OTHER_FORMAT.match(head):
+        kind, reader = ("HTML or XML", "read_html or read_xml") if b"<" in found[1] else ("JSON", "read_json")
+        raise DataError(f"The file is {kind}, not a table. Open it with {reader} in pandas, and save it as CSV.")
+    if len(_CONTROL.findall(head)) > len(head) / 100:
+        raise DataError("The file is not a table. Save it as CSV or in Excel's format.")
 
 
 def _marked(content: bytes) -> str | None:
@@ -57,7 +61,7 @@ def _marked(content: bytes) -> str | None:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
             return encoding
-    return "utf-8" if _decodes(content, "utf-8") else None
+    return "utf-8" if content.isascii() or _decodes(content, "utf-8") else None
 
 
 def _mended_utf8(content: bytes, journal: Journal) -> bytes | None:

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import pyarrow as pa
@@ -13,14 +13,14 @@ import pyarrow.compute as pc
 from ....common.errors import DataError
 from ...journal import Journal
 from ..options import SEPARATORS
-from ..values.cells import Cells, Kind, Positions, kinds_of, matches, texts
+from ..values.cells import Cells, Kind, Positions, kinds_of, matches, shapes_of, texts
 from .grid import Grid, grid_of
-from .limits import MAX_CELLS, LimitError
 
 _DECLARED = re.compile(rb'"?sep=([^\r\n"\x80-\xff])"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
-_SAMPLE_BYTES = 2**17
+_SAMPLE_BYTES = 2**16
 _SAMPLE_LINES = 60
 _BATCH_CELLS = 2**17
+_BATCH_BYTES = 2**21
 
 
 def split_text(text: bytes, separator: str | None, journal: Journal) -> Grid:
@@ -30,10 +30,27 @@ def split_text(text: bytes, separator: str | None, journal: Journal) -> Grid:
         text = text[declared.end() :]
     separator = separator or _best_separator(text)
     journal.guess("separator", {mark: name for name, mark in SEPARATORS.items()}.get(separator, separator))
+    if b"\r" in text:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if separator == " ":
         text = text.replace(b"\t", b" ")
-    lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline=None)
-    return grid_of(_batches(lines, separator), separator=separator)
+    # Quotes and runs of spaces take a parser. What follows the last of them, Arrow splits far sooner.
+    last = len(text) if separator == " " else text.rfind(b'"')
+    plain_from = 0 if last < 0 else text.find(b"\n", last) + 1 or len(text)
+    if text.count(b'"', 0, plain_from) % 2:
+        plain_from = len(text)
+    lines = io.TextIOWrapper(io.BytesIO(text[:plain_from]), encoding="utf-8")
+    batches = chain(_batches(lines, separator), _plain_batches(text, plain_from, separator))
+    return grid_of(batches, separator=separator)
+
+
+def _plain_batches(text: bytes, start: int, separator: str) -> Iterator[tuple[Cells, Positions]]:
+    while start < len(text):
+        stop = text.find(b"\n", start + _BATCH_BYTES) + 1 or len(text)
+        lines = pc.split_pattern(texts([text[start:stop].removesuffix(b"\n")]), "\n").flatten()
+        rows = pc.split_pattern(lines, separator)
+        yield rows.flatten(), np.diff(rows.offsets.to_numpy()).astype(np.int64)
+        start = stop
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -58,13 +75,13 @@ def _batches(lines: Iterable[str], separator: str) -> Iterator[tuple[Cells, Posi
         _require_closed_quotes(cells, offsets, done, separator)
         yield cells, np.diff(offsets)
         done += len(batch)
-        if done > MAX_CELLS:
-            raise LimitError(f"The file is past the limit of {MAX_CELLS:,} rows. Keep a shorter period in it.")
         size = min(2 * size, max(1, _BATCH_CELLS * len(batch) // max(len(cells), len(batch))))
 
 
 def _require_closed_quotes(cells: Cells, offsets: Positions, done: int, separator: str) -> None:
     """An open quote swallows the following rows into one cell, which would lose them unseen."""
+    if b"\n" not in (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
+        return
     swallowed = matches(cells, rf'\n[^\n]*(\d"?\x{{{ord(separator):x}}} *"?-?\d|\d\n.*\d\n)')
     if swallowed.any():
         row = done + np.searchsorted(offsets, swallowed.argmax(), side="right")
@@ -94,7 +111,8 @@ def _score(lines: list[str], separator: str) -> tuple[float, float]:
         return 0, 0
     cells = pc.utf8_trim_whitespace(texts([cell for row in rows for cell in row]))
     values = cells.filter(np.isin(kinds_of(cells), (Kind.NUMBER, Kind.DATE)))
-    digits = pc.sum(pc.count_substring_regex(values, r"\d")).as_py() or 0
+    shapes, shape = shapes_of(values)
+    digits = float(pc.count_substring(shapes, "1").to_numpy()[shape].sum())
     if separator == " ":
         digits *= 0.7  # Spaces also cut numbers out of names such as S&P 500, so they must win clearly.
     return (digits, 0) if digits else (0, len(rows))

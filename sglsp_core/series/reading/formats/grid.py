@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..values.cells import Cells, Kind, Positions, kinds_of, texts
-from .limits import MAX_COLUMNS, require_few_series
+from .limits import MAX_CELLS, MAX_COLUMNS, LimitError, require_few_series
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,7 @@ class Grid:
     starts: Positions
     lengths: Positions
     sheet: str = ""
+    hidden: bool = False
     separator: str | None = None
     decimal: str | None = None
     """Set where the source has settled it."""
@@ -34,13 +35,20 @@ class Grid:
         """Where the cells of a column lie in ``cells`` and ``kinds``."""
         return np.where(column < self.lengths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
+    def columns(self, rows: Positions, width: int) -> list[Cells]:
+        """The first cells of some rows, column by column."""
+        step = max(1, 2**20 // len(rows))
+        batches = (np.arange(start, min(start + step, width))[:, None] for start in range(0, width, step))
+        taken = (self.cells.take(self.positions(rows, batch).ravel()) for batch in batches)
+        return [cells.slice(start, len(rows)) for cells in taken for start in range(0, len(cells), len(rows))]
+
     def kinds_in(self, rows: Positions) -> NDArray[np.int8]:
         """The kinds of a few rows, as a rectangle."""
         return self.kinds[self.positions(rows[:, None], np.arange(self.lengths[rows].max()))]
 
     def count(self, *kinds: Kind) -> NDArray[np.int32]:
         """How many cells of these kinds each row has."""
-        chosen = np.logical_or.reduce([self.kinds == kind for kind in kinds])
+        chosen = np.logical_or.reduce([self.kinds == np.int8(kind) for kind in kinds])
         counts = np.add.reduceat(chosen, self.starts, dtype=np.int32)
         return np.where(self.lengths > 0, counts, np.int32(0))
 
@@ -53,12 +61,14 @@ def grid_of(
     decimal: str | None = None,
 ) -> Grid:
     """Build a grid from batches of rows, each given as its cells end to end and its row lengths."""
-    parts, kinds, row_lengths = [], [], [np.zeros(0, np.int64)]
+    parts, kinds, row_lengths, rows = [], [], [np.zeros(0, np.int64)], 0
     for cells, lengths in batches:
         require_few_series(int(lengths.max(initial=0)), MAX_COLUMNS)
         parts.append(pc.utf8_trim(cells, " \t\r\n\xa0\u3000\u200b\ufeff"))
         kinds.append(kinds_of(parts[-1]))
         row_lengths.append(lengths)
+        if (rows := rows + len(lengths)) > MAX_CELLS:
+            raise LimitError(f"The file is past the limit of {MAX_CELLS:,} rows. Keep a shorter period in it.")
     lengths = np.concatenate(row_lengths)
     return Grid(
         cells=pa.concat_arrays([*parts, texts([""])]),

@@ -11,9 +11,13 @@ from pathlib import Path, PurePath
 from typing import IO
 
 from ....common.errors import DataError
+from .foreign import refuse_foreign_archive
 from .limits import MAX_BYTES, require_size
 
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|pq|npy|gz|zip))+$", re.IGNORECASE)
+_ENDINGS = "csv tsv tab txt dat xls xlsx xlsm xlsb ods parquet pq npy arff edf bdf dta sav zsav mat gz zip"
+SUFFIXES = tuple(_ENDINGS.split())
+"""The usual endings of the files that are read."""
+_SUFFIXES = re.compile(rf"(\.({'|'.join(SUFFIXES)}))+$", re.IGNORECASE)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
@@ -86,6 +90,7 @@ def _unzipped(content: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
         require_size(sum(member.file_size for member in members), unpacked=True)
+        refuse_foreign_archive(archive.namelist())
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             return content
         if len(members) != 1:

@@ -1,16 +1,22 @@
 """Bring the series of several files into one table."""
 
+import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from ....common.errors import DataError
 from ....common.wording import listed
 from ...cleaning.calendar import on_one_calendar
+from ...cleaning.runs import times_of
 from ...journal import Journal
 from ..formats.limits import require_few_series
 from ..formats.sources import stem_of
+
+_PERIOD_AT_END = re.compile(r"(?<=.)[-_ ](19|20)\d\d([-_]?\d\d){0,2}$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,23 +26,30 @@ class Piece:
     file: str
     levels: pd.DataFrame
     prices: frozenset[str]
-    fields: list[str]
+    codes: Mapping[str, int]
+    """The transforms that the file asks for."""
 
 
-def combine(pieces: list[Piece], journal: Journal) -> tuple[pd.DataFrame, set[str]]:
-    """One table with unique names, and the names that their files call prices."""
+def combine(pieces: list[Piece], journal: Journal) -> Piece:
+    """One piece, with unique names."""
     _require_one_kind_of_time(pieces)
     pieces = _end_to_end(_by_day(pieces, journal), journal)
     require_few_series(sum(piece.levels.shape[1] for piece in pieces))
-    levels = on_one_calendar([piece.levels for piece in pieces], journal)
-    names = _unique_names(pieces, journal)
-    is_price = [name in piece.prices for piece in pieces for name in piece.levels.columns]
-    prices = {name for name, price in zip(names, is_price, strict=True) if price}
-    return levels.set_axis(pd.Index(names, dtype=str), axis=1), prices
+    frames = [piece.levels for piece in pieces]
+    in_parts = frames[0].index.nlevels > 1 and len(frames) > 1
+    levels = _in_order(pd.concat(frames, axis=1, sort=False)) if in_parts else on_one_calendar(frames, journal)
+    origins = [(piece, name) for piece in pieces for name in piece.levels.columns.tolist()]
+    named = dict(zip(_unique_names(pieces, journal), origins, strict=True))
+    return Piece(
+        listed(dict.fromkeys(piece.file for piece in pieces), 3),
+        levels.set_axis(pd.Index(list(named), dtype=str), axis=1),
+        frozenset(new for new, (piece, old) in named.items() if old in piece.prices),
+        {new: piece.codes[old] for new, (piece, old) in named.items() if old in piece.codes},
+    )
 
 
 def _require_one_kind_of_time(pieces: list[Piece]) -> None:
-    undated = [piece for piece in pieces if not isinstance(piece.levels.index, pd.DatetimeIndex)]
+    undated = [piece for piece in pieces if not isinstance(times_of(piece.levels), pd.DatetimeIndex)]
     if undated and len(undated) < len(pieces):
         raise DataError(
             f"No dates were found in {listed(piece.file for piece in undated)}, so the files cannot be lined "
@@ -45,13 +58,23 @@ def _require_one_kind_of_time(pieces: list[Piece]) -> None:
     untimed = any(isinstance(piece.levels.index, pd.RangeIndex) for piece in undated)
     if untimed and not all(piece.levels.index.equals(pieces[0].levels.index) for piece in pieces):
         lengths = listed(f"{piece.file} has {len(piece.levels):,}" for piece in pieces)
-        raise DataError(f"The files have no dates and their rows do not match ({lengths}). Add a date column to each.")
+        raise DataError(
+            f"The files have no dates and their rows do not match ({lengths}). Add a date column to each, "
+            "or set by to file if each is a subject or trial."
+        )
+
+
+def _in_order(levels: pd.DataFrame) -> pd.DataFrame:
+    """By time, within parts in the order in which they appear."""
+    if levels.index.nlevels == 1:
+        return levels.sort_index()
+    return levels.iloc[np.lexsort((times_of(levels), levels.index.get_level_values(0).factorize()[0]))]
 
 
 def _by_day(pieces: list[Piece], journal: Journal) -> list[Piece]:
     """Daily files are matched by date, whatever hour each stamps its rows with."""
     indexes = [piece.levels.index for piece in pieces]
-    days = [index.normalize() for index in indexes if isinstance(index, pd.DatetimeIndex)]
+    days = [index.normalize() for index in indexes if isinstance(index, pd.DatetimeIndex) and len(pieces) > 1]
     if len(days) < 2 or not all(day.is_unique for day in days):
         return pieces
     if not all(day.equals(index) for day, index in zip(days, indexes, strict=True)):
@@ -60,31 +83,47 @@ def _by_day(pieces: list[Piece], journal: Journal) -> list[Piece]:
 
 
 def _end_to_end(pieces: list[Piece], journal: Journal) -> list[Piece]:
-    """Join files that hold the same series for periods that follow one another."""
+    """Join files that hold the same series for periods, or parts, that follow one another."""
     alike: dict[object, list[Piece]] = defaultdict(list)
     for piece in pieces:
-        names = piece.levels.columns
-        alike[frozenset(names) if names.is_unique else id(piece)].append(piece)
+        names = _lasting_names(piece)
+        alike[frozenset(names) if len(set(names)) == len(names) else len(names)].append(piece)
     joined = []
     for group in alike.values():
         if len(group) > 1:
-            rows = pd.concat([piece.levels for piece in group])
-            repeats = rows.index.duplicated(keep="last")
-            if repeats.sum() <= 0.1 * len(rows):
-                overlap = ", keeping the later file where they overlap" if repeats.any() else ""
-                journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
-                joined.append(replace(group[0], levels=rows.loc[~repeats].sort_index()))
-                continue
+            frames = [piece.levels.set_axis(_lasting_names(piece), axis=1) for piece in group]
+            if frames[0].columns.is_unique or all(frame.columns.equals(frames[0].columns) for frame in frames):
+                rows = pd.concat(frames)
+                if rows.index.nlevels > 1 and rows.shape[1] > 1 and rows.index.duplicated().mean() > 0.1:
+                    journal.note("The files have parts of the same name, so each is named after its file too.")
+                    rows = pd.concat(map(_with_file_in_parts, group, frames))
+                repeats = rows.index.duplicated(keep="last")
+                if repeats.sum() <= 0.1 * len(rows):
+                    overlap = ", keeping the later file where they overlap" if repeats.any() else ""
+                    journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
+                    prices = group[0].prices | {_PERIOD_AT_END.sub("", name) for name in group[0].prices}
+                    joined.append(replace(group[0], levels=_in_order(rows.loc[~repeats]), prices=prices))
+                    continue
         joined.extend(group)
     return joined
 
 
+def _lasting_names(piece: Piece) -> list[str]:
+    """A series named after BTCUSDT-1h-2021-01.csv goes on in BTCUSDT-1h-2021-02.csv."""
+    stem = stem_of(piece.file)
+    return [_PERIOD_AT_END.sub("", name) if name == stem else name for name in piece.levels.columns.tolist()]
+
+
+def _with_file_in_parts(piece: Piece, levels: pd.DataFrame) -> pd.DataFrame:
+    return levels.rename(index=lambda part: f"{stem_of(piece.file)} {part}", level=0)
+
+
 def _unique_names(pieces: list[Piece], journal: Journal) -> list[str]:
-    files_with = Counter(name for piece in pieces for name in set(piece.levels.columns))
+    files_with = Counter(name for piece in pieces for name in set(piece.levels.columns.tolist()))
     wanted, unnamed, shared = [], [], []
     for piece in pieces:
         stem, alone = stem_of(piece.file), piece.levels.shape[1] == 1
-        for position, name in enumerate(piece.levels.columns, 1):
+        for position, name in enumerate(piece.levels.columns.tolist(), 1):
             label = name or f"x{position}"
             if files_with[name] > 1:
                 label = stem if alone else f"{stem} {label}"

@@ -9,8 +9,11 @@ from ....common.errors import DataError
 from ....common.wording import listed
 from ...journal import Journal, quoted
 from ..options import ALL
-from ..values.names import PRICES, Label, field_of, key_of, split_field
+from ..values.names import PRICES, Label, field_of, is_field, key_of, split_field
 from ..values.numbers import Values
+
+# As most exchanges, Coinbase and KuCoin write their candles.
+_BAR_ORDERS = (("Open", "High", "Low", "Close"), ("Low", "High", "Open", "Close"), ("Open", "Close", "High", "Low"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +23,6 @@ class Chosen:
     series: list[tuple[str, Values]]
     prices: list[str]
     """The names of those that the table itself calls prices."""
-    fields: list[str]
-    """The fields there were to choose from."""
 
 
 def choose_fields(
@@ -29,10 +30,11 @@ def choose_fields(
 ) -> Chosen:
     """Keep one field of each security. ``owner`` names the security of a table that has only fields."""
     split = _with_fields(labels, owner)
-    if not any(label.field for label in split) and _moves_like_bars(columns):
-        journal.note("Took the first four columns of numbers for Open, High, Low and Close, as they move so.")
+    if not any(label.field for label in split) and (bar := _bar_fields(columns, any(map(str, labels)))):
+        journal.note(f"Took the first four columns of numbers for {listed(bar)}, as they move so.")
         rest = [str(label) or f"column {i}" for i, label in enumerate(labels[4:], 5)]
-        split = [Label(owner, field) for field in ("Open", "High", "Low", "Close", *rest)]
+        split = [Label(owner, field) for field in (*bar, *rest)]
+    columns = _unsigned(split, columns, journal)
     securities: dict[str, dict[str, Values]] = defaultdict(dict)
     series: list[tuple[str, Values | None]] = []
     for label, values in zip(split, columns, strict=True):
@@ -43,10 +45,11 @@ def choose_fields(
             series.append((label.name, None))
         securities[label.name][label.field] = values
     fields = list(dict.fromkeys(label.field for label in split if label.field))
+    journal.offer("fields", fields)
     picks = {name: _pick(offer, wanted) for name, offer in securities.items() if offer}
     if wanted == ALL or (wanted is None and not any(picks.values())):
         names = [label.name if len(fields) == 1 else str(label) for label in labels]
-        return Chosen(list(zip(names, columns, strict=True)), [], fields)
+        return Chosen(list(zip(names, columns, strict=True)), [])
     if wanted is not None and fields and not any(picks.values()):
         raise DataError(f"There is no field {quoted(wanted)}. Set field to all or one of {listed(fields, 8)}.")
     if wanted is not None and not fields:
@@ -55,7 +58,7 @@ def choose_fields(
     picked = {name: securities[name][field] for name, field in picks.items() if field}
     kept = [(n, picked[n] if v is None else v) for n, v in series if v is not None or n in picked]
     prices = [name for name, field in picks.items() if field and field_of(field) not in (None, "volume", "other")]
-    return Chosen(kept, prices, fields)
+    return Chosen(kept, prices)
 
 
 def _with_fields(labels: list[Label], owner: str) -> list[Label]:
@@ -78,14 +81,38 @@ def _with_fields(labels: list[Label], owner: str) -> list[Label]:
     return labels
 
 
-def _moves_like_bars(columns: list[Values]) -> bool:
-    """Whether columns with no names, or foreign ones, are one security's Open, High, Low and Close."""
+def _bar_fields(columns: list[Values], named: bool) -> list[str]:
+    """Open, High, Low and Close in the order of the first four columns, if those move like one security's."""
     if not 4 <= len(columns) <= 12 or len(columns[0]) < 10:
-        return False
-    opens, highs, lows, closes = columns[:4]
-    within = (highs >= np.maximum(opens, closes)) & (lows <= np.minimum(opens, closes)) & (lows > 0)
-    follows = np.abs(opens[1:] - closes[:-1]) <= np.abs(np.diff(closes))
-    return bool(within.mean() > 0.98 and (highs > lows).mean() > 0.5 and follows.mean() > 0.5)
+        return []
+    for order in _BAR_ORDERS:
+        opens, highs, lows, closes = (columns[order.index(field)] for field in _BAR_ORDERS[0])
+        within = (highs >= np.maximum(opens, closes)) & (lows <= np.minimum(opens, closes)) & (lows > 0)
+        moves = np.abs(np.diff(closes))
+        follows = (np.abs(opens[1:] - closes[:-1]) <= moves).mean() > 0.5
+        narrow = not named and np.median(highs - lows) < 8 * moves.mean()
+        if within.mean() > 0.98 and (highs > lows).mean() > 0.5 and (follows or narrow):
+            return list(order)
+    return []
+
+
+def _unsigned(labels: list[Label], columns: list[Values], journal: Journal) -> list[Values]:
+    """CRSP puts a minus before a price that is a midpoint of bid and ask, and writes 0 where there is neither."""
+    marked = {
+        i
+        for i, (label, values) in enumerate(zip(labels, columns, strict=True))
+        if (key_of(label.field or label.name).endswith("prc") and is_field(label.field or label.name))
+        or (field_of(label.field) in PRICES and _only_the_sign_jumps(values))
+    }
+    if names := dict.fromkeys(labels[i].name for i in sorted(marked) if (columns[i] < 0).any()):
+        journal.note(f"Took a negative price for a midpoint of bid and ask, and used its size, in {listed(names)}.")
+    return [np.abs(np.where(v == 0, np.nan, v)) if i in marked else v for i, v in enumerate(columns)]
+
+
+def _only_the_sign_jumps(values: Values) -> bool:
+    before, after = values[:-1], values[1:]
+    flips = np.sign(before) * np.sign(after) < 0
+    return bool(flips.sum() > 1 and (np.abs(before + after)[flips] < 0.2 * np.abs(before[flips])).mean() > 0.9)
 
 
 def _pick(offer: dict[str, Values], wanted: str | None) -> str | None:

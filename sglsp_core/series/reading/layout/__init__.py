@@ -1,51 +1,62 @@
 """Stage 3, sheets to tables: where the table is, its header, the role of each column, and one row for each time."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import pairwise
 
-import numpy as np
 import pandas as pd
 
 from ....common.errors import DataError
-from ....common.wording import counted
+from ....common.wording import listed
 from ...dataset import MAX_SERIES
 from ...journal import Journal, quoted
 from ..formats import Sheet
 from ..formats.columns import Columns
-from ..formats.grid import Grid
 from ..formats.limits import require_few_series
 from ..options import NONE, ReadOptions
-from ..values.cells import as_text
-from ..values.names import key_of
-from .blocks import choose_blocks, find_blocks, names_of
-from .header import table_of
-from .orientation import oriented
-from .parsing import parse_columns
-from .reshaping import Table, reshape
-from .symbols import symbol_columns
-from .timeline import find_timeline
+from ..values.names import Label, key_of
+from ..values.numbers import Values
+from .choosing import choose_tables
+from .orientation import oriented, seems_transposed
+from .periods import one_frequency, unfolded
+from .reshaping import reshape
+from .roles import Role, Roles, assign_roles
+from .symbols import only_symbol
 
 _MOST_FIELDS = 10
+TRANSPOSE_HINT = "The table may be transposed. Set transpose to true if each row is a series."
 
 
-def tables_of(sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> tuple[list[Table], list[str]]:
-    """The tables to read (nearly always one), and the names of all there are."""
-    found, names = [sheet for sheet in sheets if isinstance(sheet, Columns)], []
-    if not found:
-        blocks = [block for sheet in sheets if isinstance(sheet, Grid) for block in find_blocks(sheet)]
-        chosen = choose_blocks(blocks, options.table, journal)
-        found = [replace(table_of(b, journal), security=n if len(chosen) > 1 else None) for n, b in chosen.items()]
-        names = names_of(blocks) if len(blocks) > 1 else []
-    pieces = [piece for one in found for piece in _side_by_side(oriented(one, options.transpose, journal), journal)]
-    return [_table(piece, options, journal) for piece in pieces], names
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of numbers on one ordered index, which for a recording in parts has the part and then the time."""
+
+    index: pd.Index
+    labels: list[Label]
+    columns: list[Values]
+    owner: str
+    """Whose Open and Close these are, if they are: the one ticker in the table, else its sheet or file."""
+    codes: Mapping[str, int]
+
+
+def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal: Journal) -> list[Table]:
+    """The tables to read, of which there is nearly always one. ``file`` is the file's name without its suffix."""
+    tables = []
+    for found in choose_tables(sheets, options.table, journal):
+        for remark in found.remarks:
+            journal.note(remark)
+        upright = unfolded(oriented(found, options.transpose, journal), file, journal)
+        tables += [
+            _table(one_frequency(one, journal), options, file, journal) for one in _side_by_side(upright, journal)
+        ]
+    return tables
 
 
 def _side_by_side(table: Columns, journal: Journal) -> list[Columns]:
     """Split Date, A, Date, B into tables of their own, since the dates in one row need not agree."""
     require_few_series(len(table.labels), _MOST_FIELDS * MAX_SERIES)
-    dates = table.date_columns()
+    dates = table.date_columns
     titles = {re.sub(r"\d+$", "", key_of(table.labels[i].name)) for i in dates}
     edges = [0, *dates[1:], len(table.labels)]
     if len(dates) < 2 or not all(stop - start > 1 for start, stop in pairwise([*dates, edges[-1]])):
@@ -58,34 +69,47 @@ def _side_by_side(table: Columns, journal: Journal) -> list[Columns]:
     return [table.only(list(range(start, stop))) for start, stop in pairwise(edges)]
 
 
-def _table(table: Columns, options: ReadOptions, journal: Journal) -> Table:
-    headings = tuple(label.name for label in table.labels if label.name and not label.field)
-    timeline = find_timeline(table, options, journal)
-    if timeline is None:
-        times, time_name = None, NONE
-        journal.note("Found no dates, so the rows are taken in the order of the file.")
-    else:
-        times, time_name = timeline.times, table.labels[timeline.columns[0]].name
-        _note_untimed_rows(table, timeline.columns[0], times, journal)
-        table = table.only([i for i in range(len(table.labels)) if i not in timeline.columns])
-    journal.guess("time_column", time_name or None)
-    numbers = parse_columns(table, options.decimal, symbol_columns(table, times), journal)
-    wide = reshape(table, numbers, times, journal)
-    index = wide.index.rename(time_name or None) if timeline else wide.index
-    return replace(wide, index=index, symbol=table.security or wide.symbol, headings=headings)
-
-
-def _note_untimed_rows(table: Columns, column: int, times: pd.Index, journal: Journal) -> None:
-    untimed = np.flatnonzero(times.isna())
-    if not len(untimed):
-        return
-    cells = as_text(table.columns[column]).take(untimed).to_numpy(zero_copy_only=False)
-    written = cells != ""
-    first = int(written.argmax())
-    example = f"{quoted(cells[first])} in row {table.rows[untimed[first]]}"
-    if written.sum() > max(3, 0.05 * len(times)) or len(untimed) == len(times):
+def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) -> Table:
+    journal.offer("columns", (label.name for label in table.labels if label.name and not label.field))
+    roles = assign_roles(table, options, file, journal)
+    hint = roles.times is None and options.transpose is None and not roles.suggested and seems_transposed(table)
+    if not roles.values:
         raise DataError(
-            f"{counted(int(written.sum()), 'date')} cannot be read, such as {example}. "
-            "Write them as 2020-01-31, or set time_column to another column or none."
+            f"There is no column of numbers to use among {table.called(range(len(table.labels)))}. "
+            "Give a column for each series, or set decimal or set separator."
         )
-    journal.note(f"Dropped {counted(len(untimed), 'row')} with no readable time, such as {example}.")
+    time_name = _note_roles(table, roles, journal)
+    if hint:
+        journal.note(TRANSPOSE_HINT)
+    index, labels, columns = reshape(table, roles, journal)
+    if roles.parts and options.by is None:
+        index = pd.RangeIndex(len(index))
+    elif roles.times is not None:
+        index = index.set_names([None, time_name] if roles.parts else [time_name])
+    return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes)
+
+
+def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
+    """Say what became of the columns that are no series, and return the name of the time."""
+    names = {
+        role: [str(table.labels[i]) or f"column {i + 1}" for i in roles.of if roles.of[i] is role] for role in Role
+    }
+    time_name = next((table.labels[i].name or None for i in roles.of if roles.of[i] is Role.TIME), NONE)
+    journal.guess("time_column", time_name)
+    if roles.times is None:
+        cause = f"The time in {listed(names[Role.TIME])} starts again" if names[Role.TIME] else "Found no dates"
+        journal.note(f"{cause}, so the rows are taken in the order of the file.")
+    elif not isinstance(roles.times, pd.DatetimeIndex):
+        journal.note(f"Took {quoted(names[Role.TIME][0])} as the time. Set time_column to none if it is a series.")
+    for role in Role:
+        if names[role] and isinstance(role.value, str):
+            remedy = " Set field to all to keep them." if role is Role.COUNTER else ""
+            journal.note(f"Left out {role.value}: {listed(names[role], 8)}.{remedy}")
+    journal.offer("left_out", names[Role.COUNTER])
+    journal.offer("suggested_parts", roles.suggested)
+    for name in roles.suggested[:1]:
+        journal.note(
+            f"The rows seem to come in parts, one for each {quoted(name)}. Joins between parts can make false edges. "
+            f"Set by to {quoted(name)} to keep them apart."
+        )
+    return time_name

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....common.errors import DataError
-from ....common.wording import counted, listed
+from ....common.wording import counted
 from ...journal import Journal, quoted
 from ..formats.grid import Grid
 from ..values.cells import Kind, Mask, Positions, matches, spread
+from ..values.days import YEAR
 from ..values.names import is_field, is_time_name, key_of
 
 _SUMMARIES = {"total", "totals", "grandtotal", "sum", "summe", "gesamt", "average", "mean", "median", "std"}
@@ -28,6 +29,11 @@ class Block:
     """Rows of text inside or after the data."""
     size: int
     """How many values it holds."""
+
+    @property
+    def sheet(self) -> str:
+        """The name of the sheet that it is on."""
+        return self.grid.sheet
 
     def title(self) -> str:
         """The nearest line above the header that is one cell of text."""
@@ -73,41 +79,6 @@ def find_blocks(grid: Grid) -> list[Block]:
     return _rejoined(blocks)
 
 
-def choose_blocks(blocks: list[Block], wanted: str | int | None, journal: Journal) -> dict[str, Block]:
-    """By name: the table asked for, else all that hold one security each, else the first sizeable one."""
-    if not blocks:
-        raise DataError("The file has no rows of numbers. Give a table with a row for each time, or set separator.")
-    names = names_of(blocks)
-    securities = {name: block for name, block in zip(names, blocks, strict=True) if block.is_one_security()}
-    if wanted is None and len(securities) > 1:
-        journal.note(
-            f"Read {len(securities)} of {len(blocks)} tables, as each holds one security: "
-            f"{listed(securities)}. Set table to read a single one."
-        )
-        return securities
-    largest = max(block.size for block in blocks)
-    chosen = next(i for i, block in enumerate(blocks) if 4 * block.size >= largest)
-    if wanted is not None:
-        numbers = [str(number) for number in range(1, len(blocks) + 1)]
-        choices = next((c for c in (names, [b.grid.sheet for b in blocks], numbers) if str(wanted) in c), None)
-        if choices:
-            chosen = choices.index(str(wanted))
-        elif len(blocks) > 1:
-            raise DataError(
-                f"There is no table {quoted(wanted)}. Set table to a number from 1 to {len(blocks)} or to "
-                f"one of {listed(map(quoted, names), 8)}."
-            )
-        else:
-            journal.note(f"There is no table {quoted(wanted)}, so the file's only table was read.")
-    if len(blocks) > 1:
-        journal.guess("table", names[chosen])
-        others = listed((quoted(name) for name in names if name != names[chosen]), 3)
-        journal.note(
-            f"Read {quoted(names[chosen], 80)}, table {chosen + 1} of {len(blocks)}. Set table for another: {others}."
-        )
-    return {names[chosen]: blocks[chosen]}
-
-
 def note_skipped(grid: Grid, rows: Positions, where: str, journal: Journal) -> None:
     """Say which rows of text were passed over."""
     if len(rows):
@@ -120,11 +91,16 @@ def _data_rows(grid: Grid, valued: Mask) -> Mask:
     candidates = np.flatnonzero(valued)
     sample = grid.kinds_in(candidates[spread(len(candidates), 101)])
     rows = np.arange(len(valued))
-    date_columns = np.flatnonzero((sample == Kind.DATE).mean(axis=0) > 0.5)
+    dates = (sample == Kind.DATE).sum(axis=0)
+    # Among quarters or months, a bare year is a date too.
+    date_columns = np.flatnonzero(2 * (dates + (dates > 3) * (sample == Kind.NUMBER).sum(axis=0)) > len(sample))
     if len(date_columns) and len(candidates) > 1:
-        dated = np.zeros_like(valued)
+        dated, several = np.zeros_like(valued), grid.count(Kind.NUMBER) > 1
         for column in date_columns[:50]:
-            dated |= grid.kinds[grid.positions(rows, column)] == Kind.DATE
+            positions = grid.positions(rows, column)
+            dated |= grid.kinds[positions] == Kind.DATE
+            numbered = np.flatnonzero((grid.kinds[positions] == Kind.NUMBER) & several)
+            dated[numbered] |= matches(grid.cells.take(positions[numbered]), f"^{YEAR}$")
         return dated
     share = (sample == Kind.NUMBER).mean(axis=0)
     numeric = [int(column) for column in np.flatnonzero(share >= share.max() / 2)[:5]]
@@ -186,15 +162,3 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
         )
         for first, *rest in groups
     ]
-
-
-def names_of(blocks: list[Block]) -> list[str]:
-    """A different name for each table, from its sheet and title."""
-    names: dict[str, None] = {}
-    sheets = [block.grid.sheet for block in blocks]
-    for number, block in enumerate(blocks, 1):
-        sheet = block.grid.sheet
-        title = "" if sheet and sheets.count(sheet) == 1 else block.title() or f"Table {number}"
-        name = ": ".join(part for part in (sheet, title) if part)
-        names[f"{name} ({number})" if name in names else name] = None
-    return list(names)

@@ -10,7 +10,7 @@ from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.grid import Grid
 from ..values.cells import Kind, Positions, spread
-from ..values.names import Label, is_field, is_time_name
+from ..values.names import Label, is_field, is_time_name, key_of
 from .blocks import Block, note_skipped
 
 _MOST_HEADER_ROWS = 12
@@ -26,6 +26,7 @@ def table_of(block: Block, journal: Journal) -> Columns:
     near = above[-_MOST_HEADER_ROWS:]
     whole = bool((grid.lengths[near] >= width).any())
     rows = {int(row): _padded(grid, int(row), body, width, may_shift=not whole) for row in near}
+    coded = {row: rows.pop(row) for row in list(rows) if _gives_transforms(rows[row])}
     main = _row_of_names(rows, numeric)
     if main is None and _opens_with_names(grid, body):
         main, body = int(body[0]), body[1:]
@@ -33,25 +34,25 @@ def table_of(block: Block, journal: Journal) -> Columns:
         journal.note(f"Took the numbers in row {main + 1} as the names of the columns.")
     labels, used = ([Label("")] * width, []) if main is None else _labels(rows, main, numeric)
     _check_lengths(grid, body, labels, main, journal)
-    note_skipped(grid, above[~np.isin(above, used)], "above the data", journal)
+    note_skipped(grid, above[~np.isin(above, [*used, *coded])], "above the data", journal)
     note_skipped(grid, block.skipped, "of text or totals in or below the data", journal)
     if blank := int(body[-1] - body[0] + 1 - len(body) - (block.skipped < body[-1]).sum()):
         journal.note(f"Skipped {counted(blank, 'empty row')} inside the table.")
-    kept, columns = [], []
-    for column in _columns_in_use(grid, body, labels):
-        kept.append(labels[column])
-        columns.append(grid.cells.take(grid.positions(body, column)))
-    return Columns(kept, columns, body + 1, grid.separator, grid.decimal)
-
-
-def _columns_in_use(grid: Grid, body: Positions, labels: list[Label]) -> list[int]:
     lengths = grid.lengths[body]
-    if len(labels) * len(body) > 20 * int(lengths.sum()) + 10**6:
+    if width * len(body) > 20 * int(lengths.sum()) + 10**6:
         raise DataError(
             f"Row {body[lengths.argmax()] + 1} has {lengths.max():,} cells, far more than the others. "
             "Correct or remove it."
         )
-    return [i for i, label in enumerate(labels) if label.name or grid.kinds[grid.positions(body, i)].any()]
+    codes = {label.name: int(row[i][0]) for row in coded.values() for i, label in enumerate(labels) if i and row[i]}
+    table = Columns(labels, grid.columns(body, width), body + 1, grid.separator, grid.decimal, codes=codes)
+    return table.only([i for i in range(width) if labels[i].name or grid.kinds[grid.positions(body, i)].any()])
+
+
+def _gives_transforms(cells: list[str]) -> bool:
+    """Whether a row is like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
+    named = re.fullmatch(r"(transform(ation)?|trans|tcode)(code)?s?", key_of(cells[0]))
+    return bool(named and any(cells[1:]) and all(re.fullmatch(r"([1-7]([.,]0+)?)?", cell) for cell in cells[1:]))
 
 
 def _padded(grid: Grid, row: int, body: Positions, width: int, *, may_shift: bool) -> list[str]:

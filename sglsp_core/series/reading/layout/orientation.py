@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
-import pyarrow as pa
 
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.limits import require_few_series
-from ..values.cells import Cells, Kind, as_text, kinds_of, matches, texts
+from ..values.cells import Kind, as_text, joined, kinds_of, matches, texts
 from ..values.names import Label, is_time_name
 
 
@@ -37,7 +37,7 @@ def _times_across(names: list[str]) -> list[int]:
     days = [i for i, name in enumerate(names) if re.fullmatch(r"(19|20)[0-9]{2}[01][0-9][0-3][0-9]", name)]
     # Tickers such as 1901 and 2002 look like years, but do not follow one another.
     steps = np.abs(np.diff([int(names[i]) for i in years]))
-    return max(dates, days, years if len(steps) and np.mean(steps == 1) > 0.8 else [], key=len)
+    return sorted({*dates, *days, *(years if len(steps) and np.mean(steps == 1) > 0.8 else [])})
 
 
 def _has_time_column(table: Columns, times: list[int]) -> bool:
@@ -45,11 +45,28 @@ def _has_time_column(table: Columns, times: list[int]) -> bool:
     if not others.labels:
         return False
     first_is_number = (kinds_of(others.sample(0, 10)) == Kind.NUMBER).all()
-    return bool(others.date_columns()) or bool(first_is_number and is_time_name(others.labels[0].name))
+    return bool(others.date_columns) or bool(first_is_number and is_time_name(others.labels[0].name))
 
 
-def _merit_as_names(cells: Cells) -> tuple[bool, int]:
-    return not matches(cells, r"^-?\d+[.,]\d+$").any(), len(cells.unique())
+def seems_transposed(table: Columns) -> bool:
+    """Whether a table with no time in it is wider than long, or names its rows and only numbers its columns."""
+    if len(table.labels) > len(table.rows) + 1:
+        return True
+    named = (kinds_of(first := table.sample(0, 200)) == Kind.TEXT).all() and len(first.unique()) == len(first)
+    stems = {re.sub(r"\d+$", "", key) for key in table.keys[1:]}
+    return bool(named and len(stems) == 1 and len(table.labels) > 10)
+
+
+def _row_names(table: Columns, count: int) -> list[str]:
+    """From the first ``count`` columns: the fewest that tell the rows apart, such as country and province."""
+    columns = [as_text(cells) for cells in table.columns[: min(count, 12)]]
+    columns = [cells for cells in columns if not matches(cells, r"^-?\d+[.,]\d+$").any()] or columns[:1]
+    # Words before numbers, and a column that is always filled before one that adds detail.
+    columns.sort(key=lambda cells: (not (kinds_of(cells) == Kind.TEXT).any(), matches(cells, "^$").any()))
+    words = [cells.to_pylist() for cells in columns]
+    choices = (chosen for size in (1, 2, 3) for chosen in combinations(words, size))
+    namings = [[" ".join(filter(None, row)) for row in zip(*chosen, strict=True)] for chosen in choices]
+    return max(namings, key=lambda names: len(set(names) - {""}), default=[""] * len(table.rows))
 
 
 def _transposed(table: Columns, times: list[int]) -> Columns:
@@ -59,11 +76,9 @@ def _transposed(table: Columns, times: list[int]) -> Columns:
     if first_time is None:
         has_names = (kinds_of(table.sample(0, 25)) == Kind.TEXT).mean() > 0.5
         first_time = int(has_names)
-    # Of the columns before the first time, the one that best tells the rows apart names them.
-    naming = max(map(as_text, table.columns[:first_time]), key=_merit_as_names, default=None)
-    names = [""] * count if naming is None else naming.to_pylist()
+    names = _row_names(table, first_time)
     body = table.columns[first_time:]
-    cells = pa.concat_arrays([*map(as_text, body), texts([])])
+    cells = joined(map(as_text, body))
     labels = [Label(name) for name in names]
     columns = [cells.take(np.arange(row, len(cells), count)) for row in range(count)]
     if any(header := [label.name for label in table.labels[first_time:]]):

@@ -1,52 +1,59 @@
 """The columns of a table as numbers, with notes on what could not be read."""
 
-import numpy as np
-import pyarrow as pa
+from collections.abc import Collection
 
-from ....common.wording import counted, listed
+import numpy as np
+
+from ....common.wording import counted
 from ...journal import Journal, quoted
 from ..formats.columns import Columns
-from ..values.cells import is_text, texts
+from ..values.cells import is_text, joined
 from ..values.numbers import OTHER_MARK, Parsed, Values, choose_decimal, parse_numbers
 
 # Past this, squares overflow; such values are some programs' way to write "missing".
 _LARGEST = 1e100
+_BATCH_CELLS = 2**18
 
 
-def parse_columns(table: Columns, decimal: str | None, skip: set[int], journal: Journal) -> dict[int, Values]:
+def parse_columns(table: Columns, decimal: str | None, skip: Collection[int], journal: Journal) -> dict[int, Values]:
     """The numeric columns by position. Cells that cannot be read become NaN, with a note."""
-    samples = [table.sample(i, 200) for i, cells in enumerate(table.columns) if is_text(cells)]
-    mark = decimal or table.decimal
-    mark = mark or choose_decimal(pa.concat_arrays([*samples, texts([])]), table.separator, journal)
+    positions = [i for i in range(len(table.columns)) if i not in skip]
+    written = [table.columns[i] for i in positions if is_text(table.columns[i])]
+    mark = decimal or table.decimal or choose_decimal(written, table.separator, journal)
     journal.guess("decimal", mark)
-    parsed, other_way = {}, []
-    for position, cells in enumerate(table.columns):
-        if position in skip:
-            continue
-        column = parse_numbers(cells, mark)
-        if decimal is None and column.unreadable.any():
-            retry = parse_numbers(cells, OTHER_MARK[mark])
-            if not retry.unreadable.any() and column.unreadable.sum() > 1:
-                column = retry
-                other_way.append(table.labels[position])
-        if column.is_numeric():
-            parsed[position] = column
-    if other_way:
-        journal.note(f'Read "{OTHER_MARK[mark]}" as the decimal mark in {listed(other_way)} only.')
-    return _noted(parsed, table, journal)
+    parsed = _parsed(table, positions, mark)
+    doubtful = [i for i in positions if decimal is None and parsed[i].unreadable.sum() > 1]
+    retried = {i: p for i, p in _parsed(table, doubtful, OTHER_MARK[mark]).items() if not p.unreadable.any()}
+    if retried:
+        journal.note(f'Read "{OTHER_MARK[mark]}" as the decimal mark in {table.called(retried)} only.')
+    parsed |= retried
+    return _noted({i: parsed[i] for i in positions if parsed[i].is_numeric()}, table, journal)
+
+
+def _parsed(table: Columns, positions: list[int], mark: str) -> dict[int, Parsed]:
+    """Short columns go many at a time, since each call has a cost of its own."""
+    parsed = {i: parse_numbers(table.columns[i], mark) for i in positions if not is_text(table.columns[i])}
+    written, step = [i for i in positions if i not in parsed], max(1, _BATCH_CELLS // len(table.rows))
+    for batch in (written[start : start + step] for start in range(0, len(written), step)):
+        together = parse_numbers(joined(table.columns[i] for i in batch), mark)
+        apart = zip(batch, *(array.reshape(len(batch), -1) for array in together), strict=True)
+        parsed |= {i: Parsed(*arrays) for i, *arrays in apart}
+    return parsed
 
 
 def _noted(parsed: dict[int, Parsed], table: Columns, journal: Journal) -> dict[int, Values]:
-    if damaged := [position for position, column in parsed.items() if column.unreadable.any()]:
-        first = int(parsed[damaged[0]].unreadable.argmax())
-        total = sum(int(parsed[position].unreadable.sum()) for position in damaged)
-        journal.note(
-            f"Read as missing {counted(total, 'cell')} with no plain number in "
-            f"{table.called(damaged)}, such as "
-            f"{quoted(table.columns[damaged[0]][first].as_py())} in row {table.rows[first]}."
-        )
-    if percent := [table.labels[position] for position, column in parsed.items() if column.percent]:
-        journal.note(f"Read percentages as fractions (5% is 0.05) in {listed(percent)}.")
+    sentences = {
+        "unreadable": "Read as missing {} with no plain number in {}, such as {} in row {}.",
+        "flagged": "Kept the number and dropped the flag after it in {} of {}, such as {} in row {}.",
+    }
+    for kind, sentence in sentences.items():
+        if masks := {i: mask for i, column in parsed.items() if (mask := getattr(column, kind)).any()}:
+            first, row = next((i, int(mask.argmax())) for i, mask in masks.items())
+            cells = counted(sum(int(mask.sum()) for mask in masks.values()), "cell")
+            example = quoted(table.columns[first][row].as_py())
+            journal.note(sentence.format(cells, table.called(masks), example, table.rows[row]))
+    if percent := [position for position, column in parsed.items() if column.percent.any()]:
+        journal.note(f"Read percentages as fractions (5% is 0.05) in {table.called(percent)}.")
     values = {position: column.values for position, column in parsed.items()}
     if infinite := [position for position, column in values.items() if (np.abs(column) > _LARGEST).any()]:
         journal.note(f"Read infinite values as missing in {table.called(infinite)}.")

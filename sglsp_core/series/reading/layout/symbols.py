@@ -15,7 +15,8 @@ from ..values.names import key_of
 from ..values.numbers import Values
 
 # How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
-_TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno")
+_TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno|gvkey")
+_PERMANENT = ("permno", "gvkey", "secid")
 _SOURCE_NAME = re.compile(r"(series|variable|station|sensor|device|stock|asset|node|site)(id|name)?")
 _KEY_NAME = re.compile(r".*(id|name|code|symbol|ticker)")
 _NAMES = (_TICKER_NAME, _SOURCE_NAME, _KEY_NAME)
@@ -34,39 +35,50 @@ class Symbols:
     names: list[tuple[str, ...]]
 
 
-def symbol_columns(table: Columns, times: pd.Index | None) -> set[int]:
-    """The columns of a long table whose names say that they hold symbols, even if those are numbers."""
-    if times is None or times.is_unique:
-        return set()
-    return {i for i, label in enumerate(table.labels) if key_of(label.name) in ("symbol", "ticker", "code")}
-
-
 def only_symbol(table: Columns) -> str | None:
     """The one security that a column of tickers names throughout."""
-    for label, cells in zip(table.labels, table.columns, strict=True):
-        if _TICKER_NAME.fullmatch(key_of(label.name)) and len(symbols := as_text(cells).unique()) == 1:
-            return str(symbols[0].as_py())
-    return None
+    columns = [table.columns[i] for i, key in enumerate(table.keys) if _TICKER_NAME.fullmatch(key)]
+    names = [str(symbols[0].as_py()) for cells in columns if len(symbols := as_text(cells).unique()) == 1]
+    return min(names, key=str.isdigit, default=None)
 
 
-def find_symbols(table: Columns, numbers: dict[int, Values], slots: Positions, journal: Journal) -> Symbols | None:
-    """What tells apart the rows that share a slot in time. None if the table is not long."""
+def find_symbols(
+    table: Columns, free: list[int], numbers: dict[int, Values], slots: Positions, journal: Journal
+) -> Symbols | None:
+    """Which of the ``free`` columns tell apart the rows that share a slot in time. None if the table is not long."""
     rows, times = int((slots >= 0).sum()), int(slots.max()) + 1
-    ranks = {i: _rank(label.name, i in numbers) for i, label in enumerate(table.labels)}
+    ranks = {i: _rank(table.keys[i], i in numbers) for i in free}
     if times > (1 - MOST_REPEATS) * rows:
         # Series that never share a time must still not be taken for one.
         candidates = [i for i, rank in ranks.items() if rank < 2 and i not in numbers]
     else:
         candidates = [i for i, rank in ranks.items() if rank < _WHOLE_NUMBERS or (numbers[i] % 1 == 0).all()]
-    candidates = sorted(candidates, key=lambda position: ranks[position])[:6]
+    # A permanent number outlasts changes of ticker.
+    candidates = sorted(candidates, key=lambda i: (table.keys[i] not in _PERMANENT, ranks[i]))[:6]
     for columns in [*combinations(candidates, 1), *combinations(candidates, 2)]:
-        symbols = _symbols(table, columns)
+        symbols = symbols_in(table, columns)
         count, places = len(symbols.names), _places(symbols.codes, slots)
         # Whole numbers are symbols only if they fill the calendar as series do.
         dense = all(ranks[i] < _WHOLE_NUMBERS for i in columns) or 2 * places > count * times
         if places >= 0.95 * rows and 1 < count <= rows / 2 and dense and numbers.keys() - set(columns):
-            return _respelled(symbols, slots, journal)
+            words = [i for i in candidates if ranks[i] < _TEXT and i not in numbers]
+            numbered = len(columns) == 1 and columns[0] in numbers and words
+            return _renamed(symbols, table, words[0], slots) if numbered else _respelled(symbols, slots, journal)
     return None
+
+
+def _renamed(symbols: Symbols, table: Columns, position: int, slots: Positions) -> Symbols:
+    """Call numbered series by their latest ticker or name, if that too tells them apart."""
+    order = np.argsort(slots, kind="stable")
+    words = pd.Series(as_text(table.columns[position]).to_numpy(zero_copy_only=False)[order])
+    latest = words.where(words != "").groupby(symbols.codes[order]).last()
+    names = [(word,) if isinstance(word, str) else old for word, old in zip(latest, symbols.names, strict=True)]
+    return Symbols((*symbols.columns, position), symbols.codes, names) if len(set(names)) == len(names) else symbols
+
+
+def is_key_name(name: str) -> bool:
+    """Whether a column's name suits the symbols of a long table."""
+    return _rank(name, numeric=False) < _TEXT
 
 
 def _rank(name: str, numeric: bool) -> int:
@@ -74,7 +86,8 @@ def _rank(name: str, numeric: bool) -> int:
     return next(suited, _WHOLE_NUMBERS if numeric else _TEXT)
 
 
-def _symbols(table: Columns, columns: tuple[int, ...]) -> Symbols:
+def symbols_in(table: Columns, columns: tuple[int, ...]) -> Symbols:
+    """The different combinations of cells in some columns, in order of appearance."""
     coded = [as_text(table.columns[position]).dictionary_encode() for position in columns]
     sizes = [len(column.dictionary) for column in coded]
     codes, distinct = pd.factorize(np.ravel_multi_index([column.indices.to_numpy() for column in coded], sizes))

@@ -7,25 +7,17 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from ....common.errors import DataError
-from ....common.wording import listed
+from ....common.wording import counted, listed
 from ...journal import Journal, quoted
 from ..formats.columns import Columns
 from ..options import NONE, ReadOptions
 from ..values.cells import CLOCK, as_text, matches, texts
-from ..values.coded import after, coded_dates
+from ..values.coded import after, coded_dates, is_unix_clock
 from ..values.dates import parse_dates
-from ..values.names import is_time_name, key_of
+from ..values.days import YEAR
+from ..values.names import DATE_PARTS, QUARTERS, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
 
-_PARTS = {
-    "year": ("year", "yr", "yyyy", "jahr"),
-    "month": ("month", "mo", "mm", "monat"),
-    "day": ("day", "dy", "dd", "tag"),
-    "hour": ("hour", "hr", "hh", "stunde"),
-    "minute": ("minute",),
-    "second": ("second",),
-}
-_QUARTERS = ("quarter", "qtr", "quartal")
 _STEP_NAMES = {"t", "step", "timestep", "sample", "frame", "tick", "day", "week"}
 _SPACE, _HYPHEN = texts([" ", "-"])
 
@@ -42,7 +34,7 @@ class Timeline:
 def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Timeline | None:
     """Read the time from the column asked for, else from dates, date parts or numbers, in that order."""
     names = [label.name for label in table.labels]
-    wanted, dates = options.time_column, table.date_columns()
+    wanted, dates = options.time_column, table.date_columns
     if wanted == NONE and NONE not in names:
         return None
     if wanted is not None and wanted not in names:
@@ -52,7 +44,8 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
     if wanted is not None:
         candidates = [names.index(wanted)]
     else:
-        named = [i for i, name in enumerate(names) if is_time_name(name) or key_of(name) in _STEP_NAMES]
+        named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
+        named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
         ranked = sorted(dates, key=lambda i: (_is_clock(table, i), not _varies(table, i), i not in named))
         candidates = [*(i for i in ranked if not _is_clock(table, i)), *named, 0, *dates]
     for position in candidates:
@@ -61,6 +54,8 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
         timeline = _from_parts(table, position, journal) or _from_numbers(table, position, options, journal)
         if timeline is not None:
             return timeline
+    if wanted is None and _is_unix_clock(table, last := len(names) - 1):
+        return _from_numbers(table, last, options, journal)
     if wanted is not None:
         raise DataError(
             f"Column {quoted(wanted)} holds {quoted(table.sample(candidates[0], 1)[0].as_py())}, which is "
@@ -69,26 +64,29 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
     return None
 
 
+def _is_unix_clock(table: Columns, position: int) -> bool:
+    return bool(matches(table.sample(position, 5), r"^\d{9}|e\+").all()) and is_unix_clock(_numbers(table, position))
+
+
 def _varies(table: Columns, position: int) -> bool:
     return len(table.sample(position, 50).unique()) > 1
 
 
 def _is_clock(table: Columns, position: int) -> bool:
     sample = table.sample(position, 25)
-    clock = matches(sample, f"(?i)^{CLOCK}$")
     # With points it could be a price or a date, unless the name or an impossible month says otherwise.
     plainly = matches(sample, r":|^\d\d?\.00\.\d\d$").any()
     named = key_of(table.labels[position].name) in {"time", "zeit", "uhrzeit", "hora", "heure", "ora"}
-    return bool(clock.mean() > 0.5 and (plainly or named))
+    return bool((plainly or named) and matches(sample, f"(?i)^{CLOCK}$").mean() > 0.5)
 
 
 def _from_text(table: Columns, position: int, day_first: bool | None, journal: Journal) -> Timeline:
     """Dates, with the time of day from a column nearby if there is one."""
-    cells, columns = as_text(table.columns[position]), [position]
+    cells, columns = table.columns[position], [position]
     nearby = [i for i in range(max(0, position - 2), min(len(table.labels), position + 4)) if i != position]
     clocks = [i for i in nearby if _is_clock(table, i)]
     if clocks and not matches(table.sample(position, 25), r"\d:\d\d").all():
-        cells = pc.binary_join_element_wise(cells, as_text(table.columns[clocks[0]]), _SPACE)
+        cells = pc.binary_join_element_wise(as_text(cells), as_text(table.columns[clocks[0]]), _SPACE)
         cells, columns = pc.utf8_trim_whitespace(cells), [position, clocks[0]]
         journal.note(f"Joined {table.called(columns)} into one time.")
     times = pd.DatetimeIndex(parse_dates(cells, day_first, journal))
@@ -100,7 +98,7 @@ def _with_hours(table: Columns, timeline: Timeline, journal: Journal) -> Timelin
     if len(timeline.columns) > 1 or timeline.times.is_unique:
         return timeline
     for position, label in enumerate(table.labels):
-        if position in timeline.columns or key_of(label.name) not in (*_PARTS["hour"], "time"):
+        if position in timeline.columns or key_of(label.name) not in (*DATE_PARTS["hour"], "time"):
             continue
         values = _clock_hours(table, position) if _is_clock(table, position) else _numbers(table, position)
         if not ((values >= 0) & (values <= 240000)).all():
@@ -121,26 +119,41 @@ def _clock_hours(table: Columns, position: int) -> Values:
 
 def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | None:
     """Dates from columns of year, month and so on, if ``position`` is one of them."""
-    keys = [key_of(label.name) for label in table.labels]
     found: dict[str, int] = {}
-    for part, spellings in _PARTS.items():
-        column = next((i for i, key in enumerate(keys) if key in spellings), None)
-        if column is None:
+    for part, spellings in DATE_PARTS.items():
+        named = (i for i, key in enumerate(table.keys) if key in spellings and i not in found.values())
+        if (column := next((i for i in named if _can_be(part, table, i)), None)) is None:
             break
         found[part] = column
-    if list(found) == ["year"] and (quarter := next((key for key in keys if key in _QUARTERS), None)):
-        found["quarter"] = keys.index(quarter)
+    if not any(table.keys) and len(table.keys) > 2 and _can_be("year", table, 0):
+        # With no header, a year is followed by its month if that counts round and round.
+        steps = np.diff(_numbers(table, 1))
+        found = {"year": 0, "month": 1} if (steps == -11).any() and np.isin(steps, (1, -11)).all() else {}
+    if list(found) == ["year"]:
+        quarters = [i for i, key in enumerate(table.keys) if key in (*QUARTERS, "period")]
+        found.update(("quarter", i) for i in quarters if _can_be("quarter", table, i))
     if len(found) < 2 or position not in found.values():
         return None
-    words = [as_text(table.columns[found[part]]) for part in ("year", "month", "day") if part in found]
+    cells = {part: pc.replace_substring_regex(as_text(table.columns[i]), r"[.,]0+$", "") for part, i in found.items()}
+    words = [cells[part] for part in ("year", "month", "day") if part in found]
     if "quarter" in found:
-        words.append(pc.replace_substring_regex(as_text(table.columns[found["quarter"]]), "^[Qq]?([1-4])$", r"q\1"))
+        words.append(pc.replace_substring_regex(cells["quarter"], "^[Qq]?0?([1-4])$", r"q\1"))
+    words[0] = pc.replace_substring_regex(
+        pc.replace_substring_regex(words[0], "^([5-9].)$", r"19\1"), "^(..)$", r"20\1"
+    )
     times = parse_dates(pc.binary_join_element_wise(*words, _HYPHEN), None, journal)
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
         if part in found:
             times = after(times, _numbers(table, found[part]) * seconds)
     journal.note(f"Joined {table.called(found.values())} into one time.")
     return Timeline(pd.DatetimeIndex(times), list(found.values()))
+
+
+def _can_be(part: str, table: Columns, position: int) -> bool:
+    """Short names are common: "min" may be a minimum, and "mm" the rain."""
+    spellings = {"year": rf"{YEAR}|\d\d", "month": r"m?(0?\d|1[0-2])|[^\dq]{3,}", "quarter": "q?0?[1-4]"}
+    pattern = spellings.get(part, r"\d\d?(\.\d+)?" if part == "second" else r"\d\d?")
+    return bool(matches(table.sample(position, 25), rf"(?i)^({pattern})([.,]0+)?$").mean() > 0.8)
 
 
 def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: Journal) -> Timeline | None:
@@ -160,8 +173,7 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
         return _with_hours(table, Timeline(pd.DatetimeIndex(coded[0]), [position]), journal)
     # A long table starts again with every series.
     repeats = len(np.unique(known)) <= len(known) / 2 and orderly
-    if asked or ((is_time_name(name) or key_of(name) in _STEP_NAMES) and (turns == 0 or repeats)):
-        journal.note(f"Took {quoted(name)} as the time. Set time_column to none if it is a series.")
+    if asked or ((is_time_name(name) or key_of(name) in _STEP_NAMES) and name != options.by and (not turns or repeats)):
         return Timeline(pd.Index(np.where(np.isfinite(values), values, np.nan)), [position])
     return None
 
@@ -171,3 +183,21 @@ def _numbers(table: Columns, position: int) -> Values:
     first = next(readings)
     best = min(first, *readings, key=lambda r: r.unreadable.sum()) if first.unreadable.any() else first
     return np.where(np.abs(best.values) < 1e30, best.values, np.nan)
+
+
+def note_untimed_rows(table: Columns, timeline: Timeline, journal: Journal) -> None:
+    """Say which rows have no time, and refuse if they are many."""
+    times, column = timeline.times, timeline.columns[0]
+    untimed = np.flatnonzero(times.isna())
+    if not len(untimed):
+        return
+    cells = as_text(table.columns[column]).take(untimed).to_numpy(zero_copy_only=False)
+    written = cells != ""
+    first = int(written.argmax())
+    example = f"{quoted(cells[first])} in row {table.rows[untimed[first]]}"
+    if written.sum() > max(3, 0.05 * len(times)) or len(untimed) == len(times):
+        raise DataError(
+            f"{counted(int(written.sum()), 'date')} cannot be read, such as {example}. "
+            "Write them as 2020-01-31, or set time_column to another column or none."
+        )
+    journal.note(f"Dropped {counted(len(untimed), 'row')} with no readable time, such as {example}.")

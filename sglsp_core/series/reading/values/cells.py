@@ -1,5 +1,6 @@
 """What a cell of text looks like. All tests run on whole Arrow arrays, never cell by cell."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -26,8 +27,8 @@ class Kind(IntEnum):
 
 
 MISSING = (
-    r"(?i)^(|[-–—.?*_:]+|n[/.]?a\.?|nan|nat|n[/.]?d\.?|null|none|nil|missing|<na>|\\n|[-+]?(inf|infinity|∞)"
-    r"|#n/a.*|#[^ ]+[!?]|#nv|#+)$"
+    r"(?i)^(|[-–—.?*_:]+|: ?@?[a-z]{1,3}|n[/.]?a\.?|nan|nat|n[/.]?d\.?|null|none|nil|missing|<na>|\\n"
+    r"|[-+]?(inf|infinity|∞)|#n/a.*|#[^ ]+[!?]|#nv|#+)$"
 )
 
 _CURRENCY = (
@@ -55,7 +56,11 @@ CLOCK = (
 )
 BEFORE_CLOCK = r"(?:[t_]|,? +)"
 
-_ANY_NUMBER = _number("|".join(_DIGITS.values()))
+FLAG = r"(?: [bcdefnprsuz]{1,3}|[ep]| ?\([a-zA-Z]{1,3}\)| ?\*{1,3})"
+"""What statistical offices put after a number, as in "6.5 e" for an estimate."""
+
+_ANY_NUMBER = _number("|".join(_DIGITS.values())).removesuffix("$") + FLAG + "?$"
+_ALL_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _DATE = rf"(?i)^(?:(?:{DAY_PATTERN})(?:{BEFORE_CLOCK}{CLOCK})?|\d{{8}}[t ](?:\d\d:\d\d.*|\d{{4,6}}z?))$"
 
 
@@ -74,17 +79,31 @@ def plain(cells: Cells) -> Cells:
     return pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), "[−–‐]", "-")
 
 
+def translated(cells: Cells, table: bytes) -> Cells:
+    """Cells with some ASCII characters swapped for others, as by `bytes.translate`."""
+    _, offsets, letters = joined([cells]).buffers()
+    swapped = pa.py_buffer(letters.to_pybytes().translate(table) if letters else b"")
+    return pa.LargeStringArray.from_buffers(len(cells), offsets, swapped)
+
+
+def shapes_of(cells: Cells) -> tuple[Cells, Positions]:
+    """The different spellings once every digit is a 1, and which one each cell has.
+
+    A million cells have a few dozen shapes, so a pattern costs next to nothing when tried on those.
+    """
+    shapes = translated(cells, _ALL_ONES).dictionary_encode()
+    return shapes.dictionary, shapes.indices.to_numpy()
+
+
 def kinds_of(cells: Cells) -> NDArray[np.int8]:
     """The `Kind` of each cell."""
-    kinds = np.full(len(cells), Kind.TEXT, dtype=np.int8)
-    open_cells = np.arange(len(cells))
-    cells = plain(cells)
+    shapes, shape_of_cell = shapes_of(plain(cells))
+    kinds = np.full(len(shapes), Kind.TEXT, dtype=np.int8)
     tests = ((Kind.NUMBER, _ANY_NUMBER), (Kind.EMPTY, "^$"), (Kind.DATE, _DATE), (Kind.MISSING, MISSING))
     for kind, pattern in tests:
-        found = matches(cells, pattern)
-        kinds[open_cells[found]] = kind
-        open_cells, cells = open_cells[~found], cells.filter(~found)
-    return kinds
+        untold = np.flatnonzero(kinds == Kind.TEXT)
+        kinds[untold[matches(shapes.take(untold), pattern)]] = kind
+    return kinds[shape_of_cell]
 
 
 def texts(values: object) -> Cells:
@@ -105,3 +124,8 @@ def is_text(cells: Cells) -> bool:
 def as_text(cells: Cells) -> Cells:
     """A column as text, with empty cells for nulls."""
     return cells.cast(pa.large_string()).fill_null("")
+
+
+def joined(columns: Iterable[Cells]) -> Cells:
+    """Columns of text end to end, so that one call deals with them all."""
+    return pa.concat_arrays([*columns, texts([])])

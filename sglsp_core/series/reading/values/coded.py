@@ -4,15 +4,34 @@ import numpy as np
 import pandas as pd
 
 from .dates import Times
+from .names import DATE_PARTS
 from .numbers import Values
 
 _SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30", "us")
 
 
+def is_unix_clock(known: Values) -> bool:
+    """Whether numbers with no telling name are Unix time: they run one way through recent decades, like a clock."""
+    if len(known) < 3 or not 6e8 < (seconds := _unix_seconds(known)).min() <= seconds.max() < 2.5e9:
+        return False
+    steps = np.diff(seconds) * np.sign(seconds[-1] - seconds[0])
+    if (steps < 0).any() or not steps.any():
+        return False
+    # A population or a debt can be as large and only rise, but unevenly and by more.
+    even = np.isclose(steps, np.median(steps[steps > 0]), rtol=1e-4, atol=0).mean() > 0.5
+    return bool(even or (len(known) >= 20 and np.ptp(seconds) < 0.02 * seconds.min()))
+
+
+def _unix_seconds(values: Values) -> Values:
+    """Each value tells its own unit, since exchanges have changed theirs in the middle of a history."""
+    return np.asarray(values / 1000.0 ** np.digitize(values, (1e11, 1e14, 1e17)))
+
+
 def coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[Times, str] | None:
+    """The dates that numbers spell and how, if any. ``named`` is whether their heading says that they are times."""
     low, high = np.quantile(known, [0.01, 0.99], method="nearest")
     whole = bool((known == np.round(known)).all())
-    yearly = key in ("year", "yr", "yyyy", "jahr", "date") or (not key and (np.abs(np.diff(known)) == 1).all())
+    yearly = key in (*DATE_PARTS["year"], "date") or (not key and (np.abs(np.diff(known)) == 1).all())
     for digits, spelling in ((8, "YYYYMMDD"), (6, "YYYYMM"), (12, "YYYYMMDDhhmm"), (14, "YYYYMMDDhhmmss")):
         if whole and 1600 <= low / 10 ** (digits - 4) <= high / 10 ** (digits - 4) < 2200:
             times = _from_digits(values, digits)
@@ -24,14 +43,10 @@ def coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[T
     earliest, latest = (30_000, 55_000) if key.startswith("time") else (3000, 80_000)
     if named and earliest < low <= high < latest:
         return after(_SPREADSHEET_DAY_ZERO, np.round(values * 86400)), "spreadsheet dates"
-    for per_second, unit in (
-        (1, "seconds"),
-        (1e3, "milliseconds"),
-        (1e6, "microseconds"),
-        (1e9, "nanoseconds"),
-    ):
-        if named and 1e8 < low / per_second <= high / per_second < 5e9:
-            return after(np.datetime64(0, "us"), values / per_second), f"{unit} since 1970, in UTC"
+    unix = _unix_seconds(np.array([low, high]))
+    if (named and 1e8 < unix.min() <= unix.max() < 5e9) or is_unix_clock(known):
+        unit = ("", "milli", "micro", "nano")[np.digitize(high, (1e11, 1e14, 1e17))]
+        return after(np.datetime64(0, "us"), _unix_seconds(values)), f"{unit}seconds since 1970, in UTC"
     return None
 
 
@@ -43,6 +58,7 @@ def _from_digits(values: Values, digits: int) -> Times:
 
 
 def after(start: Times | np.datetime64, seconds: Values) -> Times:
+    """So many seconds after ``start``, or NaT."""
     usable = np.abs(seconds) < 1e10
     shift = np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).astype("timedelta64[us]")
     return np.asarray(np.where(usable, start + shift, np.datetime64("NaT", "us")))

@@ -1,5 +1,6 @@
 """Read a column of dates, deciding day against month from the whole of it."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,12 @@ from numpy.typing import NDArray
 
 from ....common.errors import DataError
 from ...journal import Journal, quoted
-from .cells import BEFORE_CLOCK, CLOCK, Cells, matches, plain
+from .cells import BEFORE_CLOCK, CLOCK, Cells, joined, matches, plain, shapes_of
 from .days import ORDERS, read_day
 
 Times = NDArray[np.datetime64]
 
-_STAMP = rf"^(?P<day>.*?)(?:{BEFORE_CLOCK}{CLOCK})?$"
+_STAMP = rf"(?s)^(?P<day>.*?)(?:{BEFORE_CLOCK}{CLOCK})?$"
 _ZONES = {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
 _ORDER_NAMES = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 
@@ -29,20 +30,31 @@ class _Fit:
 
 def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times:
     """Times without a zone, and NaT for cells that are not dates."""
-    try:
-        cells.slice(0, 50).cast(pa.timestamp("us"))
-        return np.asarray(cells.cast(pa.timestamp("us")).to_numpy(zero_copy_only=False))
-    except pa.ArrowInvalid:
-        stamps = cells.dictionary_encode()  # Long tables repeat each date, so it is read only once.
-    spelled = pc.utf8_lower(plain(stamps.dictionary))
-    spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(\d\d)(z?)$", r"\1:\2:\3\4")
-    spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(z?)$", r"\1:\2\3")
-    parts = pc.extract_regex(pc.replace_substring(spelled, "\n", " "), _STAMP)
-    days = parts.field("day").dictionary_encode()
-    positions = stamps.indices.to_numpy()
-    day_of_row = days.indices.to_numpy()[positions]
-    local = _days(days.dictionary, day_of_row, day_first, journal)[days.indices.to_numpy()] + _clock(parts)
-    return np.asarray(_without_zones(local, parts, journal)[positions])
+    for unit in ("us", "ns"):
+        with suppress(pa.ArrowInvalid):
+            cells.slice(0, 50).cast(pa.timestamp(unit))
+            return np.asarray(cells.cast(pa.timestamp(unit)).to_numpy(zero_copy_only=False))
+    spelled = pc.ascii_lower(plain(cells))
+    if matches(shapes_of(spelled)[0], r"^\d{8}[t ]\d{4}").any():
+        spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(\d\d)(z?)$", r"\1:\2:\3\4")
+        spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(z?)$", r"\1:\2\3")
+    # Days and times of day both recur, so each different one is read only once.
+    days, clocks = (half.dictionary_encode() for half in _day_and_clock(spelled))
+    day, clock = days.indices.to_numpy(), clocks.indices.to_numpy()
+    parts = pc.extract_regex(clocks.dictionary, _STAMP)
+    local = _days(pc.utf8_lower(days.dictionary), day, day_first, journal)[day] + _clock(parts)[clock]
+    return _without_zones(local, _hours_ahead(parts)[clock], journal)
+
+
+def _day_and_clock(stamps: Cells) -> tuple[Cells, Cells]:
+    """Cut each cell where its shape says that the day ends."""
+    shapes, shape = shapes_of(stamps)
+    lengths = pc.binary_length(pc.extract_regex(shapes, _STAMP).field("day")).to_numpy()[shape]
+    _, offsets, letters = joined([stamps]).buffers()
+    edges = np.repeat(np.frombuffer(offsets, np.int64, len(stamps) + 1), 2)[:-1]
+    edges[1::2] += lengths
+    halves = pa.LargeStringArray.from_buffers(2 * len(stamps), pa.py_buffer(edges), letters or pa.py_buffer(b""))
+    return halves.take(np.arange(0, len(halves), 2)), halves.take(np.arange(1, len(halves), 2))
 
 
 def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | None, journal: Journal) -> Times:
@@ -125,13 +137,17 @@ def _clock(parts: Cells) -> NDArray[np.timedelta64]:
     return _seconds(3600 * hour + 60 * _number(parts.field("minute")) + _number(parts.field("second")))
 
 
-def _without_zones(local: Times, parts: Cells, journal: Journal) -> Times:
-    """Daily data keeps its local date, which is the trading day. Finer data is put in UTC."""
+def _hours_ahead(parts: Cells) -> NDArray[np.float64]:
     offset, zone = pc.replace_substring(parts.field("offset"), ":", ""), parts.field("zone")
     hours = _number(pc.utf8_slice_codeunits(offset, 1, 3)) + _number(pc.utf8_slice_codeunits(offset, 3, 5)) / 60
     hours *= np.where(matches(offset, "-"), -1, 1)
     if matches(zone, "..").any():
         hours += sum(shift * matches(zone, f"^{name}$") for name, shift in _ZONES.items())
+    return hours
+
+
+def _without_zones(local: Times, hours: NDArray[np.float64], journal: Journal) -> Times:
+    """Daily data keeps its local date, which is the trading day. Finer data is put in UTC."""
     if not hours.any():
         return local
     known = local[~np.isnat(local)]

@@ -4,6 +4,9 @@ import datetime as dt
 import re
 import unicodedata
 
+from .names import key_of
+
+YEAR = r"(?:1[6-9]|2[01])\d\d"
 ORDERS = ("mdy", "dmy", "ymd")
 """The orders in which 01/02/03 can be meant."""
 
@@ -87,3 +90,10 @@ def _year(digits: str) -> int:
     if len(digits) != 4:
         raise ValueError("not a year")
     return year
+
+
+def month_number(name: str) -> int | None:
+    """The month that a word of its own names, such as "Jan" or "Février"."""
+    key = key_of(name)
+    found = [month for month, start in enumerate(_MONTH_NAMES, 1) if start.match(key)]
+    return found[0] if found and key.isalpha() and len(key) < 11 else None

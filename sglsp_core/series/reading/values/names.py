@@ -8,14 +8,29 @@ from typing import NamedTuple
 _TIME_NAME = re.compile(
     r"(trade|trading|observation|obs|local|utc|gmt|unix|open)?"
     r"(dates?|datetime|time|timestamp|period|timeperiod|epoch)(utc|gmt|local|s|ms|sec|seconds|min)?"
-    r"|datum|zeit|fecha|data|datadate|yyyymm(dd)?|year|jahr|annee|ano|дата|日付|日期|时间|날짜"
+    r"|datum|zeit|fecha|data|datadate|sasdate|yyyymm(dd)?|year|jahr|annee|ano|дата|日付|日期|时间|날짜"
+)
+DATE_PARTS = {
+    "year": ("year", "yr", "yyyy", "yy", "jahr", "annee", "ano", "anno", "jaar"),
+    "month": ("month", "mon", "mo", "mth", "mnth", "mm", "monat", "mois", "mes", "mese", "maand", "period"),
+    "day": ("day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag"),
+    "hour": ("hour", "hr", "hh", "stunde"),
+    "minute": ("minute", "min", "mm"),
+    "second": ("second", "sec", "ss"),
+}
+QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "q")
+NUMBERED = r"(no|nr|n|num|number|id|idx|ind|index|code|name)?"
+"""What may follow a word that names things in turn, as in subjno and trial_id."""
+_PART_NAME = re.compile(
+    r"(subj(ect)?|sub|participant|person|patient|respondent|proband|animal|user|pid|ppn|pp|vp|vpn"
+    rf"|trial|session|run|block|epoch|segment|recording|sweep|part){NUMBERED}"
 )
 # Each role with its spellings, as `key_of` writes them. The first three are prices, best first.
 _ROLES = {
     "adjusted": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice adjustedprice",
     "close": "close closelast closeprice closingprice closing pxlast schluss schlusskurs cierre cloture "
     "fechamento chiusura zamkniecie 收盘 收盘价 收盤價 終値 종가",
-    "price": "last lastprice price prc settle nav zuletzt kurs ultimo dernier цена",
+    "price": "last lastprice price prc altprc dlyprc mthprc settle nav zuletzt kurs ultimo dernier цена",
     "open": "open openprice adjopen pxopen eroffnung eroffn erster apertura abertura ouverture ouv otwarcie "
     "откр 开盘 开盘价 開盤價 始値 시가",
     "high": "high highprice adjhigh pxhigh hoch maximo maxima massimo plushaut najwyzszy макс 最高 最高价 "
@@ -40,6 +55,7 @@ class Label(NamedTuple):
         return f"{self.name} {self.field}".strip()
 
 
+@lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
     """A name without case, accents, spaces or punctuation, for comparing with known words."""
     letters = unicodedata.normalize("NFKD", name.casefold())
@@ -52,6 +68,11 @@ _ROLE_OF = {key_of(spelling): role for role, spellings in _ROLES.items() for spe
 def is_time_name(name: str) -> bool:
     """Whether a column's name says that it holds the time."""
     return bool(_TIME_NAME.fullmatch(key_of(name)))
+
+
+def is_part_name(name: str) -> bool:
+    """Whether a column's name says that it tells people, trials or the like apart."""
+    return bool(_PART_NAME.fullmatch(key_of(name)))
 
 
 @lru_cache(maxsize=4096)

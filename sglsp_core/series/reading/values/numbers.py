@@ -1,6 +1,7 @@
-"""Read columns of text as numbers."""
+"""Read text as numbers."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -8,44 +9,65 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...journal import Journal, quoted
-from .cells import MISSING, NUMBER, Cells, Mask, is_text, matches, plain, texts
+from .cells import (
+    FLAG,
+    MISSING,
+    NUMBER,
+    Cells,
+    Mask,
+    as_text,
+    is_text,
+    joined,
+    matches,
+    plain,
+    shapes_of,
+    spread,
+    texts,
+    translated,
+)
 
 Values = NDArray[np.float64]
 
 OTHER_MARK = {".": ",", ",": "."}
 _SCALES = {"%": 0.01, r"\dK": 1e3, r"\dM\b": 1e6, r"\dB\b": 1e9}
+_SIZE_WORD = r"\d ([kKMB]|[mbt]n|[mM](io|rd|ln))$"
 
 
-@dataclass(frozen=True, eq=False)
-class Parsed:
-    """A column as numbers, with NaN wherever there is none."""
+class Parsed(NamedTuple):
+    """Cells as numbers, with NaN wherever there is none."""
 
     values: Values
     unreadable: Mask
     """Cells that are neither a number nor a usual way to leave one out."""
-    percent: bool = False
+    percent: Mask
+    flagged: Mask
 
     def is_numeric(self) -> bool:
-        """Whether numbers are at least as common as other text."""
-        return bool((~np.isnan(self.values)).sum() >= self.unreadable.sum())
+        """Whether numbers are at least as common as other text. "3 Mo" all the way down is a name."""
+        numbers = (~np.isnan(self.values)).sum()
+        return bool(numbers >= self.unreadable.sum() and (not numbers or self.flagged.sum() < numbers))
 
 
-def choose_decimal(sample: Cells, separator: str | None, journal: Journal) -> str:
+def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Journal) -> str:
     """The decimal mark under which more cells are numbers. Says so if both fit and differ."""
-    sample = plain(sample)
-    point, comma = matches(sample, NUMBER["."]), matches(sample, NUMBER[","])
+    most = max(25, 20_000 // max(len(columns), 1))
+    sample = plain(joined(cells.take(spread(len(cells), most)) for cells in columns))
+    point, comma = (~np.isnan(parse_numbers(sample, mark).values) for mark in ".,")
     if (comma & ~point).sum() > (point & ~comma).sum():
-        journal.note("Read commas as decimal marks.")
+        journal.note("Read commas as decimal marks, and any points as thousands marks.")
         return ","
     doubtful = sample.filter(point & matches(sample, "[.,]"))
     if (point & ~comma).any() or not len(doubtful):
         return "."
-    # Every mark is followed by three digits. A comma is decimal only where semicolons suggest it.
+    # Every mark is followed by three digits. Semicolons suggest a country where the comma is the decimal one.
     example = doubtful[0].as_py()
-    mark = "," if "," in example else "."
-    if mark == "," and separator != ";":
-        mark = "."
-    if "," in example or separator != ",":
+    seen = "," if "," in example else "."
+    within, beside = _whole_hundreds(columns)
+    if seen == ".":
+        mark = "," if within or (beside and separator == ";") else "."
+    else:
+        mark = "," if separator == ";" and not within else "."
+    if "," in (seen, mark) or separator != ",":
         value = parse_numbers(texts([example]), mark).values[0]
         journal.note(
             f"Read {quoted(example)} as {value:.12g}, though the file does not show which mark is the "
@@ -54,42 +76,63 @@ def choose_decimal(sample: Cells, separator: str | None, journal: Journal) -> st
     return mark
 
 
+def _whole_hundreds(columns: Sequence[Cells]) -> tuple[bool, bool]:
+    """Whether numbers like 315 stand in a column with the likes of 2.417, and whether in any column.
+
+    Whoever writes three decimals writes 315.000 too, so such a neighbour shows the mark to be for thousands.
+    """
+    beside = False
+    for cells in columns:
+        if (matches(cells, r"^\D*[1-9]\d\d\D*$") & ~matches(cells, "999|-200")).any():
+            if matches(cells, r"\d[.,]\d").any():
+                return True, True
+            beside = True
+    return False, beside
+
+
 def parse_numbers(cells: Cells, decimal: str) -> Parsed:
-    """Read one column with the given decimal mark."""
+    """Read cells with the given decimal mark."""
+    none = np.zeros(len(cells), bool)
     if not is_text(cells):
-        return Parsed(np.asarray(cells.to_numpy(zero_copy_only=False)), np.zeros(len(cells), bool))
+        if pa.types.is_floating(cells.type):
+            return Parsed(np.asarray(cells.to_numpy(zero_copy_only=False)), none, none, none)
+        cells = as_text(cells)
     try:
-        return Parsed(_bare(cells, decimal), np.zeros(len(cells), bool))
+        # A failing cast is slow, as it words an error for every cell, so a few cells are tried first.
+        _bare(cells.take(spread(len(cells), 200)), decimal)
+        return Parsed(_bare(cells, decimal), none, none, none)
     except pa.ArrowInvalid:
-        cells = plain(cells)
-    readable = matches(cells, NUMBER[decimal])
-    values = np.full(len(cells), np.nan)
-    numbers = cells.filter(readable)
-    values[readable] = _dressed(numbers, decimal)
-    unreadable = ~readable
-    unreadable[~readable] = ~matches(cells.filter(~readable), MISSING)
-    return Parsed(values, unreadable, bool(matches(numbers, "%").any()))
+        return _dressed(plain(cells), decimal)
 
 
 def _bare(cells: Cells, decimal: str) -> Values:
-    """The quick way, for a column of nothing but digits, signs and empty cells. Raises otherwise."""
+    """The quick way, for nothing but digits, signs and empty cells. Raises otherwise."""
     if decimal == ",":
-        cells = pc.replace_substring(pc.replace_substring(cells, ".", "!"), ",", ".")
-    cells = pc.if_else(pc.equal(cells, ""), None, cells)
-    # A failing cast is slow, as it words an error for every cell, so a few cells are tried first.
-    cells.slice(0, 50).cast(pa.float64())
+        cells = translated(cells, bytes.maketrans(b".,", b"!."))
+    if not (written := pc.binary_length(cells).to_numpy() > 0).all():
+        cells = pc.if_else(written, cells, None)
     return np.asarray(cells.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
-def _dressed(numbers: Cells, decimal: str) -> Values:
-    """Read cells that are known to match `NUMBER`."""
-    if not len(numbers):
-        return np.zeros(0)
-    digits = pc.replace_substring_regex(numbers, r"^[^0-9.,]+|[^0-9]+$", "")
-    for thousands in (OTHER_MARK[decimal], " ", "'", "’"):
-        digits = pc.replace_substring(digits, thousands, "")
-    values = _bare(digits, decimal) * np.where(matches(numbers, r"^[^0-9]*[-(]|-\"?$"), -1, 1)
+def _dressed(cells: Cells, decimal: str) -> Parsed:
+    """Numbers among text, or with currencies, thousands marks, flags and the like."""
+    shapes, shape = shapes_of(cells)
+    unflagged = pc.replace_substring_regex(shapes, rf"([\d%])(?:{FLAG}| [a-zA-Z]{{1,3}})$", r"\1")
+    flagged = ~matches(shapes, NUMBER[decimal]) & matches(unflagged, NUMBER[decimal]) & ~matches(shapes, _SIZE_WORD)
+    spelled = pc.if_else(flagged, unflagged, shapes)
+    fits = matches(spelled, NUMBER[decimal])
+    readable, thousands = fits[shape], OTHER_MARK[decimal] + " '’"
+    if (grouped := (fits & matches(spelled, rf"\d[{thousands}]\d"))[shape]).any():
+        readable[grouped] = ~matches(cells.filter(grouped), r"^\D*0")  # 0,125 is not 125.
+    dress = "".join(set("".join(shapes.filter(fits).to_pylist())) - {"1", decimal})
+    digits = pc.utf8_trim(cells.filter(readable), dress)
+    for mark in set(thousands) & set(dress):
+        digits = pc.replace_substring(digits, mark, "")
+    factors = np.where(matches(spelled, r"^[^0-9]*[-(]|-\"?$"), -1.0, 1.0)
+    for pattern, scale in _SCALES.items():
+        factors[matches(spelled, pattern)] *= scale
+    values = np.full(len(cells), np.nan)
     with np.errstate(over="ignore"):
-        for pattern, scale in _SCALES.items():
-            values[matches(numbers, pattern)] *= scale
-    return values
+        values[readable] = _bare(digits, decimal) * factors[shape[readable]]
+    unreadable = ~readable & ~matches(shapes, MISSING)[shape]
+    return Parsed(values, unreadable, (fits & matches(spelled, "%"))[shape], flagged[shape])

@@ -1,0 +1,88 @@
+"""Tables laid out by the calendar: a column for each month, or years among the quarters."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ....common.wording import listed
+from ...journal import Journal
+from ..formats.columns import Columns
+from ..values.cells import as_text, joined, matches, texts
+from ..values.days import YEAR, month_number
+from ..values.names import DATE_PARTS, QUARTERS, Label, is_time_name
+
+# How a period is written, longest first. The second pattern counts only in a column called frequency.
+_PERIODS = {
+    "annual": (rf"{YEAR}|annual( average)?|year|m13|q05|a01", "a|y|annually|yearly"),
+    "half-yearly": (rf"({YEAR}[- ]?)?[hs]0?[12]", "[hs]|half-yearly|semi-?annual"),
+    "quarterly": (rf"({YEAR}[- :]?)?q0?[1-4]|q[1-4][- /]?{YEAR}", "q|quarterly"),
+    "monthly": (rf"{YEAR}([-/]|[- :]?m)?(0[1-9]|1[0-2])|({YEAR}[- :]?)?m(0?[1-9]|1[0-2])", "m|monthly"),
+}
+_FREQUENCY_NAMES = ("freq", "frequency")
+
+
+def unfolded(table: Columns, name: str, journal: Journal) -> Columns:
+    """Turn a grid of years by months or quarters into one column, called ``name``. Other tables stay as they are."""
+    if not 4 < len(table.labels) < 40:
+        return table
+    across = _periods_across(table.keys)
+    front = range(min(across, default=0))
+    years = [i for i in front if matches(table.sample(i, 25), f"^{YEAR}$").all()]
+    months = [i for i in front if all(map(month_number, table.sample(i, 25).to_pylist()))]
+    if not years or months:
+        return table
+    keys = [i for i in front if i not in years and not matches(table.sample(i, 25), r"^-?\d*[.,]\d+$").any()]
+    rest = [i for i in range(len(table.labels)) if i not in (*across, *keys, years[0])]
+    unit = "quarter" if len(across) == 4 else "month"
+    journal.note(
+        f"Read a row for each year and a column for each {unit} as one series"
+        + (f", and left out {table.called(rest)}." if rest else ".")
+    )
+    row, period = np.divmod(np.arange(len(table.rows) * len(across)), len(across))
+    numbers = joined(as_text(table.columns[i]) for i in across).take(period * len(table.rows) + row)
+    marks = texts([f"-{'q' * (unit == 'quarter')}{number + 1}" for number in range(len(across))])
+    dates = pc.binary_join_element_wise(as_text(table.columns[years[0]]).take(row), marks.take(period), *texts([""]))
+    return replace(
+        table,
+        labels=[Label("date"), *(table.labels[i] for i in keys), Label(name)],
+        columns=[dates, *(table.columns[i].take(row) for i in keys), numbers],
+        rows=table.rows[row],
+    )
+
+
+def _periods_across(keys: list[str]) -> list[int]:
+    """The columns that are the twelve months, or else the four quarters, in order."""
+    # Numbered columns could as well be series, unless the rows are said to be years and there is little else.
+    numbered = bool(set(keys) & set(DATE_PARTS["year"])) and not set(keys) & {*DATE_PARTS["month"], "13", "m13"}
+    months = [month_number(key) or (numbered and _number(key, "m?0?")) for key in keys]
+    for periods, count in ((months, 12), ([_number(key, "q|qtr|quarter") for key in keys], 4)):
+        found = [i for i, period in enumerate(periods) if period]
+        for start in range(len(found)):
+            if [periods[i] for i in found[start : start + count]] == list(range(1, count + 1)):
+                return found[start : start + count]
+    return []
+
+
+def _number(key: str, prefix: str) -> int | None:
+    return int(found[1]) if (found := re.fullmatch(rf"(?:{prefix})([0-9]{{1,2}})", key)) else None
+
+
+def one_frequency(table: Columns, journal: Journal) -> Columns:
+    """Where annual, quarterly and monthly rows are mixed, keep the shortest period that is common."""
+    telling = (*_FREQUENCY_NAMES, *DATE_PARTS["month"], *QUARTERS)
+    for position, key in enumerate(table.keys):
+        if not (key in telling or is_time_name(key) or position in table.date_columns):
+            continue
+        patterns = [f"(?i)^({'|'.join(pair[: 1 + (key in _FREQUENCY_NAMES)])})$" for pair in _PERIODS.values()]
+        if matches(table.sample(position, 100), "|".join(patterns)).mean() < 0.9:
+            continue
+        masks = [matches(as_text(table.columns[position]), pattern) for pattern in patterns]
+        counts = {name: int(mask.sum()) for name, mask in zip(_PERIODS, masks, strict=True) if mask.any()}
+        if len(counts) > 1:
+            kept = [name for name, count in counts.items() if 5 * count >= max(counts.values())][-1]
+            others = listed(f"{count:,} {name}" for name, count in counts.items() if name != kept)
+            journal.note(f"Kept the {kept} rows and left out the others: {others}.")
+            return table.where(~np.any([m for name, m in zip(_PERIODS, masks, strict=True) if name != kept], axis=0))
+    return table
