@@ -16,6 +16,7 @@ from sglsp_core.analysis.structure import share_within_groups
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.arrays import Reals
+from sglsp_core.estimate.sample import Sample
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.graph.fitting import Fitter
 from sglsp_core.graph.links import Links
@@ -40,10 +41,11 @@ def false_edges() -> None:
         row(name, f"≤ {kind.most_edges}", mean_edges(kind.draw, _SEEDS), paper)
 
 
-def half_the_blocks(series: Reals, bands: int, rng: np.random.Generator) -> Reals:
+def half_the_blocks(sample: Sample, bands: int, rng: np.random.Generator) -> Sample:
     """The other way to resample: a random half of √n contiguous blocks, kept in time order."""
-    blocks = np.array_split(series, round(len(series) ** 0.5))
-    return np.concatenate([blocks[index] for index in np.sort(rng.permutation(len(blocks))[: len(blocks) // 2])])
+    blocks = np.array_split(sample.series, round(len(sample.series) ** 0.5))
+    kept = np.sort(rng.permutation(len(blocks))[: len(blocks) // 2])
+    return Sample.of(np.concatenate([blocks[index] for index in kept]))
 
 
 def stable_edges() -> None:

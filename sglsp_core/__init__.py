@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .series.dataset import Dataset
     from .series.examples import example
     from .series.reading import read
-    from .series.simulation import simulate_var
+    from .series.simulation import simulate_two_sided, simulate_var
     from .series.yahoo import download
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "example",
     "fit",
     "read",
+    "simulate_two_sided",
     "simulate_var",
     "stability",
 ]
@@ -45,6 +46,7 @@ _MODULES = {
     "example": "series.examples",
     "fit": "graph.fitting",
     "read": "series.reading",
+    "simulate_two_sided": "series.simulation",
     "simulate_var": "series.simulation",
     "stability": "analysis.resampling",
 }

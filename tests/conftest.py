@@ -12,6 +12,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache_folder(tmp_path_factory):
+    """No test writes to the user's cache, where the dashboard keeps each browser's work."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SGLSP_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real files that may not be redistributed."""

@@ -18,7 +18,7 @@ MANUAL = [APP_FOLDER / "README.md", *sorted((APP_FOLDER / "docs").glob("*.md"))]
 
 
 def test_the_public_names_are_these_and_all_load():
-    functions = {"compare", "download", "example", "fit", "read", "simulate_var", "stability"}
+    functions = {"compare", "download", "example", "fit", "read", "simulate_two_sided", "simulate_var", "stability"}
     assert set(sg.__all__) == {"Comparison", "DataError", "Dataset", "Graph", *functions}
     assert all(getattr(sg, name).__doc__ for name in sg.__all__)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,16 @@ from ..common.cache import Cache
 from ..common.errors import DataError, require_whole
 from ..common.parallel import at_most_threads, in_parallel
 from ..common.progress import Checkpoint, Progress
-from ..estimate.arrays import Precision, Reals, diagonals
-from ..estimate.estimator import Estimator
+from ..estimate.arrays import Matrices, Precision, Reals, diagonals
+from ..estimate.estimators import estimator_for
+from ..estimate.sample import Sample
 from ..estimate.spectrum import ordinates_per_band
 from ..graph.fitting import Fitter, checked_progress
 from ..graph.result import Graph
 from ..graph.table import Data, as_table
 from .comparison import require_graph
 
-Resampler = Callable[[Reals, int, np.random.Generator], Reals]
+Resampler = Callable[[Sample, int, np.random.Generator], Sample]
 
 _MOST_RESAMPLES = 100_000
 _LEAST_POWER = 1e-13
@@ -59,16 +61,24 @@ def stability(
     return pd.DataFrame(shares, index=graph.names, columns=graph.names)
 
 
-def half_the_ordinates(series: Reals, bands: int, rng: np.random.Generator) -> Reals:
+def half_the_ordinates(sample: Sample, bands: int, rng: np.random.Generator) -> Sample:
     """The series with a random half of each band's Fourier ordinates removed, and the rest raised to match."""
-    transform = np.fft.rfft(series, axis=0)
-    ordinates = max(ordinates_per_band(len(series), bands), 1)
-    for first in range(1, len(transform), ordinates):
-        band = transform[first : first + ordinates]
-        dropped = len(band) // 2
-        band[rng.permutation(len(band))[:dropped]] = 0
-        band *= np.sqrt(len(band) / (len(band) - dropped))
-    return np.fft.irfft(transform, len(series), axis=0)
+    each = max(ordinates_per_band(sample.usable_rows, bands), 1)
+
+    def halved(ordinates: Matrices) -> Matrices:
+        for first in range(0, len(ordinates), each):
+            band = ordinates[first : first + each]
+            dropped = len(band) // 2
+            band[rng.permutation(len(band))[:dropped]] = 0
+            band *= np.sqrt(len(band) / (len(band) - dropped))
+        return ordinates
+
+    if not sample.unbroken:
+        return sample.with_ordinates(halved(sample.ordinates))
+    # The real ordinate at one half takes part too, since a covariance holds it.
+    transform = np.fft.rfft(sample.series, axis=0)
+    halved(transform[1:])
+    return replace(sample, series=np.fft.irfft(transform, len(sample.series), axis=0))
 
 
 def frequencies(
@@ -84,11 +94,12 @@ def frequencies(
     fitter.estimator(progress)
 
     def refit(number: int, checkpoint: Checkpoint) -> Precision:
-        series = resampler(prepared.series, graph.bands, np.random.default_rng([seed, number]))
-        spectrum = settings.recipe.spectrum(series, graph.bands)
+        sample = resampler(prepared.sample, graph.bands, np.random.default_rng([seed, number]))
+        spectrum = sample.spectrum(settings.recipe.spectrum, graph.bands)
         if (diagonals(spectrum.matrices) <= _LEAST_POWER * prepared.series.var(axis=0)).any():
             raise DataError("A series is an exact cycle, so half of its ordinates hold nothing. Drop that column.")
-        return Estimator(spectrum, settings).fit(graph.lam, graph.alpha, checkpoint).precision
+        half = replace(prepared, sample=sample, spectrum=spectrum)
+        return estimator_for(half, settings).fit(graph.lam, graph.alpha, checkpoint).precision
 
     counts = np.zeros((len(graph.names),) * 2)
     done = 0

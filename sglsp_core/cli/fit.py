@@ -54,7 +54,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 def add_fit_options(parser: argparse.ArgumentParser) -> None:
     add, switch = parser.add_argument_group("fitting").add_argument, argparse.BooleanOptionalAction
-    add("--method", help="sglsp (the default), sgl, sgscad, iid or gms")
+    add("--method", help="sglsp (the default), sgl, sgscad, iid, gms or var")
     add(
         "--lam",
         type=_number_or_word,
@@ -68,6 +68,11 @@ def add_fit_options(parser: argparse.ArgumentParser) -> None:
     add("--prewhiten", action=switch, help="filter series with a steep spectrum; on by default")
     add("--solver", help="descent (the default) or admm")
     add("--tol", type=float, help="the largest optimality residual; by default 1e-3")
+    add("--robust", action=switch, help="remove trends, cycles and the like; by default it follows --prewhiten")
+    add("--factors", type=_count_or_word, metavar="COUNT", help="hidden drivers to take out, or auto; by default 0")
+    add("--given", nargs="+", action="extend", metavar="NAME", help="columns to allow for, and not to draw")
+    add("--frequencies", type=float, nargs=2, metavar=("LOW", "HIGH"), help="the range, in cycles per --rate rows")
+    add("--rate", type=float, help="rows in one unit of time, such as 256 for 256 Hz; by default 1")
 
 
 def _number_or_word(text: str) -> float | str:
@@ -75,3 +80,7 @@ def _number_or_word(text: str) -> float | str:
         return float(text)
     except ValueError:
         return text
+
+
+def _count_or_word(text: str) -> int | str:
+    return int(text) if text.removeprefix("-").isdecimal() else text

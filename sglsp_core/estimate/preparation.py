@@ -1,54 +1,121 @@
 """From raw series to the spectrum that a method fits."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import Mask, Reals
+from ..common.errors import DataError
+from ..common.parallel import single_threaded_blas
+from ..common.progress import Progress, silent
+from .arrays import Indices, Mask, Reals
+from .factors import Drivers, count_drivers, remove_drivers
 from .memory import fits_at_once
+from .preparing.crowding import discount
+from .preparing.cycles import remove_cycles
+from .preparing.dead import Ranges, remove_dead
+from .preparing.given import remove_given
+from .preparing.parts import remove_evoked
+from .preparing.peaks import damp_peaks
 from .preparing.prewhitening import prewhiten
+from .preparing.shapes import mostly_one_value, remove_skew
+from .preparing.spikes import mend_spikes
+from .preparing.trend import remove_trends, something_left
+from .preparing.weights import weigh_rows
+from .sample import Sample
 from .settings import Settings
-from .spectrum import Spectrum, default_bands, require_rows
+from .spectrum import FEWEST_ORDINATES, Spectrum, default_bands, most_bands, require_rows
+
+# With fewer, nothing can be told from chance, so no robust step is tried.
+_FEWEST_ROBUST_ROWS = 24
+
+
+class NothingLeft(DataError):
+    """Some series have no variation of their own. The caller knows their names."""
+
+    def __init__(self, which: Mask) -> None:
+        super().__init__("Some series have no variation left.")
+        self.which = which
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """What each step did. The defaults are what a step records when it leaves the series alone."""
+
+    evoked: bool = False
+    given_lags: tuple[int, int] | None = None
+    mended: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    """The rows of the data that were spikes."""
+    skewed: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    trending: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    cycles: tuple[float, ...] = ()
+    """Like all frequencies here, in cycles a row."""
+    dead: Ranges = ()
+    weights: Reals | None = None
+    """How much each row of the data counts: about 1 for a usual row, 0 for a spike, NaN where it was dropped."""
+    damped: Reals = field(default_factory=lambda: np.empty(0))
+    inflation: float = 1.0
+    """The evidence was divided by this."""
+    drivers: Drivers | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
     """The series as fitted, and their spectrum."""
 
-    series: Reals
+    sample: Sample
     filters: Reals
     """The prewhitening filter of each series, shape (lags, p)."""
     spectrum: Spectrum
     fits_at_once: int
+    steps: Steps
+
+    @property
+    def series(self) -> Reals:
+        return self.sample.series
 
     @property
     def filtered(self) -> Mask:
         return np.asarray(self.filters[1:].any(axis=0))
 
 
-def prepare(values: Reals, settings: Settings) -> Prepared:
-    """Centre, prewhiten where needed, standardise, and estimate the spectrum. No series may be constant."""
+def prepare(
+    values: Reals,
+    settings: Settings,
+    lengths: Sequence[int] = (),
+    given: Reals | None = None,
+    progress: Progress = silent,
+) -> Prepared:
+    """Run the steps that the settings ask for, and estimate the spectrum. No series may be constant."""
     method = settings.recipe
-    series = centred(values, settings.standardize)
-    filters = np.ones((1, values.shape[1]))
-    bands = 1
-    if method.has_bands:
-        bands = settings.bands or default_bands(len(series))
-        require_rows(len(series), bands)
-        if settings.prewhiten:
-            series, filters = prewhiten(series, bands)
-        if len(filters) > 1:
-            series = centred(series, settings.standardize)
-            bands = settings.bands or default_bands(len(series))
-    at_once = fits_at_once(values.shape[1], bands)
-    return Prepared(series, filters, method.spectrum(series, bands), at_once)
+    # One thread, so that no last digit depends on the number of cores.
+    with single_threaded_blas():
+        sample, steps = _own_movements(Sample.of(centred(values, settings.standardize), lengths), given)
+        fits_at_once(values.shape[1], _bands(sample, settings) if method.has_bands else 1)
+        robust = settings.is_robust and sample.usable_rows >= _FEWEST_ROBUST_ROWS
+        ordinary = ~mostly_one_value(values) if robust else np.zeros(values.shape[1], bool)
+        sample, filters, steps = _levelled(sample, settings, ordinary, steps, len(values))
+        sample = _within_range(sample, settings)
+        bands = _bands(sample, settings) if method.has_bands else 1
+        if count := count_drivers(sample) if settings.factors == "auto" else int(settings.factors):
+            sample, drivers = remove_drivers(sample, count, _bands(sample, settings), progress)
+            steps = replace(steps, drivers=drivers)
+        if ordinary.any():
+            sample, inflation = discount(sample, ordinary, bands)
+            steps = replace(steps, inflation=inflation)
+        if settings.standardize:
+            sample = _standardised(sample)
+    return Prepared(
+        sample, filters, sample.spectrum(method.spectrum, bands), fits_at_once(values.shape[1], bands), steps
+    )
 
 
 def preparation_key(settings: Settings) -> tuple[object, ...]:
     """The settings that ``prepare`` heeds. Methods with equal keys share a spectrum, and so their pass 1."""
     method = settings.recipe
-    banding = (settings.bands, settings.prewhiten) if method.has_bands else None
-    return (method.spectrum.__name__, settings.standardize, banding)
+    banding = (settings.bands if method.has_bands else None, _whitens(settings))
+    options = (settings.standardize, settings.is_robust, settings.factors, settings.span)
+    return (method.spectrum.__name__, method.has_bands, banding, options)
 
 
 def centred(values: Reals, standardize: bool) -> Reals:
@@ -60,3 +127,89 @@ def centred(values: Reals, standardize: bool) -> Reals:
     series -= series.mean(axis=0)
     deviation = series.std(axis=0)
     return np.asarray(series / np.where(deviation > 0, deviation, 1))
+
+
+def _own_movements(whole: Sample, given: Reals | None) -> tuple[Sample, Steps]:
+    """Without each part's mean, what the parts share, and what the given columns explain."""
+    sample, steps = whole, Steps()
+    if len(whole.lengths) > 1:
+        sample = whole.with_series(whole.series)
+    if given is not None:
+        sample, lags = remove_given(sample, centred(given, standardize=True))
+        steps = replace(steps, given_lags=lags)
+    sample, evoked = remove_evoked(sample)
+    if sample is not whole and not (left := something_left(sample.series, whole.series)).all():
+        raise NothingLeft(~left)
+    return sample, replace(steps, evoked=evoked)
+
+
+def _levelled(
+    sample: Sample, settings: Settings, ordinary: Mask, steps: Steps, rows: int
+) -> tuple[Sample, Reals, Steps]:
+    """Spread the power evenly over rows and frequencies. Only the ``ordinary`` series take the robust steps."""
+    filters = np.ones((1, len(ordinary)))
+    if ordinary.any():
+        sample, skewed = remove_skew(sample, ordinary)
+        sample, mended = mend_spikes(sample, ordinary)
+        sample, trending = remove_trends(sample, ordinary)
+        # Before the weights, which would smear them.
+        sample, cycles = remove_cycles(sample, ordinary)
+        sample, dead = remove_dead(sample, ordinary)
+        steps = replace(steps, skewed=np.flatnonzero(skewed), trending=np.flatnonzero(trending))
+        steps = replace(steps, mended=mended, cycles=cycles, dead=dead)
+    if _whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any()):
+        sample, filters = prewhiten(sample, _bands(sample, settings), ordinary)
+        if len(filters) > 1:
+            sample = sample.with_series(sample.series)
+    if ordinary.any():
+        sample, factors = weigh_rows(sample, ordinary)
+        if factors is not None or len(steps.mended):
+            weights = np.full(rows, np.nan)
+            weights[sample.rows] = 1 if factors is None else factors**2
+            weights[steps.mended] = 0
+            steps = replace(steps, weights=weights)
+        sample, damped = damp_peaks(sample, ordinary)
+        steps = replace(steps, damped=damped)
+    return sample, filters, steps
+
+
+def _whitens(settings: Settings) -> bool:
+    """A method with no bands has no steep band, but the robust steps need rows that are nearly independent."""
+    return settings.prewhiten and (settings.recipe.has_bands or settings.is_robust)
+
+
+def _bands(sample: Sample, settings: Settings) -> int:
+    """M, which the steps need even for a method that has no bands."""
+    bands = (settings.recipe.has_bands and settings.bands) or default_bands(sample.usable_rows)
+    if not sample.intact and bands > most_bands(sample.usable_rows):
+        raise DataError(
+            f"Only {len(sample.frequencies)} ordinates are left in the frequencies that count, which is too few for "
+            f"M = {bands}. Set bands (M) to {most_bands(sample.usable_rows)} or fewer, or use more rows."
+        )
+    require_rows(sample.usable_rows, bands)
+    return bands
+
+
+def _within_range(sample: Sample, settings: Settings) -> Sample:
+    if settings.span is None or settings.frequencies is None:
+        return sample
+    (low, high), frequencies = settings.span, sample.frequencies
+    inside = (frequencies >= low * (1 - 1e-12)) & (frequencies <= high * (1 + 1e-12))
+    if inside.sum() < FEWEST_ORDINATES:
+        emptied = "" if sample.intact else " that no filter has emptied"
+        raise DataError(
+            f"The frequencies from {settings.frequencies[0]:g} to {settings.frequencies[1]:g} hold {inside.sum()} "
+            f"ordinates{emptied}, and a graph needs at least {FEWEST_ORDINATES}. Widen the range, or use more rows."
+        )
+    if inside.all():
+        return sample
+    narrowed = sample.keeping(inside)
+    return narrowed.with_ordinates(narrowed.ordinates)
+
+
+def _standardised(sample: Sample) -> Sample:
+    """To unit power in the ordinates that count."""
+    power = sample.series.var(axis=0) if sample.intact else (np.abs(sample.ordinates) ** 2).mean(axis=0)
+    if np.allclose(power, 1, rtol=0, atol=1e-12):
+        return sample
+    return replace(sample, series=sample.series / np.sqrt(np.where(power > 0, power, 1)))

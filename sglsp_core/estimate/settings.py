@@ -1,5 +1,6 @@
 """Everything that a user can set about a fit, checked once."""
 
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,11 @@ class Settings:
     prewhiten: bool = True
     solver: str = "descent"
     tol: float = 1e-3
+    robust: bool | None = None
+    factors: int | str = 0
+    given: Sequence[Hashable] | None = None
+    frequencies: tuple[float, float] | None = None
+    rate: float = 1.0
 
     def __post_init__(self) -> None:
         if isinstance(self.lam, str) and self.lam not in RULES:
@@ -42,6 +48,11 @@ class Settings:
             "prewhiten": _require_switch("prewhiten", self.prewhiten),
             "solver": require_choice("solver", self.solver, SOLVERS),
             "tol": require_number("tol", self.tol, 1e-12, 1),
+            "robust": None if self.robust is None else _require_switch("robust", self.robust),
+            "factors": _require_factors(self.factors),
+            "given": _require_names(self.given),
+            "rate": (rate := require_number("rate", self.rate, 1e-12, 1e12)),
+            "frequencies": _require_range(self.frequencies, rate),
         }
         # Plain Python values, so that equal settings hash, print and store alike.
         for name, value in checked.items():
@@ -50,6 +61,15 @@ class Settings:
     @property
     def recipe(self) -> Method:
         return METHODS[self.method]
+
+    @property
+    def is_robust(self) -> bool:
+        return self.prewhiten if self.robust is None else self.robust
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """``frequencies`` in cycles a row."""
+        return self.frequencies and (self.frequencies[0] / self.rate, self.frequencies[1] / self.rate)
 
     @property
     def first_alpha(self) -> float:
@@ -63,3 +83,37 @@ def _require_switch(name: str, value: object) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
     raise DataError(f"{name} is {value!r}. Give True or False.")
+
+
+def _require_factors(value: object) -> int | str:
+    if not isinstance(value, str):
+        return require_whole("factors", value, 0)
+    if value != "auto":
+        raise DataError(f'factors is {value!r}. Give the number of hidden drivers, or "auto".')
+    return value
+
+
+def _require_names(value: object) -> tuple[Hashable, ...] | None:
+    if value is None:
+        return None
+    names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if getattr(value, "ndim", 1) > 1 or not all(isinstance(name, Hashable) for name in names):
+        raise DataError("given takes names, not values. Add the drivers to the data as columns, and give their names.")
+    return tuple(dict.fromkeys(name.item() if isinstance(name, np.generic) else name for name in names)) or None
+
+
+def _require_range(value: object, rate: float) -> tuple[float, float] | None:
+    if value is None:
+        return None
+    ends = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(ends) != 2:
+        raise DataError(f"frequencies is {value!r}. Give the two ends of a range, such as (8, 13).")
+    low, high = (require_number("frequencies", end, 0) for end in ends)
+    if low >= high:
+        raise DataError(f"frequencies runs from {low:g} to {high:g}. Give the lower end first, and then a higher one.")
+    if high > rate / 2 * (1 + 1e-9):
+        raise DataError(
+            f"frequencies reaches {high:g}, but at rate = {rate:g} the data holds nothing above {rate / 2:g}. "
+            "Lower the range, or set rate to the rows in one unit of time, such as 256 for 256 Hz."
+        )
+    return low, high

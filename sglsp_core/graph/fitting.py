@@ -1,6 +1,8 @@
 """``fit``: from named series to a Graph."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,12 +12,15 @@ from ..common.parallel import at_most_threads
 from ..common.progress import Progress, silent
 from ..estimate.estimators import estimator_for
 from ..estimate.fits import Fits
-from ..estimate.preparation import Prepared, preparation_key, prepare
+from ..estimate.preparation import NothingLeft, Prepared, preparation_key, prepare
 from ..estimate.selection import Point, Search
 from ..estimate.settings import Settings
-from . import diagnostics
+from . import doubts, notes, requirements
+from .oddities import find_oddities
 from .result import Graph, Internals
 from .table import Data, Table, as_table
+from .timescale import Timescale
+from .timing import time_edges
 
 # Enough for a search to find its own fits again, and never a dense copy of each.
 _SEARCH_CACHE_BYTES = 48 * 2**20
@@ -34,15 +39,22 @@ def fit(
     prewhiten: bool = True,
     solver: str = "descent",
     tol: float = 1e-3,
+    robust: bool | None = None,
+    factors: int | str = 0,
+    given: Sequence[Hashable] | None = None,
+    frequencies: tuple[float, float] | None = None,
+    rate: float = 1.0,
     progress: Progress | None = None,
 ) -> Graph:
     """Estimate which series depend on each other directly.
 
     Parameters
     ----------
-    data : Dataset, DataFrame or array, shape (n, p)
-        Evenly spaced rows in time order. It is not changed, and prices are not turned into returns.
-    method : {"sglsp", "sgl", "sgscad", "iid", "gms"}
+    data : Dataset, table or array, shape (n, p)
+        Evenly spaced rows in time order. It is not changed, and prices are not turned into returns. A table is from
+        pandas, polars or Arrow, or a dict of columns. A recording in parts is a list of tables, or an array of
+        shape (parts, rows, series).
+    method : {"sglsp", "sgl", "sgscad", "iid", "gms", "var"}
     lam : float, "auto", "bic" or "evidence"
         The strength of the penalty, or the rule that chooses it. "bic" is the paper's search.
     alpha : float from 0 to 1, optional
@@ -62,6 +74,17 @@ def fit(
         The fast solver, or the paper's algorithm.
     tol : float
         The largest optimality residual that counts as converged.
+    robust : bool, optional
+        Remove trends, exact cycles and emptied frequencies, and let loud rows count less, each only where its test
+        finds a need. None follows ``prewhiten``.
+    factors : int or "auto"
+        How many hidden drivers to take out, such as the market among stocks.
+    given : list of names, optional
+        Columns that are allowed for at all leads and lags, and are no nodes of the graph.
+    frequencies : (low, high), optional
+        The range that the bands divide, in cycles per ``rate`` rows.
+    rate : float
+        The rows in one unit of time: 256 for a recording at 256 Hz.
     progress : callable, optional
         Called as ``progress(fraction, message)`` in the caller's thread. Raising from it cancels the fit.
 
@@ -74,7 +97,8 @@ def fit(
     DataError
         If the data or a setting cannot be used. The message gives the cause and the remedy.
     """
-    settings = Settings(method, lam, alpha, bands, eps, passes, standardize, prewhiten, solver, tol)
+    paper = (method, lam, alpha, bands, eps, passes, standardize, prewhiten, solver, tol)
+    settings = Settings(*paper, robust, factors, given, frequencies, rate)
     return Fitter(as_table(data), settings, Cache(_SEARCH_CACHE_BYTES)).graph(checked_progress(progress))
 
 
@@ -94,21 +118,35 @@ class Fitter:
     # Holds a spectrum too large for the cache. Before Python 3.12, cached_property would lock out other users.
     _prepared: list[Prepared] = field(default_factory=list, init=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "table", self.table.allowing_for(self.settings.given))
+
     def with_settings(self, **changes: object) -> "Fitter":
         return replace(self, settings=Settings(**{**asdict(self.settings), **changes}))
 
     @property
     def key(self) -> tuple[object, ...]:
         """Names the spectrum."""
-        return (self.table.key, *preparation_key(self.settings))
+        return (self.table.key, tuple(self.table.given_columns.tolist()), *preparation_key(self.settings))
+
+    @property
+    def timescale(self) -> Timescale:
+        return Timescale.of(self.table.index, self.settings.rate)
 
     @property
     def prepared(self) -> Prepared:
+        return self.prepare(silent)
+
+    def prepare(self, progress: Progress) -> Prepared:
         def compute() -> Prepared:
+            table = self.table
             if not self.settings.standardize:
-                diagnostics.require_comparable_scales(self.table)
-            prepared = prepare(self.table.values, self.settings)
-            diagnostics.require_power_in_every_band(self.table, prepared)
+                requirements.require_comparable_scales(table)
+            try:
+                prepared = prepare(table.values, self.settings, table.lengths, table.given, progress)
+            except NothingLeft as problem:
+                raise requirements.nothing_left(table, problem.which) from None
+            requirements.require_power_in_every_band(table, prepared)
             return prepared
 
         if not self._prepared:
@@ -135,7 +173,7 @@ class Fitter:
             return estimator.scores(rule, settings, lambda: progress(0.5, "Trying each α"))
 
     def graph(self, progress: Progress = silent) -> Graph:
-        table, settings, prepared = self.table, self.settings, self.prepared
+        table, settings, prepared = self.table, self.settings, self.prepare(progress)
         search = self.search(progress)
         lam = search.chosen.lam if search else float(settings.lam)
         alpha = search.chosen.alpha if search else settings.first_alpha
@@ -143,12 +181,14 @@ class Fitter:
         estimator = self.estimator(progress)
         found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
 
-        oddities = self.cache.get((self.key, "oddities"), lambda: diagnostics.find_oddities(prepared))
-        notes = diagnostics.preparation_notes(table, prepared, settings) + estimator.notes(found)
+        timescale = self.timescale
+        oddities = self.cache.get((self.key, "oddities"), lambda: find_oddities(table, prepared))
+        done = notes.preparation_notes(table, prepared, settings, timescale)
+        done += notes.driver_notes(prepared, oddities) + estimator.notes(found)
         if search:
-            notes.append(diagnostics.search_note(search, settings))
-        warnings = diagnostics.data_warnings(table, prepared, oddities)
-        warnings += diagnostics.result_warnings(found, search, settings)
+            done.append(notes.search_note(search, settings))
+        warnings = doubts.data_warnings(table, prepared, oddities, settings, timescale)
+        warnings += doubts.result_warnings(found, search, settings, oddities)
         progress(1.0, "Done")
         spectrum = prepared.spectrum
         return Graph(
@@ -161,11 +201,20 @@ class Fitter:
             rule=search.rule if search else None,
             bic=estimator.bic(found),
             converged=found.residual <= settings.tol,
-            notes=(*notes, *warnings),
+            notes=(*done, *warnings),
             warnings=tuple(warnings),
             path=_path(search) if search else None,
             internals=Internals(
-                table.key, settings, found.precision, spectrum.ordinates, spectrum.limits, estimator.arrows(found)
+                table.key,
+                settings,
+                found.precision,
+                spectrum.ordinates,
+                spectrum.limits,
+                estimator.arrows(found),
+                timing=partial(time_edges, prepared.sample, prepared.filters, found.precision),
+                timescale=timescale,
+                drivers=prepared.steps.drivers,
+                dominant=oddities.dominant,
             ),
         )
 

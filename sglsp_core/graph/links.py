@@ -22,6 +22,8 @@ class Links:
     strength: Reals
     measure: str
     """What the strength is: "weight", "coherence" and so on."""
+    sign: Indices | None = None
+    """1 or −1 at the best delay, and 0 if the bands disagree. None where edges have no sign."""
 
     @classmethod
     def of(cls, graph: Graph, measure: str = "weight", band: int | None = None) -> "Links":
@@ -32,6 +34,7 @@ class Links:
         strength = band_norm(values) / (1 if measure == "weight" else np.sqrt(len(values)))
         groups = None if graph.groups is None else tuple(graph.groups)
         links = cls(tuple(map(str, graph.names)), groups, sparse.rows, sparse.columns, strength, measure)
+        links = replace(links, sign=graph.internals.timed.sign)
         return links.only(strength > 0)
 
     def __len__(self) -> int:
@@ -43,7 +46,8 @@ class Links:
         return digest(np.stack([self.rows, self.columns, self.strength]), len(self.names))
 
     def only(self, kept: Mask) -> "Links":
-        return replace(self, rows=self.rows[kept], columns=self.columns[kept], strength=self.strength[kept])
+        sign = None if self.sign is None else self.sign[kept]
+        return replace(self, rows=self.rows[kept], columns=self.columns[kept], strength=self.strength[kept], sign=sign)
 
     def strongest(self, count: int) -> "Links":
         kept = np.zeros(len(self), bool)
@@ -53,7 +57,7 @@ class Links:
     def with_matrix(self, matrix: Reals | Mask, measure: str) -> "Links":
         """The same series, with the non-zero entries of a symmetric matrix as the edges."""
         rows, columns = np.nonzero(np.triu(matrix, 1))
-        return replace(self, rows=rows, columns=columns, strength=matrix[rows, columns].astype(float), measure=measure)
+        return Links(self.names, self.groups, rows, columns, matrix[rows, columns].astype(float), measure)
 
     def matrix(self) -> Reals:
         matrix = np.zeros((len(self.names),) * 2)

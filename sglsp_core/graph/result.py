@@ -1,5 +1,6 @@
 """A fitted graph."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,11 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ..estimate.arrays import Matrices, Precision, Reals, band_norm
+from ..estimate.factors import Drivers
 from ..estimate.settings import Settings
 from ..estimate.var.arrows import Arrows
+from .timescale import Timescale
+from .timing import Timing
 
 if TYPE_CHECKING:
     import networkx as nx
+
+# An edge has no time scale of its own if its weakest band has this share of its strongest.
+_EVEN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +33,17 @@ class Internals:
     ordinates: int
     limits: Reals
     arrows: Arrows = field(default_factory=Arrows.none)
+    timing: Callable[[], Timing] | None = None
+    """Measures the sign and lead of each edge, which only some callers need. None leaves them unclear."""
+    timescale: Timescale = field(default_factory=Timescale)
+    drivers: Drivers | None = None
+    dominant: int = 0
+    """How many hidden drivers seem to move most series, where none was taken out."""
+
+    @cached_property
+    def timed(self) -> Timing:
+        """In the order of the edges of ``sparse``."""
+        return self.timing() if self.timing else Timing.unclear(self.sparse.edges)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,16 +102,30 @@ class Graph:
     @property
     def edges(self) -> pd.DataFrame:
         """A row for each edge, strongest first: source, target, weight and coherence. Edges have no direction."""
-        sparse = self.internals.sparse
-        table = pd.DataFrame(
-            {
-                "source": self.names[sparse.rows],
-                "target": self.names[sparse.columns],
-                "weight": band_norm(sparse.values),
-                "coherence": band_norm(sparse.partial_coherency()) / np.sqrt(self.bands),
-            }
+        return self._edge_table()
+
+    @property
+    def details(self) -> pd.DataFrame:
+        """The rows and columns of ``edges``, and three more.
+
+        ``sign`` is 1 or −1 at the best delay, and 0 if the bands disagree. ``lead`` is the rows by which the source
+        leads the target: negative if it follows, NaN if that is unclear. ``timescale`` names the strongest band.
+        """
+        internals = self.internals
+        strength = np.abs(internals.sparse.partial_coherency())
+        labels = np.array([*internals.timescale.band_labels(internals.limits), "all"])
+        band = np.where(strength.min(axis=0) >= _EVEN * strength.max(axis=0), -1, strength.argmax(axis=0))
+        return self._edge_table(sign=internals.timed.sign, lead=internals.timed.lead, timescale=labels[band])
+
+    @property
+    def drivers(self) -> pd.DataFrame | None:
+        """The share of each series' power that the hidden drivers explain, by band. None if none was taken out."""
+        found = self.internals.drivers
+        if found is None:
+            return None
+        return pd.DataFrame(
+            found.shares.T, index=self.names, columns=self.internals.timescale.band_labels(found.limits)
         )
-        return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
 
     @property
     def arrows(self) -> pd.DataFrame:
@@ -124,6 +156,19 @@ class Graph:
         for source, target, weight, coherence in self.edges.itertuples(index=False):
             network.add_edge(source, target, weight=weight, coherence=coherence)
         return network
+
+    def _edge_table(self, **more: object) -> pd.DataFrame:
+        sparse = self.internals.sparse
+        table = pd.DataFrame(
+            {
+                "source": self.names[sparse.rows],
+                "target": self.names[sparse.columns],
+                "weight": band_norm(sparse.values),
+                "coherence": band_norm(sparse.partial_coherency()) / np.sqrt(self.bands),
+                **more,
+            }
+        )
+        return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
 
     def __repr__(self) -> str:
         return (

@@ -1,6 +1,7 @@
 """Check what was passed to ``fit``, and turn it into plain numbers with names."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,15 @@ from numpy.typing import ArrayLike
 from ..common.cache import digest
 from ..common.errors import DataError
 from ..common.wording import counted, listed
-from ..estimate.arrays import Mask, Reals
+from ..estimate.arrays import Indices, Mask, Reals
 from ..series.dataset import MAX_SERIES, Dataset
+from ..series.frames import as_frame, is_in_parts, stacked
 from ..series.sectors import OTHER
 
-Data = Dataset | pd.DataFrame | ArrayLike
+Data = Dataset | pd.DataFrame | ArrayLike | Mapping[Any, Any] | Sequence[Any]
 
 _FEWEST_ROWS = 3
+_SHORTEST_PART = 10
 # A series that varies by less than this share of its level varies only by rounding.
 _ROUNDING = 1e-13
 _SINGLE_ROUNDING = 3e-7
@@ -30,40 +33,98 @@ class Table:
     names: "pd.Index[Any]"
     groups: "pd.Series[str] | None"
     key: str
-    """A digest of every value."""
+    """A digest of every value, those of the given columns too."""
+    index: "pd.Index[Any]"
+    parts: "pd.Series[Any] | None" = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    whole: "Table | None" = None
+    """The table before any given columns were set aside."""
 
-    def named(self, which: Mask) -> str:
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        """The rows of each part."""
+        return (len(self.values),) if self.parts is None else tuple(np.bincount(pd.factorize(self.parts)[0]).tolist())
+
+    @property
+    def given_columns(self) -> Indices:
+        """Their positions in the whole table."""
+        return np.flatnonzero(~(self.whole or self).names.isin(self.names))
+
+    @property
+    def given(self) -> Reals | None:
+        return None if self.whole is None else self.whole.values[:, self.given_columns]
+
+    def named(self, which: Mask | Indices) -> str:
         return listed(self.names[which])
+
+    def rows(self, which: slice | Indices | Mask) -> "Table":
+        """Some rows of the whole table, checked again."""
+        whole = self.whole or self
+        frame = pd.DataFrame(whole.values[which], index=whole.index[which], columns=whole.names)
+        parts = None if whole.parts is None else whole.parts.iloc[which]
+        return as_table(Dataset(frame, whole.groups, parts=parts, warnings=whole.warnings))
+
+    def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":
+        """The same data, in which these columns are no series of the graph. A link knows names only as text."""
+        whole = self.whole or self
+        if not given:
+            return whole
+        texts, wanted = pd.Index(map(str, whole.names)), [str(name) for name in given]
+        if unknown := [name for name in wanted if name not in texts]:
+            raise DataError(
+                f"given names {listed(unknown)}, which the data does not have. Choose among {listed(whole.names, 8)}."
+            )
+        nodes = ~texts.isin(wanted)
+        if nodes.sum() < 2:
+            raise DataError("A graph needs at least two series that are not given. Give fewer, or add more columns.")
+        groups = None if whole.groups is None else whole.groups[nodes]
+        return replace(whole, values=whole.values[:, nodes], names=whole.names[nodes], groups=groups, whole=whole)
 
 
 def as_table(data: Data) -> Table:
     """Copy the data into a Table, or say which column is at fault and what to do."""
-    frame = _as_frame(data)
+    dataset = _as_dataset(data)
+    frame, parts, notes = _without_stubs(dataset.frame, dataset.parts)
     names = frame.columns.to_flat_index()
     _check_shape(frame, names)
     values = _numbers(frame, names)
     _check_values(values, names, single=np.array([str(kind).lower() == "float32" for kind in frame.dtypes]))
-    groups = data.groups if isinstance(data, Dataset) else None
+    groups = dataset.groups
     if groups is not None:
         groups = groups[~groups.index.duplicated()].astype(object).reindex(names).fillna(OTHER).astype(str)
-    return Table(values, names, groups, digest(values))
+    table = Table(values, names, groups, "", frame.index, parts, notes, dataset.warnings)
+    return replace(table, key=digest(values, *(() if parts is None else table.lengths)))
 
 
-def _as_frame(data: Data) -> pd.DataFrame:
+def _as_dataset(data: Any) -> Dataset:
     if isinstance(data, Dataset):
-        return data.frame
-    if isinstance(data, pd.DataFrame):
         return data
-    if isinstance(data, pd.Series):
-        return data.to_frame()
-    wanted = "Pass a Dataset, a DataFrame or an array of shape (rows, series). To load a file, use read()."
-    try:
-        array = data if isinstance(data, np.ma.MaskedArray) else np.asarray(data)
-    except ValueError:
-        raise DataError(f"The rows differ in length. {wanted}") from None
-    if array.ndim not in (1, 2):
-        raise DataError(f"The data, of type {type(data).__name__}, has {array.ndim} dimensions. {wanted}")
-    return pd.DataFrame(array)
+    if not is_in_parts(data):
+        return Dataset(as_frame(data))
+    if any(getattr(part, "parts", None) is not None for part in data):
+        raise DataError("A part cannot itself be in parts. Pass one Dataset, or a list of plain tables.")
+    frame, parts = stacked([part.frame if isinstance(part, Dataset) else as_frame(part) for part in data])
+    return Dataset(frame, data[0].groups if isinstance(data[0], Dataset) else None, parts=parts)
+
+
+def _without_stubs(
+    frame: pd.DataFrame, parts: "pd.Series[Any] | None"
+) -> tuple[pd.DataFrame, "pd.Series[Any] | None", tuple[str, ...]]:
+    """A part of a few rows holds next to nothing, and would limit the filters and lags of all the others."""
+    if parts is None or parts.nunique() < 2:
+        return frame, None, ()
+    codes, labels = pd.factorize(parts)
+    short = np.bincount(codes) < _SHORTEST_PART
+    if short.all():
+        raise DataError(
+            f"No part has the {_SHORTEST_PART} rows that a part needs. Use longer parts, and check that an array of "
+            "parts has the shape (parts, rows, series)."
+        )
+    if not short.any():
+        return frame, parts, ()
+    note = f"Left out {counted(int(short.sum()), 'part')} of fewer than {_SHORTEST_PART} rows: {listed(labels[short])}."
+    return frame[~short[codes]], parts[~short[codes]], (note,)
 
 
 def _check_shape(frame: pd.DataFrame, names: "pd.Index[Any]") -> None:

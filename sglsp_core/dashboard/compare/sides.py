@@ -12,9 +12,9 @@ from streamlit.delta_generator import DeltaGenerator
 from ...analysis.matching import lambda_for_edges
 from ...estimate.methods import METHODS
 from ...estimate.settings import Settings
-from ...graph.diagnostics import RULE_NAMES
 from ...graph.fitting import Fitter
 from ...graph.links import Links
+from ...graph.notes import RULE_NAMES
 from ...graph.result import Graph
 from ...graph.table import as_table
 from ..controls import tuning, widgets

@@ -11,8 +11,8 @@ from ...estimate.methods import METHODS
 from ...estimate.settings import USUAL_ALPHA, Settings
 from ...estimate.solving.screening import no_edge_lambda
 from ...estimate.spectrum import default_bands, most_bands, ordinates_per_band
-from ...graph.diagnostics import RULE_NAMES
 from ...graph.fitting import Fitter
+from ...graph.notes import RULE_NAMES
 from ...graph.result import Graph
 from ...graph.table import Table
 from ..shell.choices.comparing import TRUTH

@@ -6,7 +6,7 @@ import streamlit as st
 
 from ...estimate.selection import ALPHAS, Search
 from ...figures.score_curve import score_curve
-from ...graph.diagnostics import RULE_NAMES
+from ...graph.notes import RULE_NAMES
 from ..controls import tuning, widgets
 from ..shell.choices.fitting import TUNING
 from ..shell.work import working

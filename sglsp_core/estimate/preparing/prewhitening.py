@@ -3,46 +3,86 @@
 Filtering each series on its own leaves the true graph as it is.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
-from ..arrays import Reals
+from ..arrays import Mask, Reals
+from ..sample import Sample
 from ..spectrum import fewest_rows, ordinates_per_band
 
 _HIGHEST_ORDER = 8
+_HIGHEST_BURG_ORDER = 30
 # mean(s)² / mean(s²) is the share of a band's ordinates that carry its average.
 _FLAT_ENOUGH = 0.5
 
 
-def prewhiten(series: Reals, bands: int) -> tuple[Reals, Reals]:
+def prewhiten(sample: Sample, bands: int, thorough: Mask) -> tuple[Sample, Reals]:
     """Filter the series that need it by their own AR models. Return all series, and their filters.
 
-    The largest order used is dropped from the start of every series, which keeps them aligned.
+    The ``thorough`` series are fitted by Burg's method, which follows far steeper spectra than Yule-Walker's.
+    The largest order used is dropped from the start of every part, which keeps the series aligned.
     The filters have shape (that order + 1, p), and are 1, 0, 0, … for a series that was left alone.
     """
-    rows = len(series)
-    filters = _whitening_filters(series, min(_HIGHEST_ORDER, rows // 4, rows - fewest_rows(bands)))
+    series, rows = sample.series, sample.usable_rows
+    spare = min(min(sample.lengths) // 4, (rows - fewest_rows(bands)) // len(sample.lengths))
+    filters = _yule_walker(sample, min(_HIGHEST_ORDER, spare))
     steep = _flatness(filters, rows, bands) < _FLAT_ENOUGH
     filters[1:, ~steep] = 0
-    order = int(np.flatnonzero(filters.any(axis=1))[-1])
-    whitened = series[order:].copy()
-    for lag in range(1, order + 1):
-        whitened[:, steep] += filters[lag, steep] * series[order - lag : -lag, steep]
-    return whitened, filters[: order + 1]
+    if (again := steep & thorough).any():
+        highest = max(min(_HIGHEST_BURG_ORDER, rows // 10, spare), len(filters) - 1)
+        filters = np.pad(filters, ((0, highest + 1 - len(filters)), (0, 0)))
+        filters[:, again] = burg(replace(sample, series=series[:, again]), highest)
+    filters = filters[: np.flatnonzero(filters.any(axis=1))[-1] + 1]
+    return filtered(sample, filters), filters
 
 
-def _whitening_filters(series: Reals, highest: int) -> Reals:
-    """1, −φ₁, −φ₂, … for each series: Yule-Walker by Levinson's recursion, with the order by BIC."""
-    rows, count = series.shape
-    autocovariance = np.array([np.einsum("tj,tj->j", series[lag:], series[: rows - lag]) for lag in range(highest + 1)])
-    current = np.zeros((highest + 1, count))
+def filtered(sample: Sample, filters: Reals) -> Sample:
+    """Without the first rows of each part, where the filters would reach beyond it."""
+    whitened, changed = sample.series.copy(), filters[1:].any(axis=0)
+    for lag in range(1, len(filters)):
+        whitened[lag:, changed] += filters[lag, changed] * sample.series[:-lag, changed]
+    return replace(sample, series=whitened).trimmed(len(filters) - 1)
+
+
+def _yule_walker(sample: Sample, highest: int) -> Reals:
+    def products(lag: int) -> Reals:
+        later = series[lag:] if len(sample.lengths) == 1 else (series * sample.inside(lag)[:, None])[lag:]
+        return np.asarray(np.einsum("tj,tj->j", later, series[: len(series) - lag]))
+
+    def reflection(order: int, current: Reals, error: Reals) -> Reals:
+        return np.asarray(-(current[:order] * autocovariance[order:0:-1]).sum(axis=0) / error)
+
+    series = sample.series
+    autocovariance = np.array([products(lag) for lag in range(highest + 1)])
+    return _levinson(reflection, autocovariance[0], len(series), highest)
+
+
+def burg(sample: Sample, highest: int) -> Reals:
+    """The whitening filter of each series by Burg's method, shape (highest + 1, p)."""
+    forward, backward = sample.series.copy(), sample.series.copy()
+
+    def reflection(order: int, current: Reals, error: Reals) -> Reals:
+        inside = sample.inside(order)[1:, None]
+        ahead, behind = forward[1:] * inside, backward[:-1] * inside
+        found = -2 * (ahead * behind).sum(axis=0) / ((ahead**2 + behind**2).sum(axis=0) + np.finfo(float).tiny)
+        forward[1:], backward[1:] = ahead + found * behind, behind + found * ahead
+        return np.asarray(found)
+
+    return _levinson(reflection, (forward**2).sum(axis=0), len(forward), highest)
+
+
+def _levinson(reflection: Callable[[int, Reals, Reals], Reals], error: Reals, rows: int, highest: int) -> Reals:
+    """1, −φ₁, −φ₂, … for each series, from one reflection coefficient an order. BIC chooses the order."""
+    current = np.zeros((highest + 1, len(error)))
     current[0] = 1
-    error = autocovariance[0]
     best, best_score = current.copy(), rows * np.log(error)
     for order in range(1, highest + 1):
-        reflection = -(current[:order] * autocovariance[order:0:-1]).sum(axis=0) / error
-        current[: order + 1] += reflection * current[order::-1]
-        error = error * np.maximum(1 - reflection**2, np.finfo(float).eps)
-        score = rows * np.log(error) + order * np.log(rows)
+        step = reflection(order, current, error)
+        current[: order + 1] += step * current[order::-1]
+        error = error * np.maximum(1 - step**2, np.finfo(float).eps)
+        score = rows * np.log(error + np.finfo(float).tiny) + order * np.log(rows)
         better = score < best_score
         best[:, better], best_score[better] = current[:, better], score[better]
     return best

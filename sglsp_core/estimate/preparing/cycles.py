@@ -1,0 +1,117 @@
+"""Remove exact cycles, such as the day, the year or mains hum. A broad peak is a real rhythm, and stays.
+
+They go by regression: a notch cut in the spectrum would be filled again by the prewhitening filter.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Mask, Reals
+from ..sample import Sample
+from .periodogram import Periodogram, independent_series
+from .trend import something_left
+
+_ROUNDS = 4
+_MOST_CYCLES = 120
+_ROWS_A_CYCLE = 10
+# Anything slower is a drift, not a cycle.
+_FEWEST_TURNS = 3
+_WITNESSES = 8
+_SHOULDER = 3
+# Once a line is removed, the ordinates beside it are near the background, or tiny beside the line.
+_RAISED_SHOULDER = 2.0
+_SHARP = 40.0
+
+
+def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, ...]]:
+    """The series without their cycles, and the frequencies of those, rising."""
+    rest = whole = replace(sample, series=sample.series[:, ordinary])
+    room = min(_MOST_CYCLES, int(np.median(sample.lengths)) // _ROWS_A_CYCLE)
+    found: list[float] = []
+    for _ in range(_ROUNDS):
+        lines = _lines(rest, room - len(found))
+        if not lines:
+            break
+        found += lines
+        rest = _without(whole, found)
+    if not found:
+        return sample, ()
+    series = sample.series.copy()
+    series[:, ordinary] = np.where(something_left(rest.series, whole.series), rest.series, whole.series)
+    step = 1 / max(sample.lengths)
+    distinct = [
+        line for index, line in enumerate(found) if all(abs(line - other) > 2 * step for other in found[:index])
+    ]
+    return sample.with_series(series, spent=2 * len(found) * len(sample.lengths)), tuple(sorted(distinct))
+
+
+def _lines(sample: Sample, most: int) -> list[float]:
+    """The frequencies of the sharp peaks, highest peak first."""
+    if most < 1:
+        return []
+    periodogram = Periodogram.of(sample, tapered=True)
+    background = periodogram.background()
+    ratios = periodogram.power / background
+    together, alone = periodogram.outstanding(ratios, independent_series(sample.series))
+    height = ratios.mean(axis=1)
+    beside = np.pad(height, 2)
+    peaks = (together | alone.any(axis=1)) & (
+        height >= np.max([beside[:-4], beside[1:-3], beside[3:-1], beside[4:]], 0)
+    )
+    peaks[: _FEWEST_TURNS - 1] = False
+    lines = []
+    for peak in sorted(np.flatnonzero(peaks), key=lambda index: -height[index])[:most]:
+        witnesses = np.argsort(-ratios[peak])[:_WITNESSES]
+        witnesses = witnesses[ratios[peak, witnesses] > ratios[peak].max() / 4]
+        scaled = replace(sample, series=sample.series[:, witnesses] / np.sqrt(background[peak, witnesses]))
+        line = _refined(scaled, periodogram.frequencies[peak])
+        if _is_sharp(scaled, line, peak, ratios[peak, witnesses].mean()):
+            lines.append(line)
+    return lines
+
+
+def _refined(sample: Sample, frequency: float) -> float:
+    """Between the ordinates: climb to the top of ever narrower parabolas."""
+    step = 1 / max(sample.lengths)
+    grid = np.minimum(frequency + step * np.linspace(-0.75, 0.75, 7), 0.5)
+    frequency = max(grid, key=lambda trial: _explained(sample, trial))
+    for width in step * np.array([0.25, 0.03, 0.001]):
+        left, middle, right = (_explained(sample, frequency + shift) for shift in (-width, 0, width))
+        if (bend := 2 * middle - left - right) > 0:
+            frequency += width * np.clip((right - left) / (2 * bend), -1, 1)
+    return float(min(frequency, 1 - frequency))
+
+
+def _is_sharp(sample: Sample, line: float, peak: int, height: float) -> bool:
+    """``sample`` is scaled to a background of 1 at the peak."""
+    power = Periodogram.of(_without(sample, [line]), tapered=True).power
+    beside = [
+        index for index in range(peak - _SHOULDER, peak + _SHOULDER + 1) if index != peak and 0 <= index < len(power)
+    ]
+    return bool(power[beside].mean() < max(_RAISED_SHOULDER, height / _SHARP))
+
+
+def _explained(sample: Sample, frequency: float) -> float:
+    return sum(
+        float(((_waves(block.shape[1], [frequency]).T @ sample.series[block]) ** 2).sum()) for block in sample.blocks()
+    )
+
+
+def _without(sample: Sample, lines: list[float]) -> Sample:
+    """Each part has its own phase."""
+    series = sample.series.copy()
+    for block in sample.blocks():
+        waves = _waves(block.shape[1], lines)
+        series[block] -= waves @ (waves.T @ series[block])
+    return replace(sample, series=series)
+
+
+def _waves(rows: int, lines: list[float]) -> Reals:
+    """An orthonormal basis of the centred sines and cosines. At one half, a sine is zero and drops out."""
+    angles = 2 * np.pi * np.outer(np.arange(rows), lines)
+    waves = np.hstack([np.cos(angles), np.sin(angles)])
+    waves -= waves.mean(axis=0)
+    sizes, directions = np.linalg.eigh(waves.T @ waves)
+    real = sizes > 1e-11 * rows
+    return np.asarray(waves @ (directions[:, real] / np.sqrt(sizes[real])))

@@ -1,0 +1,106 @@
+"""Power by frequency, its smooth background, and what stands out from that by more than chance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import fdtri, gammaincinv
+
+from ..arrays import Mask, Reals
+from ..sample import Sample
+
+FALSE_ALARMS = 1e-3
+"""How often clean data sets off one test."""
+TINY = 1e-300
+
+_WINDOW = 41
+_NARROWEST_WINDOW = 9
+_TAPER_SHARE = 0.05
+_SHORTEST_TAPER = 16
+# Averaging more series than this would reveal only what is too weak to make an edge.
+_MOST_SERIES_WORTH = 10
+_LEAST_EXCESS = 2.5
+# The median of n exponentials is as steady as the mean of about this share of them.
+_MEDIAN_EFFICIENCY = 0.45
+
+
+@dataclass(frozen=True, eq=False)
+class Periodogram:
+    """Averaged over the parts, at the frequencies of the longest."""
+
+    frequencies: Reals
+    power: Reals
+    """Shape (frequencies, p)."""
+    repeats: float
+    """How many independent ordinates each value averages."""
+
+    @classmethod
+    def of(cls, sample: Sample, tapered: bool = False) -> "Periodogram":
+        longest, rows = max(sample.lengths), len(sample.series)
+        series = sample.series * taper(sample)[:, None] if tapered else sample.series
+        power = np.zeros((longest // 2, series.shape[1]))
+        for block in sample.blocks():
+            transform = np.fft.rfft(series[block], longest, axis=1)[:, 1:]
+            power += (transform.real**2 + transform.imag**2).sum(axis=0)
+        repeats = rows**2 / sum(length**2 for length in sample.lengths)
+        return cls(np.arange(1, longest // 2 + 1) / longest, power / rows + TINY, repeats)
+
+    @property
+    def window(self) -> int:
+        """Odd, and at most a third of all frequencies unless they are very few."""
+        count = len(self.frequencies)
+        widest = min(_WINDOW, max(count // 3, _NARROWEST_WINDOW), count)
+        return widest - 1 + widest % 2
+
+    def background(self) -> Reals:
+        """The running median, scaled to be the mean where nothing stands out."""
+        window, count = self.window, len(self.frequencies)
+        stride = max(window // 4, 1)
+        starts = np.unique(np.append(np.arange(0, count - window + 1, stride), count - window))
+        medians = np.partition(sliding_window_view(self.power, window, axis=0)[starts], window // 2)[..., window // 2]
+        level = np.exp(interpolated(np.arange(count), starts + window // 2, np.log(medians)))
+        return np.asarray(level * self.repeats / gammaincinv(self.repeats, 0.5))
+
+    def outstanding(self, ratios: Reals, series_worth: float) -> tuple[Mask, Mask]:
+        """Where power over background is beyond chance: on average, and in each single series."""
+        steadiness = _MEDIAN_EFFICIENCY * self.window * self.repeats
+        return beyond_chance(ratios, 2 * self.repeats, 2 * steadiness, series_worth)
+
+
+def beyond_chance(ratios: Reals, above: float, below: float, series_worth: float) -> tuple[Mask, Mask]:
+    """For F ratios of shape (tests, p), with these degrees of freedom: the tests' means, and each single ratio."""
+    together = fdtri(above * series_worth, below * series_worth, 1 - FALSE_ALARMS / len(ratios))
+    alone = fdtri(above, below, 1 - FALSE_ALARMS / ratios.size)
+    return np.asarray(ratios.mean(axis=1) > max(together, _LEAST_EXCESS)), ratios > max(alone, 2 * _LEAST_EXCESS)
+
+
+def independent_series(series: Reals) -> float:
+    """How many independent series an average over these is worth."""
+    some = unit_variance(spread_columns(series))
+    correlation = some.T @ some / len(some)
+    return float(np.clip(len(correlation) ** 2 / ((correlation**2).sum() + TINY), 1, _MOST_SERIES_WORTH))
+
+
+def spread_columns(values: Reals, most: int = 48) -> Reals:
+    """At most this many columns, evenly spread: enough for an average over the series."""
+    return values[:, :: -(-values.shape[1] // most)]
+
+
+def unit_variance(series: Reals) -> Reals:
+    return np.asarray(series / np.sqrt((series**2).mean(axis=0) + TINY))
+
+
+def taper(sample: Sample) -> Reals:
+    """Tukey's window on each part. It stops the jump between the two ends from leaking into weak frequencies."""
+    lengths = np.repeat(sample.lengths, sample.lengths)
+    ramp = np.minimum(np.maximum(_TAPER_SHARE * lengths, _SHORTEST_TAPER), lengths / 2)
+    inward = np.minimum(sample.positions + 0.5, lengths - sample.positions - 0.5)
+    return np.asarray(np.sin(np.pi / 2 * np.minimum(inward / ramp, 1)) ** 2)
+
+
+def interpolated(wanted: Reals | np.ndarray, known: Reals | np.ndarray, values: Reals) -> Reals:
+    """Straight lines between the rows of ``values``, and level beyond the ends."""
+    place = np.interp(wanted, known, np.arange(len(known)))
+    below = place.astype(int)
+    share = (place - below)[:, None]
+    return np.asarray(values[below] * (1 - share) + values[np.minimum(below + 1, len(known) - 1)] * share)

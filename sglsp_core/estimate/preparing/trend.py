@@ -1,0 +1,38 @@
+"""Remove straight lines, which make any two series look linked."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Mask, Reals
+from ..sample import Sample
+from .periodogram import Periodogram, beyond_chance, independent_series
+
+_SLOW_ORDINATES = 12
+_NOTHING_LEFT = 1e-12
+
+
+def remove_trends(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
+    """Subtract a line from each part, where its slope is steep beside the series' other slow movements."""
+    lines, parts = np.zeros_like(sample.series), len(sample.lengths)
+    for block in sample.blocks():
+        time = np.linspace(-1, 1, block.shape[1])
+        lines[block] = time[:, None] * (time @ sample.series[block] / (time @ time))[:, None]
+    rest = replace(sample, series=sample.series - lines)
+    slow = max(min(_SLOW_ORDINATES, max(sample.lengths) // 8), 2)
+    level = Periodogram.of(rest).power[:slow].mean(axis=0)
+    ordinary = ordinary & something_left(rest.series, sample.series)
+    if not ordinary.any():
+        return sample, ordinary
+    ratios = (lines**2).sum(axis=0)[ordinary] / parts / level[ordinary]
+    together, alone = beyond_chance(ratios[None], parts, 2 * slow * parts, independent_series(rest.series))
+    trending = ordinary.copy()
+    trending[ordinary] = alone[0] | (together[0] & (ratios > 1))
+    if not trending.any():
+        return sample, trending
+    return sample.with_series(sample.series - lines * trending, spent=parts), trending
+
+
+def something_left(rest: Reals, series: Reals) -> Mask:
+    """A series that is exactly a line or a cycle is left whole, or its rounding errors would be fitted."""
+    return np.asarray((rest**2).sum(axis=0) > _NOTHING_LEFT * (series**2).sum(axis=0))

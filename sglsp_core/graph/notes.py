@@ -1,0 +1,150 @@
+"""Plain sentences on what a fit did to the data, in the data's own names and times."""
+
+import numpy as np
+import pandas as pd
+
+from ..common.wording import counted, listed
+from ..estimate.arrays import Indices, Reals
+from ..estimate.preparation import Prepared
+from ..estimate.selection import Search
+from ..estimate.settings import Settings
+from ..estimate.spectrum import USUAL_BANDS
+from .oddities import Oddities
+from .table import Table
+from .timescale import Timescale
+
+RULE_NAMES = {"bic": "BIC", "evidence": "the evidence rule"}
+
+_LOUD = 0.5
+_SPELL_GAP = 5
+_SPELLS_NAMED = 3
+
+
+def preparation_notes(table: Table, prepared: Prepared, settings: Settings, timescale: Timescale) -> list[str]:
+    return [
+        *table.notes,
+        *_on_what_was_asked(table, prepared, settings, timescale),
+        *_on_robust_steps(table, prepared, timescale),
+        *_on_settings(prepared, settings),
+    ]
+
+
+def search_note(search: Search, settings: Settings) -> str:
+    note = f"λ = {search.chosen.lam:.3g} was chosen by {RULE_NAMES[search.rule]}"
+    if settings.lam == "auto" and search.rule == "evidence":
+        return f"{note}, because BIC's minimum lay where BIC cannot tell links from noise."
+    return f"{note}."
+
+
+def driver_notes(prepared: Prepared, oddities: Oddities) -> list[str]:
+    if drivers := prepared.steps.drivers:
+        share = f"{drivers.shares.mean():.0%} of a series' movements on average"
+        return [f"Took out {counted(drivers.count, 'hidden driver')}, which explained {share}."]
+    if not oddities.dominant:
+        return []
+    subject = (
+        "One hidden driver dominates" if oddities.dominant == 1 else f"{oddities.dominant} hidden drivers dominate"
+    )
+    return [
+        f"{subject}: most series move together, so many edges may only reflect that. Set factors to "
+        f"{oddities.dominant} to see the links that remain."
+    ]
+
+
+def _on_what_was_asked(table: Table, prepared: Prepared, settings: Settings, timescale: Timescale) -> list[str]:
+    steps, lengths, notes = prepared.steps, table.lengths, []
+    if len(lengths) > 1:
+        rows = f"{min(lengths):,}" if min(lengths) == max(lengths) else f"{min(lengths):,} to {max(lengths):,}"
+        notes.append(
+            f"Fitted {len(lengths):,} parts of {rows} rows. Each lost its own mean, and no lag crosses a join."
+        )
+    if steps.given_lags and table.whole is not None:
+        first, last = steps.given_lags
+        reach = [
+            f"up to {timescale.duration(abs(lag))} {word}" for lag, word in ((last, "before"), (first, "after")) if lag
+        ]
+        cost = counted((last - first) * len(lengths), "row")
+        when = (
+            f"at the same time and {' and '.join(reach)}, which cost {cost}" if reach else "with no delay that mattered"
+        )
+        notes.append(f"Allowed for {table.whole.named(table.given_columns)}, {when}.")
+    if steps.evoked:
+        notes.append("Removed the response that all parts share at the same position, such as an evoked response.")
+    if settings.span:
+        notes.append(f"The graph is that of {timescale.stretch(*settings.span)} only.")
+    if settings.factors == "auto" and not steps.drivers:
+        notes.append("No hidden driver stands out, so none was taken out.")
+    return notes
+
+
+def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> list[str]:
+    steps, notes = prepared.steps, []
+    if len(steps.skewed):
+        notes.append(
+            f"Replaced the values of {table.named(steps.skewed)} by their ranks, as they are very skewed."
+        )
+    if len(steps.mended):
+        rows = listed(_label(table, row) for row in steps.mended)
+        notes.append(
+            f"Most series jump away and straight back at {rows}, so those values were replaced and count for nothing."
+        )
+    if len(steps.trending):
+        notes.append(f"Removed a straight trend from {table.named(steps.trending)}.")
+    if steps.cycles:
+        cycles = listed(dict.fromkeys(map(timescale.cycle, steps.cycles)), 6)
+        notes.append(f"Removed {'an exact cycle' if len(steps.cycles) == 1 else 'exact cycles'}: {cycles}.")
+    if steps.dead:
+        empty = listed(timescale.stretch(*ends) for ends in steps.dead)
+        notes.append(f"Left out the frequencies that a filter or interpolation has emptied: {empty}.")
+    if prepared.filtered.any():
+        dropped = counted((len(prepared.filters) - 1) * len(table.lengths), "row")
+        notes.append(
+            f"Prewhitened {counted(int(prepared.filtered.sum()), 'series', 'series')} with a steep spectrum "
+            f"({table.named(prepared.filtered)}), which cost {dropped} at the start."
+        )
+    if steps.weights is not None and (steps.weights[steps.weights > 0] != 1).any():
+        notes.append(_on_weights(table, steps.weights))
+    if len(steps.damped):
+        where = listed(dict.fromkeys(map(timescale.cycle, steps.damped)), 3)
+        notes.append(
+            f"Turned down single frequencies that stood far above the rest, as after a shift in level: {where}."
+        )
+    if steps.inflation > 1:
+        notes.append(
+            f"The series are strong in the same rows or frequencies, so the data counts as {1 / steps.inflation:.0%} "
+            "of its length in the choice of λ."
+        )
+    return notes
+
+
+def _on_weights(table: Table, weights: Reals) -> str:
+    loud = np.flatnonzero(weights < max(_LOUD, 1.01 * weights[weights > 0].min()))
+    spells: list[Indices] = np.split(loud, np.flatnonzero(np.diff(loud) > _SPELL_GAP) + 1)
+    loudest = sorted(spells, key=lambda rows: -(1 / np.maximum(weights[rows], 1e-6)).sum())[:_SPELLS_NAMED]
+    named = [" to ".join(dict.fromkeys((_label(table, rows[0]), _label(table, rows[-1])))) for rows in loudest]
+    return f"Rows with unusually large moves counted less: {counted(len(loud), 'row')}, above all {listed(named)}."
+
+
+def _label(table: Table, row: int) -> str:
+    index = table.index
+    part = "" if table.parts is None else f" of part {table.parts.iloc[row]}"
+    if isinstance(index, pd.DatetimeIndex) and index[row] is not pd.NaT:
+        label = index[row].tz_localize(None).isoformat(" ", "milliseconds")
+        return label.removesuffix(".000").removesuffix(":00").removesuffix(" 00:00") + part
+    if isinstance(index, pd.PeriodIndex):
+        return f"{index[row]}{part}"
+    starts = np.cumsum([0, *table.lengths])
+    return f"row {row - starts[starts <= row][-1] + 1}{part}"
+
+
+def _on_settings(prepared: Prepared, settings: Settings) -> list[str]:
+    method, bands, notes = settings.recipe, len(prepared.spectrum.matrices), []
+    if method.has_bands and settings.bands is None and bands < USUAL_BANDS:
+        notes.append(
+            f"Used M = {bands} in place of {USUAL_BANDS} bands, as {prepared.sample.usable_rows} rows are few."
+        )
+    if not method.has_bands and settings.bands not in (None, 1):
+        notes.append(f"{method.label} has no bands, so bands = {settings.bands} was not used.")
+    if not method.has_alpha and settings.alpha:
+        notes.append(f"{method.label} has no α, so alpha = {settings.alpha:g} was not used.")
+    return notes

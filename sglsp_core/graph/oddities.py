@@ -1,0 +1,81 @@
+"""What in the data may mislead any method."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.parallel import single_threaded_blas
+from ..estimate.arrays import Indices, Mask, Reals
+from ..estimate.delays import Delay, long_delays
+from ..estimate.factors import count_drivers
+from ..estimate.preparation import Prepared, centred
+from ..estimate.preparing.shapes import mostly_one_value
+from .table import Table
+
+# Daily stock returns have rows beyond 10 standard deviations, so size alone does not make an outlier.
+_OUTLIER_DEVIATIONS = 6
+_OUTLIER_VARIANCE_SHARE = 0.35
+_TWIN_CORRELATION = 0.98
+_UNEXPLAINED_SHARE = 1e-4
+_SPARE_ROWS = 10
+# Shares are often rounded, so their sum is not exactly constant.
+_STEADY_SUM = 2e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Oddities:
+    """Series are known by their positions."""
+
+    outliers: Indices
+    twins: list[tuple[int, int]]
+    combinations: Indices
+    rare: Indices
+    constant_sum: Indices
+    delays: list[Delay]
+    dominant: int
+
+
+@single_threaded_blas()
+def find_oddities(table: Table, prepared: Prepared) -> Oddities:
+    sample, series = prepared.sample, centred(prepared.series, standardize=True)
+    rows, count = sample.usable_rows, series.shape[1]
+    rare, peak = mostly_one_value(table.values), np.abs(series).max(axis=0)
+    outliers = (peak > _OUTLIER_DEVIATIONS) & (peak**2 > _OUTLIER_VARIANCE_SHARE * len(series)) & ~rare
+    correlation = series.T @ series / len(series)
+    twins = np.argwhere(np.triu(np.abs(correlation) > _TWIN_CORRELATION, 1) & (rows > _SPARE_ROWS))
+    summed = _summing_to_a_constant(table.values)
+    # With fewer rows than series, every series is a combination of the others.
+    combined = _unexplained(correlation) < _UNEXPLAINED_SHARE if rows > count + _SPARE_ROWS else np.zeros(count, bool)
+    combined[twins.ravel()] = False
+    return Oddities(
+        np.flatnonzero(outliers),
+        [(int(first), int(second)) for first, second in twins],
+        np.flatnonzero(combined & ~summed),
+        np.flatnonzero(rare),
+        np.flatnonzero(summed),
+        long_delays(sample, prepared.spectrum, ~rare),
+        0 if prepared.steps.drivers else count_drivers(sample),
+    )
+
+
+def _unexplained(correlation: Reals) -> Reals:
+    """The share of each series' variance that the others leave."""
+    ridge = _UNEXPLAINED_SHARE**2 * np.eye(len(correlation))
+    return np.asarray(1 / np.linalg.inv(correlation + ridge).diagonal())
+
+
+def _summing_to_a_constant(values: Reals) -> Mask:
+    """All series, or those that are combinations of each other. Differences keep a slow drift from posing as one."""
+    steps = np.diff(values / np.abs(values).max(), axis=0)
+    rows, count = steps.shape
+
+    def steady(members: Mask) -> bool:
+        some = steps[:, members]
+        return bool(members.sum() > 2 and some.sum(axis=1).var() < _STEADY_SUM * some.var(axis=0).sum())
+
+    members = np.ones(count, bool)
+    if rows > count + _SPARE_ROWS:
+        scaled = centred(steps, standardize=True)
+        combined = _unexplained(scaled.T @ scaled / rows) < _STEADY_SUM * count
+        members = combined if steady(combined) else members
+    return members & (rows > _SPARE_ROWS and steady(members))

@@ -1,0 +1,128 @@
+"""The sign of an edge, and which of its two series leads.
+
+A delay turns the phase in proportion to frequency. The best delay is found from single ordinates, since band
+averages confuse a long lead with a short lag. The bands must then agree with it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..estimate.arrays import Indices, Matrices, Precision, Reals
+from ..estimate.sample import Sample
+
+_LEVEL = 0.05
+_LONGEST_LAG = 50
+_COARSE_STEP, _FINE_STEP = 0.5, 0.1
+_MOST_CELLS = 256
+# In standard errors. Noise passes this at one of a hundred lags about once in a thousand pairs.
+_CLEAR_PEAK = 4.5
+# In squared standard errors: among so many lags, one must beat the same row by more than chance.
+_PRICE_OF_A_LAG = 6.0
+_RIVAL_PEAK = 0.7
+_PHASE_SLACK = 0.4
+_SHORTEST_LEAD = 0.5
+_VALUES_AT_ONCE = 2**19
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """One value an edge."""
+
+    sign: Indices
+    """1 or −1 at the best delay, and 0 if the bands disagree."""
+    lead: Reals
+    """The rows by which the first series leads the second; NaN if that is unclear."""
+
+    @classmethod
+    def unclear(cls, edges: int) -> "Timing":
+        return cls(np.zeros(edges, np.intp), np.full(edges, np.nan))
+
+
+def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
+    """From what all other series leave unexplained of each edge's two, by the fitted Φ."""
+    if not precision.edges:
+        return Timing.unclear(0)
+    ordinates, frequencies = sample.banded(len(precision.diagonal))
+    rows, columns, shape = precision.rows, precision.columns, (precision.size,) * 2
+    errors = ordinates * precision.diagonal[:, None]
+    for band, values in enumerate(precision.values):
+        upper = csr_array((values, (rows, columns)), shape=shape)
+        errors[band] += ((upper + upper.conj().T) @ ordinates[band].T).T
+    turn, evidence = in_phase(filters, frequencies), sample.worth * frequencies.shape[1]
+
+    def timed(edges: Indices) -> Timing:
+        first, second, values = rows[edges], columns[edges], precision.values[:, None, edges]
+        return time_residuals(
+            (errors[..., first] - values * ordinates[..., second]) * turn[..., first],
+            (errors[..., second] - values.conj() * ordinates[..., first]) * turn[..., second],
+            frequencies,
+            evidence,
+        )
+
+    batches = min(precision.edges * frequencies.size // _VALUES_AT_ONCE + 1, precision.edges)
+    found = [timed(edges) for edges in np.array_split(np.arange(precision.edges), batches)]
+    sign, lead = np.concatenate([part.sign for part in found]), np.concatenate([part.lead for part in found])
+    if not np.iscomplexobj(precision.values):  # One real band: the edge is its partial correlation, in the same row.
+        sign = np.where(np.abs(lead) > 0, sign, -np.sign(precision.values[0]).astype(np.intp))
+    return Timing(sign, lead)
+
+
+def in_phase(filters: Reals, frequencies: Reals) -> Matrices:
+    """Undoes the delay that prewhitening gave each series, which is no lead. Shape (M, K, series)."""
+    response = np.exp(-2j * np.pi * frequencies[..., None] * np.arange(len(filters))) @ filters
+    return np.asarray(response.conj() / (np.abs(response) + np.finfo(float).tiny))
+
+
+def chance_coherence(ordinates: float) -> float:
+    """The coherence that unrelated series exceed in one band in twenty."""
+    return float(np.sqrt(1 - _LEVEL ** (1 / max(ordinates - 1, 1))))
+
+
+def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, evidence: float) -> Timing:
+    """The residuals have shape (M, K, pairs). ``evidence`` is the independent ordinates in one band."""
+    evidence = max(evidence, 1)
+    cross = first * second.conj()
+    cross /= np.sqrt(_power(first) * _power(second)) + np.finfo(float).tiny
+    # Neighbouring ordinates turn alike at every lag that is tried, so long recordings are averaged in cells.
+    bands, terms = frequencies.shape
+    starts = np.unique(np.linspace(0, terms, max(_MOST_CELLS // bands, 1), endpoint=False).astype(int))
+    cells = np.add.reduceat(cross, starts, axis=1) / terms
+    centres = np.add.reduceat(frequencies, starts, axis=1) / np.diff(starts, append=terms)
+
+    step = np.diff(np.unique(frequencies)).mean() if np.ptp(frequencies) else 0.5
+    reach = np.clip(int(1 / (8 * step)), 1, _LONGEST_LAG)
+    lags = np.arange(-reach, reach + _COARSE_STEP, _COARSE_STEP)
+    size = np.abs(_by_lag(cells, centres, lags)) * np.sqrt(2 * bands * evidence)
+    best = (size**2 - _PRICE_OF_A_LAG * (np.abs(lags) > _SHORTEST_LEAD)[:, None]).argmax(axis=0)
+    beside = np.pad(size, ((1, 1), (0, 0)))
+    rivals = (size >= np.maximum(beside[:-2], beside[2:])) & (np.abs(lags[:, None] - lags[best]) > 1)
+    rival = np.where(rivals, size, 0).max(axis=0)
+
+    nudges = np.arange(-3, 4) * _FINE_STEP
+    cells = cells * np.exp(-2j * np.pi * centres[..., None] * lags)[..., best]
+    nudge = np.abs(_by_lag(cells, centres, nudges)).argmax(axis=0)
+    aligned = (cells * np.exp(-2j * np.pi * centres[..., None] * nudges)[..., nudge]).sum(axis=1)
+    lag, peak = np.round(lags[best] + nudges[nudge], 1), aligned.real.mean(axis=0)
+    aligned *= np.sign(peak)
+
+    telling = np.abs(aligned) > chance_coherence(evidence)
+    phase_error = np.sqrt(np.maximum(1 / np.maximum(np.abs(aligned) ** 2, 1e-12) - 1, 0) / (2 * evidence))
+    astray = (telling & (np.abs(np.angle(aligned)) > _PHASE_SLACK + 2 * phase_error)).any(axis=0)
+    height = np.abs(peak) * np.sqrt(2 * bands * evidence)
+    clear = (height >= _CLEAR_PEAK) & (rival <= _RIVAL_PEAK * height) & ~astray
+    clear &= telling.sum(axis=0) >= min(2, bands)
+    opposed = (aligned.real < -chance_coherence(evidence)).any(axis=0)
+    lead = np.where(clear, np.where(np.abs(lag) >= _SHORTEST_LEAD, lag, 0.0), np.nan)
+    return Timing(np.where(opposed, 0, np.sign(peak)).astype(np.intp), lead)
+
+
+def _power(residuals: Matrices) -> Reals:
+    return np.asarray((residuals.real**2 + residuals.imag**2).mean(axis=1, keepdims=True))
+
+
+def _by_lag(cells: Matrices, centres: Reals, lags: Reals) -> Reals:
+    """The correlation of the first series with the second, that many rows later. Shape (lags, pairs)."""
+    angles, flat = 2 * np.pi * np.outer(lags, centres), cells.reshape(centres.size, -1)
+    return np.asarray((np.cos(angles) @ flat.real.copy() + np.sin(angles) @ flat.imag.copy()) / len(cells))
