@@ -30,7 +30,7 @@ def data_warnings(
     if len(oddities.outliers):
         warnings.append(
             f"One extreme outlier holds over a third of the variance of {listed(names[oddities.outliers])}. "
-            "Edges there may reflect that row alone: check it for an error, such as an unadjusted split."
+            "It can bend the edges there: check that row for an error, such as an unadjusted split."
         )
     if oddities.twins:
         pairs = listed((f"{names[first]} with {names[second]}" for first, second in oddities.twins), 3)

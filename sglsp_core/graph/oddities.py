@@ -39,8 +39,10 @@ class Oddities:
 def find_oddities(table: Table, prepared: Prepared) -> Oddities:
     sample, series = prepared.sample, centred(prepared.series, standardize=True)
     rows, count = sample.usable_rows, series.shape[1]
-    rare, peak = mostly_one_value(table.values), np.abs(series).max(axis=0)
-    outliers = (peak > _OUTLIER_DEVIATIONS) & (peak**2 > _OUTLIER_VARIANCE_SHARE * len(series)) & ~rare
+    rare = mostly_one_value(table.values)
+    # In the raw series too: the weights tame such a row, but it may still be an error that its owner should mend.
+    outliers = (_has_outlier(series) | _has_outlier(centred(table.values, standardize=True))) & ~rare
+    outliers[prepared.steps.skewed] = False
     correlation = series.T @ series / len(series)
     twins = np.argwhere(np.triu(np.abs(correlation) > _TWIN_CORRELATION, 1) & (rows > _SPARE_ROWS))
     summed = _summing_to_a_constant(table.values)
@@ -56,6 +58,11 @@ def find_oddities(table: Table, prepared: Prepared) -> Oddities:
         long_delays(sample, prepared.spectrum, ~rare),
         0 if prepared.steps.drivers else count_drivers(sample),
     )
+
+
+def _has_outlier(standardised: Reals) -> Mask:
+    peak = np.abs(standardised).max(axis=0)
+    return np.asarray((peak > _OUTLIER_DEVIATIONS) & (peak**2 > _OUTLIER_VARIANCE_SHARE * len(standardised)))
 
 
 def _unexplained(correlation: Reals) -> Reals:

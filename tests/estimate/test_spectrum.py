@@ -5,6 +5,7 @@ from scipy.signal import lfilter
 
 from sglsp_core.estimate import spectrum
 from sglsp_core.estimate.preparing.prewhitening import prewhiten
+from sglsp_core.estimate.sample import Sample
 from tests.helpers import linked, noise, standardised
 
 
@@ -55,7 +56,8 @@ def test_prewhitening_filters_only_steep_series_by_yule_walker():
     series[:, 1] = lfilter([1], [1, -1.5, 0.95], series[:, 1])
     series[:, 2] = lfilter([1], [1, -0.3], series[:, 2])
     series = standardised(series)
-    whitened, filters = prewhiten(series, 4)
+    sample, filters = prewhiten(Sample.of(series), 4, np.zeros(series.shape[1], bool))
+    whitened = sample.series
     order = len(filters) - 1
     assert order >= 2 and not filters[1:, [0, 2]].any()
     autocovariance = np.correlate(series[:, 1], series[:, 1], "full")[1999:]
@@ -67,5 +69,6 @@ def test_prewhitening_filters_only_steep_series_by_yule_walker():
 @pytest.mark.parametrize("rows", [7, 8, 13, 25, 61])
 def test_prewhitening_leaves_enough_rows_for_the_most_bands(rows):
     bands = spectrum.most_bands(rows)
-    whitened, _ = prewhiten(standardised(noise(rows, 30).cumsum(axis=0).cumsum(axis=0)), bands)
+    steep = Sample.of(standardised(noise(rows, 30).cumsum(axis=0).cumsum(axis=0)))
+    whitened = prewhiten(steep, bands, np.arange(30) < 15)[0].series
     assert spectrum.ordinates_per_band(len(whitened), bands) >= 3

@@ -71,7 +71,7 @@ def test_groups_follow_their_series_and_the_data_is_left_alone():
         zip("ABCDEF", ["first", *["Other"] * 4, "last"], strict=True)
     )
     assert frame.equals(FRAME.cumsum())
-    assert "Prewhitened 6 series" in graph.notes[0] and "A, B, C" in graph.notes[0]
+    assert any("Prewhitened 6 series" in note and "A, B, C" in note for note in graph.notes)
 
 
 @pytest.mark.parametrize("kind", ["int64", "float32", "object", "Float64", "Int64", "float64[pyarrow]", "category"])
@@ -128,7 +128,7 @@ def with_cell(value, kind=float):
         (FRAME.head(6), "too few rows.*needs 7.*longer"),
         (FRAME.head(0), "0 rows"),
         (np.zeros((3, 2001)), "limit is 2,000"),
-        (np.zeros((3, 3, 3)), "3 dimensions"),
+        (np.zeros((3, 3, 3, 2)), "4 dimensions"),
         ([[1, 2], [3]], "differ in length"),
         ("prices.csv", r"use read\(\)"),
     ],
