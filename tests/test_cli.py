@@ -1,3 +1,4 @@
+import contextlib
 import io
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.cli import main
+from sglsp_core.cli import _COMMANDS, main
 from sglsp_core.common.files import APP_FOLDER
 from tests.helpers import linked_frame
 
@@ -30,6 +31,24 @@ def test_help_imports_nothing_heavy():
     script = "import sys\nfrom sglsp_core.cli import main\ntry: main(['fit', '--help'])\nfinally: print(*sys.modules)"
     run = subprocess.run([sys.executable, "-c", script], cwd=APP_FOLDER, capture_output=True, check=True)
     assert not {"numpy", "pandas", "numba", "streamlit", "plotly"} & set(run.stdout.decode().splitlines()[-1].split())
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_a_console_without_greek_gets_it_spelled_out_and_data_stays_utf8(monkeypatch, encoding):
+    def shown(*words):
+        out, err = (io.TextIOWrapper(io.BytesIO(), encoding, write_through=True) for _ in range(2))
+        with monkeypatch.context() as patch, contextlib.suppress(SystemExit):
+            patch.setattr(sys, "stdout", out)
+            patch.setattr(sys, "stderr", err)
+            assert main(words) == 0
+        return out.buffer.getvalue(), err.buffer.getvalue().decode(encoding)
+
+    helps = [shown(*command, "--help")[0].decode(encoding) for command in [(), *zip(_COMMANDS)]]
+    assert all(text.startswith("usage: sglsp") and "\\" not in text for text in helps)
+    assert "lambda" in "".join(helps)
+    linked_frame(names=["東京", "λ", "é"]).assign(大阪=1).to_csv("names.csv", index=False)
+    edges, notes = shown("fit", "names.csv", "--lam", "0.3")
+    assert "東京,λ" in edges.decode() and "at lambda = 0.3" in notes and "\\u5927\\u962a" in notes
 
 
 def test_fit_prints_what_python_gives_with_notes_apart(capsys):
@@ -63,8 +82,24 @@ def test_out_picks_the_format_by_suffix(folder, request, name, check):
     if name[-3:] in ("svg", "png"):
         request.getfixturevalue("needs_chromium")
     (folder / "groups.csv").write_text("name,group\nA,first\nB,first\n")
-    assert main(["fit", "chain.csv", "--groups", "groups.csv", "--out", name]) == 0
+    assert main(["fit", "chain.csv", "--groups", "groups.csv", "--lam", "0.3", "--out", name]) == 0
     assert check(folder / name) and len(list(folder.iterdir())) == 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for a browser is a shell script")
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [(None, "neither was found"), ("exit 127", "did not start"), ("exec sleep 300", "did not start")],
+)
+def test_a_browser_that_is_absent_fails_or_hangs_gets_one_message(capsys, folder, monkeypatch, script, message):
+    if script:
+        (folder / "browser").write_text(f"#!/bin/sh\n{script}\n")
+        (folder / "browser").chmod(0o755)
+    monkeypatch.setenv("BROWSER_PATH", str(folder / "browser"))
+    monkeypatch.setattr("sglsp_core.export.images.SECONDS_TO_START", 1)
+    assert main(["fit", "chain.csv", "--lam", "0.3", "--out", "g.png"]) == 2
+    err = capsys.readouterr().err
+    assert message in err.splitlines()[-1] and "Traceback" not in err and not (folder / "g.png").exists()
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from ..common.errors import DataError
 from ..common.files import APP_FOLDER
 from ..common.version import __version__
 from . import fit, read, study
-from .terminal import say
+from .terminal import say, suit_narrow_encodings
 
 _COMMANDS = {"fit": fit, "read": read, "study": study}
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -17,6 +17,7 @@ _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, or open the dashboard if none is named. Return the exit status."""
+    suit_narrow_encodings()
     words = list(sys.argv[1:] if arguments is None else arguments)
     if not words or (words[0].startswith("--") and words[0] not in ("--help", "--version")):
         return _dashboard(words)

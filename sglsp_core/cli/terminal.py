@@ -1,12 +1,36 @@
 """What every command says and shows while it works."""
 
+import codecs
+import io
 import sys
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..common.errors import DataError
 from ..common.progress import Progress, silent
+
+_PLAIN_SIGNS = {
+    "−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "≈": "~", "×": "x", "→": "->", "←": "<-", "↔": "<->",
+    "…": "...", "“": '"', "”": '"', "‘": "'", "’": "'", "λ": "lambda",
+}  # fmt: skip
+
+
+def suit_narrow_encodings() -> None:
+    """Where the console's encoding lacks a character, such as λ in cp1252, spell it out instead of failing."""
+    codecs.register_error("sglsp-spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="sglsp-spell-out")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    greek = unicodedata.name(letter, "").partition("GREEK SMALL LETTER ")[2].lower()
+    return _PLAIN_SIGNS.get(letter) or greek or ascii(letter)[1:-1], error.start + 1
 
 
 def say(text: str) -> None:

@@ -1,11 +1,22 @@
 """SVG and PNG files from a figure. Plotly draws only in a browser, so this drives Chrome or Chromium."""
 
+import asyncio
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
 import plotly.graph_objects as go
 from choreographer.browsers import Chromium
-from kaleido import calc_fig_sync
-from kaleido.errors import ChromeNotFoundError
+from choreographer.errors import ChromeNotFoundError
 
 from ..common.errors import DataError
+
+with warnings.catch_warnings():
+    # Kaleido warns that Plotly 5 cannot call it. Here it is called directly, which works.
+    warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version")
+    from kaleido import Kaleido
+
+SECONDS_TO_START = 60.0
+_OR_ELSE = "or write .html and save the figure with its camera button."
 
 
 class _OfflineChromium(Chromium):  # type: ignore[misc]
@@ -13,6 +24,8 @@ class _OfflineChromium(Chromium):  # type: ignore[misc]
         return [
             *super().get_cli(),
             "--disable-background-networking",
+            # Parts of the window that nobody sees, and that are slow to start.
+            "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
             "--host-resolver-rules=MAP * ~NOTFOUND",
         ]
 
@@ -21,9 +34,23 @@ def render(figure: go.Figure, kind: str, width: int, height: int) -> bytes:
     """``kind`` is "svg" or "png". Nothing is fetched or sent."""
     options = {"format": kind, "width": width, "height": height, "scale": 2 if kind == "png" else 1}
     try:
-        return bytes(calc_fig_sync(figure, opts=options, kopts={"mathjax": False, "browser_cls": _OfflineChromium}))
+        with ThreadPoolExecutor(1) as pool:  # A notebook already runs an event loop in this thread.
+            return pool.submit(asyncio.run, _draw(figure, options)).result()
     except ChromeNotFoundError:
         raise DataError(
-            f"Writing .{kind} needs Chrome or Chromium, and neither was found. Install one, or write .html and "
-            "save the figure with its camera button."
+            f"Writing .{kind} needs Chrome or Chromium, and neither was found. Install one, {_OR_ELSE}"
         ) from None
+    except Exception as error:  # A failing browser shows as any of a dozen errors with no common base.
+        raise DataError(
+            f"Writing .{kind} needs Chrome or Chromium, and the one found did not start, or stopped while drawing "
+            f"({type(error).__name__}). Check that it opens, set BROWSER_PATH to one that does, {_OR_ELSE}"
+        ) from error
+
+
+async def _draw(figure: go.Figure, options: dict[str, object]) -> bytes:
+    browser = Kaleido(n=1, mathjax=False, browser_cls=_OfflineChromium)
+    # Kaleido would wait for ever on a browser that neither answers nor exits.
+    deadline = asyncio.get_running_loop().call_later(SECONDS_TO_START, lambda: browser.subprocess.terminate())
+    async with browser:
+        deadline.cancel()
+        return bytes(await browser.calc_fig(figure, opts=options))
