@@ -233,6 +233,12 @@ def test_markets_that_close_at_different_hours_are_named_also_from_an_old_cache(
         assert groups in notes and "Use weekly returns" in notes if groups else "different hours" not in notes
 
 
+def test_the_warning_reaches_the_graph_unless_returns_are_weekly():
+    daily, weekly = (sg.download("AAPL MSFT 7203.T", "2012", "2015", weekly=weekly) for weekly in (False, True))
+    assert "different hours" in daily.warnings[0] and daily.warnings[0] in sg.fit(daily, lam=0.3).warnings
+    assert not weekly.warnings and "different hours" in said(weekly)
+
+
 def test_weekly_returns_run_from_friday_to_friday_or_the_last_day_that_all_traded(yahoo):
     yahoo.holidays["7203.T"] = ["2015-03-20"]
     data = sg.download(["AAPL", "7203.T"], "2015-01-01", "2015-12-29", weekly=True)

@@ -90,7 +90,8 @@ def download(
         journal.note(f'Found no sector for {listed(without)}, so the group there is "{OTHER}".')
     closing = closing_groups({symbol: histories[symbol].closing_hour for symbol in frame.columns})
     doubts = (false_leads(closing, weekly=weekly),) if len(closing) > 1 else ()
-    return Dataset(frame, groups_of(frame.columns, sectors), notes=(*journal.notes, *doubts))
+    groups = groups_of(frame.columns, sectors)
+    return Dataset(frame, groups, notes=(*journal.notes, *doubts), warnings=() if weekly else doubts)
 
 
 def _days(start: Day, end: Day) -> tuple[dt.date, dt.date]:
