@@ -75,11 +75,10 @@ def test_read_prints_the_table_with_time_first(capsys):
         ("g.html", lambda path: b"Plotly.newPlot" in path.read_bytes()),
         ("g.zip", lambda path: "reproduce.py" in zipfile.ZipFile(path).namelist()),
         ("g.svg", lambda path: b">first</text>" in path.read_bytes()),
-        ("g.png", lambda path: path.read_bytes().startswith(b"\x89PNG")),
     ],
 )
 def test_out_picks_the_format_by_suffix(folder, request, name, check):
-    if name[-3:] in ("svg", "png"):
+    if name.endswith(".svg"):  # A browser is slow to start, so PNG is left to tests/installed.
         request.getfixturevalue("needs_chromium")
     (folder / "groups.csv").write_text("name,group\nA,first\nB,first\n")
     assert main(["fit", "chain.csv", "--groups", "groups.csv", "--lam", "0.3", "--out", name]) == 0
