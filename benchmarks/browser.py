@@ -48,7 +48,9 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def server(command: Sequence[str] = (), environment: Mapping[str, str] | None = None, tree: Path = APP_FOLDER) -> Iterator[str]:
+def server(
+    command: Sequence[str] = (), environment: Mapping[str, str] | None = None, tree: Path = APP_FOLDER
+) -> Iterator[str]:
     """Start the dashboard in an empty folder, and yield its address. Fail if it logs a traceback."""
     with socket.socket() as probe:
         probe.bind((_LOCAL, 0))

@@ -3,42 +3,50 @@
 import streamlit as st
 
 from sglsp_core.dashboard.controls import inspection, source_controls, tuning, widgets
-from sglsp_core.dashboard.explore import curves, downloads, overview, tables, view
-from sglsp_core.dashboard.shell import router
+from sglsp_core.dashboard.explore import curves, downloads, heading, overview, preparation, tables, view
+from sglsp_core.dashboard.shell import router, work
 from sglsp_core.dashboard.shell.choices.fitting import TUNING
 
 router.ensure_routed()
 
 with st.container():
     loaded = source_controls.load_with_picker()
-with st.sidebar:
-    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        tuning.method_picker(TUNING)
-        more = widgets.popover("fit_settings", help="More settings of the fit")
-    if more is not None:
-        with more:
-            tuning.further_settings(TUNING)
-    sliders = st.container()
-    tuning.paper_switch(TUNING)
-
-fitter, graph = tuning.fit_with_sliders(TUNING, loaded.table(), sliders)
-header, remarks = st.container(horizontal=True, vertical_alignment="center"), st.container()
-with remarks:
-    shown = view.build(loaded, fitter, graph)
-    overview.remarks(shown)
+header, remarks = st.container(horizontal=True, vertical_alignment="center", key="header"), st.container(gap="xxsmall")
 with header:
-    with st.container(horizontal=True, gap="medium"):
-        overview.metrics(shown)
+    heading.title(loaded)
+table = loaded.table()
+with st.sidebar:
+    tuning.method_picker(TUNING)
+    sliders = st.container()
+    more = widgets.popover("fit_settings", "Drivers, time scales, more", width="stretch")
+    tuning.paper_switch(TUNING)
+if more is not None:
+    with more:
+        tuning.further_settings(TUNING, table)
+
+fit = tuning.fit(TUNING, table, sliders, hurry=True)
+with remarks:
+    shown = view.build(loaded, fit)
+    heading.remarks(shown)
+with header:
+    heading.metrics(shown)
     view.controls(shown)
 overview.figures(shown)
-if edge := inspection.clicked_edge(shown.links):
-    inspection.window(loaded.dataset.frame, fitter, shown.coherences, graph, edge)
 
-panels = {
-    "Choice of λ": curves.show,
-    "Edges": tables.edges,
-    "Series": tables.series,
-    "Notes": tables.notes,
-    "Export": downloads.show,
-}
-widgets.lazy_tabs("explore_tab", panels, shown)
+edge = None if fit.is_rough else inspection.clicked_edge(shown.links)
+if edge:
+    inspection.window(loaded.dataset.frame, fit.fitter, shown.coherences, fit.graph, edge)
+if not fit.is_rough:
+    panels = {
+        "Choice of λ": curves.show,
+        "Edges": tables.edges,
+        "Series": tables.series,
+        **({"Drivers": preparation.drivers} if fit.graph.internals.drivers else {}),
+        "Preparation": preparation.steps,
+        "Notes": tables.notes,
+        "Export": downloads.show,
+    }
+    widgets.lazy_tabs(view.TAB, panels, shown)
+# Running the page again would close the edge's window.
+if not edge:
+    work.finish()

@@ -17,8 +17,7 @@ def band_grid(graph: Graph, timescale: Timescale, height: int = 380) -> go.Figur
     ]
     grid = go.Heatmap(
         z=np.where(coherence > 0, coherence, np.nan),
-        # Opaque, so that Plotly can tell which colour of text will stand out.
-        colorscale=[(0, "#b5dcf2"), *theme.STRENGTH_SCALE[2:]],
+        colorscale=theme.OPAQUE_SCALE,
         zmin=0,
         zmax=0.8,
         xgap=3,
@@ -33,7 +32,7 @@ def band_grid(graph: Graph, timescale: Timescale, height: int = 380) -> go.Figur
     xaxis = {
         "tickvals": np.arange(len(labels)),
         "ticktext": labels,
-        "title": {"text": f"Band, by period in {timescale.unit}s"},
+        "title": {"text": timescale.axis_title},
     }
     yaxis = {"tickvals": np.arange(len(pairs)), "ticktext": pairs, "autorange": "reversed"}
     plain_axis = {"showgrid": False, "fixedrange": True}

@@ -29,7 +29,7 @@ def coherence_by_band(pair: Pair, fitted: Reals | None, timescale: Timescale, he
             go.Bar(
                 x=bands,
                 y=fitted,
-                name="Partial, after the penalty",
+                name="Partial, in the graph",
                 marker={"color": theme.CONTRAST},
                 **hover,
             )
@@ -38,10 +38,9 @@ def coherence_by_band(pair: Pair, fitted: Reals | None, timescale: Timescale, he
     level = [pair.chance_level()] * 2
     traces.append(go.Scatter(x=[-0.5, len(labels) - 0.5], y=level, mode="lines", line=line, name="Chance", **hover))
     step = -(-len(labels) // 8)
-    title = {"text": f"Period, in {timescale.unit}s"}
     return theme.figure(
         traces,
         height,
-        xaxis={"title": title, "tickvals": bands[::step], "ticktext": labels[::step]},
+        xaxis={"title": {"text": timescale.axis_title}, "tickvals": bands[::step], "ticktext": labels[::step]},
         yaxis={"title": {"text": "Coherence"}, "range": [0, 1]},
     )

@@ -39,6 +39,13 @@ def against_truth(links: Links, truth: Mask, found: Mask | None = None) -> tuple
     )
 
 
+def by_sign(links: Links) -> tuple[Mark, ...]:
+    """The one mark of a figure that is given none: opposite movement, if there is any."""
+    if links.sign is None or not (links.sign < 0).any():
+        return ()
+    return (Mark("Opposite movement", theme.OPPOSITE, links.only(links.sign < 0).matrix() > 0),)
+
+
 def scale_top(strength: Reals) -> float:
     """The strength that gets the full colour and width. One far above the rest would wash them out."""
     if not len(strength):
@@ -67,19 +74,21 @@ class Strokes:
         remarks: Remarks | None = None,
         top: float | None = None,
     ) -> "Strokes":
-        strength = links.matrix()
+        strength, shown = links.matrix(), tuple(marks) or by_sign(links)
         kinds = np.full(strength.shape, UNMARKED)
-        for kind, mark in enumerate(marks):
+        for kind, mark in enumerate(shown):
             kinds[mark.pairs] = kind
         rows, columns = np.nonzero(np.triu((strength > 0) | (kinds != UNMARKED), 1))
         every = Links(links.names, links.groups, rows, columns, strength[rows, columns], links.measure)
         edges = every.strongest(MOST_EDGES)
         kinds = kinds[edges.rows, edges.columns]
-        hovers = [
-            text if kind == UNMARKED else f"{text}<br>{theme.plain(marks[kind].label)}"
-            for text, kind in zip(edge_hovers(edges, stability, remarks), kinds, strict=True)
-        ]
-        return cls(edges, tuple(marks), kinds, hovers, top or scale_top(links.strength), len(every) - len(edges))
+        hovers = edge_hovers(edges, stability, remarks)
+        if marks or not remarks:  # Remarks tell the sign themselves.
+            labels = [f"<br>{theme.plain(mark.label)}" for mark in shown]
+            hovers = [
+                text if kind == UNMARKED else text + labels[kind] for text, kind in zip(hovers, kinds, strict=True)
+            ]
+        return cls(edges, shown, kinds, hovers, top or scale_top(links.strength), len(every) - len(edges))
 
     @property
     def omissions(self) -> list[str]:

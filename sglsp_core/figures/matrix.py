@@ -14,7 +14,7 @@ from .hover import NEVER_FADED, edge_targets
 # Beyond this many series a cell is too small to see, so edges are drawn as dots.
 CELLS_UP_TO = 160
 _WEBGL_FROM = 1000
-_LINE_PIXELS = 13
+_LINE_PIXELS, _KEY_PIXELS = 13, 48
 _NAME_LETTERS, _GROUP_LETTERS = 14, 15
 
 
@@ -53,8 +53,9 @@ class Matrix:
         """A marker on both cells of each edge. Over cells it is invisible, and takes the hovers and clicks."""
         rows, columns = self.place[edges.rows], self.place[edges.columns]
         if self.has_cells:
-            marker = {"color": "rgba(0, 0, 0, 0)"}
-        kind = go.Scattergl if len(edges) > _WEBGL_FROM else go.Scatter
+            # Points that are not drawn still take hovers and clicks, and drawing them is most of Plotly's work.
+            marker = {"color": "rgba(0, 0, 0, 0)", "maxdisplayed": 1}
+        kind = go.Scattergl if len(edges) > _WEBGL_FROM and not self.has_cells else go.Scatter
         return kind(
             x=np.append(columns, rows),
             y=np.append(rows, columns),
@@ -72,14 +73,16 @@ class Matrix:
         self, traces: list[Any], height: int, left_out: int, node: int | None = None, **layout: Any
     ) -> go.Figure:
         """``left_out`` counts the edges that have no dot."""
-        names = [theme.plain(theme.shortened(self.links.names[index], _NAME_LETTERS)) for index in self.links.order()]
+        names = [theme.shortened(self.links.names[index], _NAME_LETTERS) for index in self.links.order()]
+        widest = round(max(map(theme.text_width, names))) + 10
         # Plotly names as many categories as fit, so zooming in names them all.
         axis = {
             "type": "category",
             "categoryarray": self._rows,
-            "labelalias": dict(zip(self._rows, names, strict=True)),
+            "labelalias": dict(zip(self._rows, map(theme.plain, names), strict=True)),
             "tickfont": {"size": theme.LABEL_SIZE},
             "showgrid": False,
+            "automargin": False,
             "constrain": "domain",
         }
         squares, labels, room = self._groups()
@@ -94,10 +97,12 @@ class Matrix:
             shapes=[*self._cross(node), *squares],
             annotations=[*labels, *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
-            margin={"l": 10, "r": room, "t": 20, "b": 10, "pad": 0},
+            # Margins that Plotly finds by itself cost it a second drawing.
+            margin={"l": widest, "r": room, "t": 20, "b": widest + _KEY_PIXELS, "pad": 0, "autoexpand": False},
             legend={**theme.KEY, "yref": "container", "y": 0, "yanchor": "bottom"},
             hoverdistance=8,
             dragmode="zoom",
+            clickmode="event+select",
             **layout,
         )
 

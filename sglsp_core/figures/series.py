@@ -1,5 +1,7 @@
 """A few series over time, one above another."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -14,12 +16,12 @@ _MOST_POINTS = 2000
 def series_plot(frame: pd.DataFrame, height: int = 380) -> go.Figure:
     """Each series fills its own lane, whatever its units."""
     scaled = centred(frame.to_numpy(float), standardize=True)
-    traces = []
+    times, traces = time_axis(frame.index), []
     for lane, name in enumerate(frame.columns):
-        rows = _extremes(scaled[:, lane])
+        rows = extremes(scaled[:, lane])
         traces.append(
             go.Scatter(
-                x=frame.index[rows],
+                x=times[rows],
                 y=0.55 * scaled[rows, lane] / (np.abs(scaled[:, lane]).max() or 1) - lane,
                 customdata=frame.iloc[rows, lane],
                 mode="lines",
@@ -39,7 +41,14 @@ def series_plot(frame: pd.DataFrame, height: int = 380) -> go.Figure:
     )
 
 
-def _extremes(values: Reals) -> Indices:
+def time_axis(index: "pd.Index[Any]") -> "pd.Index[Any]":
+    """The rows' own labels if they are dates that only rise, as they need not in parts. Otherwise their numbers."""
+    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    rising = times.is_monotonic_increasing and times.is_unique
+    return times if rising and isinstance(times, pd.DatetimeIndex) else pd.RangeIndex(1, len(index) + 1)
+
+
+def extremes(values: Reals) -> Indices:
     """The rows to draw. Keeping each stretch's high and low keeps every spike."""
     if len(values) <= _MOST_POINTS:
         return np.arange(len(values))

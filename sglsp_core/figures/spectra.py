@@ -28,7 +28,7 @@ def spectra_plot(frame: pd.DataFrame, bands: int, height: int = 380) -> go.Figur
             name=theme.plain(theme.shortened(str(name), 16)),
             mode="lines",
             line={"width": 1.5, "color": theme.group_marker(index)["color"]},
-            hovertext=[f"period of {timescale.duration(1 / frequency)}" for frequency in frequencies],
+            hovertext=[timescale.cycle(frequency) for frequency in frequencies],
             hoverinfo="name+text",
         )
         for index, name in enumerate(frame.columns)
@@ -38,7 +38,7 @@ def spectra_plot(frame: pd.DataFrame, bands: int, height: int = 380) -> go.Figur
     stripes = [{"x0": low, "x1": high, "fillcolor": theme.FAINT, "opacity": 0.6, **stripe} for low, high in limits[::2]]
     step = -(-bands // _MOST_TICKS)
     xaxis = {
-        "title": {"text": f"The {bands} bands, by period in {timescale.unit}s"},
+        "title": {"text": timescale.axis_title},
         "tickvals": limits.mean(axis=1)[::step],
         "ticktext": timescale.band_labels(limits, short=True)[::step],
         "range": [0, 0.5],

@@ -29,6 +29,8 @@ STRENGTH_SCALE = [
     (1.0, "rgba(140, 50, 225, 1)"),
 ]
 
+# For cells with text: Plotly can tell which colour of text stands out only on an opaque one.
+OPAQUE_SCALE = [(0, "#b5dcf2"), *STRENGTH_SCALE[2:]]
 _OPPOSITE_SCALE = [(0.0, "rgba(245, 160, 40, 0.5)"), (0.3, "rgba(240, 125, 20, 0.9)"), (1.0, "rgba(200, 60, 10, 1)")]
 SIGNED_SCALE = [
     *((0.5 - at / 2, colour) for at, colour in reversed(_OPPOSITE_SCALE)),

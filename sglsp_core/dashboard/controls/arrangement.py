@@ -12,7 +12,7 @@ from ...graph.links import Links
 from ..shell import places
 from ..shell.work import cached
 
-LAYOUT_NAMES = {"force": "Force-directed", "grouped": "Grouped", "circular": "Circular"}
+LAYOUT_NAMES = {"force": "Linked series together", "grouped": "Group by group", "circular": "In a circle"}
 
 
 def by_community(links: Links) -> Links:
@@ -22,17 +22,20 @@ def by_community(links: Links) -> Links:
     )
 
 
-def positions(links: Links, layout: str, page: str, data: object) -> Reals:
+def positions(links: Links, layout: str, page: str, data: object, settle: bool = True) -> Reals:
     """Where the nodes go. ``data`` is anything whose ``repr`` changes when the data or its groups do.
 
     The first graph with edges fixes the places for that data, so nodes stay put until they are dragged.
+    A graph that is only rough should not ``settle`` them.
     """
     held_for = digest(np.empty(0), data, layout)
     found = places.settled(page, held_for, links.names)
     if found is None:
         key = ("layout", layout, links.key, links.groups)
         found = cached(key, "Arranging the network", lambda _: LAYOUTS[layout](links))
-        places.put(page, dict(zip(links.names, found.tolist(), strict=True)), held_for, settled=len(links) > 0)
+        places.put(
+            page, dict(zip(links.names, found.tolist(), strict=True)), held_for, settled=settle and len(links) > 0
+        )
     return found
 
 

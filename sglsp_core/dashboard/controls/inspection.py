@@ -1,5 +1,6 @@
 """The window that opens on an edge: both series, their coherence by band, and which one leads."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -9,6 +10,7 @@ import streamlit as st
 
 from ...estimate.arrays import Reals
 from ...figures.coherence import coherence_by_band
+from ...figures.remarks import MOVEMENTS, arrow_phrases, details_by_pair, lead_phrase
 from ...figures.series import series_plot
 from ...graph.fitting import Fitter
 from ...graph.links import Links
@@ -17,6 +19,7 @@ from ...graph.result import Graph
 from ...graph.timescale import Timescale
 from ..shell import messages
 from ..shell.choices.view import NODE
+from ..shell.work import working
 from . import widgets
 from .table import table
 
@@ -51,39 +54,60 @@ def clicked_edge(links: Links) -> tuple[int, int] | None:
     return pair if pair is not None and max(pair) < len(links.names) else None
 
 
-def lead_in_words(first: str, second: str, lead: float | None, timescale: Timescale) -> str:
-    if lead is None:
-        return "The bands do not support one clear delay, so nothing can be said about which series leads."
+def lead_in_words(first: str, second: str, lead: float | None, timescale: Timescale, sign: int | None = None) -> str:
+    """``sign`` is that of the edge, or None for a pair that has none."""
+    moves = "" if sign is None else f"{first} and {second} move {MOVEMENTS[sign]}. "
+    if lead is None or math.isnan(lead):
+        return f"{moves}There is no one clear delay, so nothing can be said about which series leads."
     if lead == 0:
-        return f"{first} and {second} move together: neither leads by as much as {timescale.duration(0.5)}."
-    leader, follower = (first, second) if lead > 0 else (second, first)
-    return f"{leader} leads {follower} by about {timescale.duration(round(2 * abs(lead)) / 2)}. A lead is not a cause."
+        return f"{moves}Neither leads by as much as {timescale.duration(0.5)}."
+    return f"{moves}{lead_phrase(first, second, lead, timescale)}. A lead is not a cause."
 
 
 @st.dialog("One edge up close", width="large")
 def window(frame: pd.DataFrame, fitter: Fitter, links: Links, graph: Graph | None, edge: tuple[int, int]) -> None:
-    """``links`` gives the neighbours to condition on, and ``graph`` what the penalty left of the edge."""
-    first, second = edge
-    names, timescale = (links.names[first], links.names[second]), Timescale.of(frame.index)
+    """``links`` gives the neighbours to condition on, and ``graph`` what the fit made of the edge.
+
+    ``frame`` may hold more series than ``links``: those that are known drivers.
+    """
+    first, second = sorted(edge)
+    names, timescale = (links.names[first], links.names[second]), fitter.timescale
     st.markdown(f"#### {messages.literal(names[0])} and {messages.literal(names[1])}")
     with messages.explained():
         banded = fitter.with_settings(method="sglsp")
-        pair = Pair.among(banded.prepared, links.matrix(), first, second)
-        st.info(messages.literal(lead_in_words(*names, pair.lead(), timescale)), icon=":material/schedule:")
+        with working() as progress:
+            pair = Pair.among(banded.prepare(progress), links.matrix(), first, second)
+        st.info(messages.literal(_summary(names, pair, graph, timescale)), icon=":material/schedule:")
         left, right = st.columns(2)
         with left:
-            widgets.chart(series_plot(frame.iloc[:, [first, second]], height=300), "pair", "The two series over time")
+            both = frame.rename(columns=str)[list(names)]
+            widgets.chart(series_plot(both, height=300), "pair", "The two series over time")
         with right:
             fitted = _fitted(graph, first, second) if graph and banded.key == fitter.key else None
             widgets.chart(coherence_by_band(pair, fitted, timescale, height=300), "coherence", "Coherence by band")
         st.caption(
-            "Coherence is correlation within one band, whatever the delay. Ordinary coherence looks at the two "
+            "Coherence is correlation at one time scale, whatever the delay. Ordinary coherence looks at the two "
             f"series alone. Partial coherence first removes what {len(pair.given)} of their neighbours explain. "
             "Unrelated series pass the dotted line in one band of twenty."
         )
 
 
+def _summary(names: tuple[str, str], pair: Pair, graph: Graph | None, timescale: Timescale) -> str:
+    """An edge is described as in the graph's own table. Any other pair is measured here."""
+    ends = pair.first, pair.second
+    if graph is None or ends not in (details := details_by_pair(graph)).index:
+        return ("The graph has no edge here. " if graph else "") + lead_in_words(*names, pair.lead(), timescale)
+    edge = details.iloc[details.index.get_loc(ends)]
+    said = [lead_in_words(*names, edge["lead"], timescale, edge["sign"])]
+    if graph.bands > 1:
+        band = edge["timescale"]
+        said.append("The link holds at all time scales." if band == "all" else f"The link is strongest at {band}.")
+    if arrows := arrow_phrases(graph).get(ends):
+        said.append(f"{'; '.join(arrows)}. That is prediction, not cause.")
+    return " ".join(said)
+
+
 def _fitted(graph: Graph, first: int, second: int) -> Reals:
     sparse = graph.internals.sparse
-    edge = (sparse.rows == min(first, second)) & (sparse.columns == max(first, second))
+    edge = (sparse.rows == first) & (sparse.columns == second)
     return np.asarray(np.abs(sparse.partial_coherency()[:, edge]).sum(axis=1))

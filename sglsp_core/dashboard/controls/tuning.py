@@ -1,6 +1,5 @@
 """The controls of one fit: the method, the four sliders and the switches."""
 
-import math
 from dataclasses import dataclass
 
 import streamlit as st
@@ -8,49 +7,56 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ...common.errors import DataError
 from ...estimate.methods import METHODS
-from ...estimate.settings import USUAL_ALPHA, Settings
-from ...estimate.solving.screening import no_edge_lambda
-from ...estimate.spectrum import default_bands, most_bands, ordinates_per_band
+from ...estimate.settings import Settings
 from ...graph.fitting import Fitter
-from ...graph.notes import RULE_NAMES
 from ...graph.result import Graph
 from ...graph.table import Table
 from ..shell.choices.comparing import TRUTH
-from ..shell.choices.fitting import MOST_BANDS, Tuning
+from ..shell.choices.fitting import Tuning
+from ..shell.state import Setting
 from ..shell.work import CACHE, working
-from . import widgets
+from . import drivers, frequencies, widgets
+from .lambdas import automatic_lambda
+from .sliders import Sliders
 
-EPSILONS = [float(f"{lead}e{power}") for power in range(-8, 2) for lead in (1, 3)][:-1]
-_LAMBDAS_A_DECADE = 30
-_RULES = {"auto": "Automatic", "bic": "BIC, the paper's search", "evidence": "Evidence"}
-_HELP = {
-    "lam": "λ is the price of an edge: raise it for fewer edges.",
-    "alpha": "α moves the penalty from whole edges (0) to single bands (1), so that an edge can live in a few bands.",
-    "bands": "M is the number of frequency bands: more tell time scales apart, but leave fewer ordinates K to average.",
-    "eps": "ε sets how hard weak edges are pruned: the smaller it is, the harder.",
-}
+PAPER = (
+    "[Tugnait, “Sparse-Group Log-Sum Penalized Graphical Model Learning for Time Series” (2022)]"
+    "(https://arxiv.org/abs/2204.13824)"
+)
+_RULES = {"auto": "Automatic", "bic": "BIC, as in the paper", "evidence": "Evidence"}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    fitter: Fitter
+    graph: Graph
+    is_rough: bool = False
+    """The graph is a quick guess, and the page will run again when the real one is ready."""
 
 
 def settings_of(tuning: Tuning) -> Settings:
     method, paper = METHODS[tuning.method.value], tuning.paper.value
     return Settings(
         method=tuning.method.value,
-        lam=tuning.lam.value or rule_of(tuning),
+        lam=rule_of(tuning) if tuning.lam.value is None else tuning.lam.value,
         alpha=tuning.alpha.value if method.has_alpha else None,
         bands=tuning.bands.value if method.has_bands else None,
         eps=tuning.eps.value if method.has_eps else tuning.eps.default,
+        passes=tuning.passes.value,
         standardize=tuning.standardize.value,
         prewhiten=tuning.prewhiten.value and not paper,
+        solver=tuning.solver.value,
+        tol=tuning.tol.value,
+        robust=None if paper else tuning.robust.value,
+        factors=tuning.factors.value,
+        given=tuning.given.value,
+        frequencies=tuning.frequencies.value,
+        rate=tuning.rate.value,
     )
 
 
 def rule_of(tuning: Tuning) -> str:
     return "bic" if tuning.paper.value else tuning.rule.value
-
-
-def chosen_alpha(tuning: Tuning, settings: Settings) -> float | None:
-    """The α that the user chose, as against one that is only held while λ is set by hand."""
-    return None if st.session_state.get(_held(tuning)) == settings.alpha else settings.alpha
 
 
 def method_picker(tuning: Tuning, label: str = "Method", with_truth: bool = False) -> None:
@@ -67,146 +73,83 @@ def method_picker(tuning: Tuning, label: str = "Method", with_truth: bool = Fals
 
 
 def paper_switch(tuning: Tuning) -> None:
-    def keep(on: bool) -> None:
-        tuning.paper.set(on)
-        automatic_lambda(tuning)
-
-    about = "The paper's BIC search and no prewhitening. On weakly linked or slowly moving series, this invents edges."
-    st.toggle("As in the paper", help=about, **widgets.bound(tuning.paper.name, tuning.paper.value, keep))
-
-
-def further_settings(tuning: Tuning) -> None:
-    paper = tuning.paper.value
-    about = "Automatic uses BIC where links are strong, and otherwise the evidence rule, which can find no edges."
-    rule = widgets.bound(tuning.rule.name, rule_of(tuning), tuning.rule.set)
-    widgets.select("Rule for λ", _RULES, rule, disabled=paper, help=about)
-
-    def keep_standardize(on: bool) -> None:
-        tuning.standardize.set(on)
-        automatic_lambda(tuning)
-
-    about = "Scale each series to unit variance, so that units do not matter."
-    st.toggle(
-        "Standardise",
-        help=about,
-        **widgets.bound(tuning.standardize.name, tuning.standardize.value, keep_standardize),
+    about = (
+        f"Fit exactly as in {PAPER}: BIC chooses λ, and the data is neither filtered nor guarded against "
+        "disturbances. On real data, that often invents edges."
     )
-    about = "Filter the series whose spectrum is steep within a band. That leaves the true graph as it is."
-    prewhiten = widgets.bound(tuning.prewhiten.name, tuning.prewhiten.value and not paper, tuning.prewhiten.set)
-    st.toggle("Prewhiten", disabled=paper, help=about, **prewhiten)
+    st.toggle("As in the paper", help=about, **_rescaling(tuning, tuning.paper))
 
 
-def set_lambda(tuning: Tuning, lam: float, alpha: float) -> None:
-    """Take λ over by hand. The α on screen stays, where the rule had moved it from the usual one."""
-    tuning.lam.set(lam)
-    if tuning.alpha.value is None and alpha != USUAL_ALPHA and METHODS[tuning.method.value].has_alpha:
-        tuning.alpha.set(alpha)
-        st.session_state[_held(tuning)] = alpha
-
-
-def automatic_lambda(tuning: Tuning) -> None:
-    tuning.lam.reset()
-    if st.session_state.pop(_held(tuning), None) == tuning.alpha.value:
-        tuning.alpha.reset()
+def further_settings(tuning: Tuning, table: Table | None = None) -> None:
+    """What the graph is of, and beside that how it is fitted."""
+    left, right = st.columns(2, gap="medium")
+    if table is not None:
+        with left:
+            drivers.controls(tuning, table)
+            frequencies.controls(tuning, table)
+    with right:
+        _preparation(tuning)
 
 
 def fit_with_sliders(tuning: Tuning, table: Table, place: DeltaGenerator | None) -> tuple[Fitter, Graph]:
-    """Fit, and draw the sliders in ``place`` at what the fit used. If it fails, they are there to mend it with."""
-    fitter, graph = Fitter(table, settings_of(tuning), CACHE), None
+    found = fit(tuning, table, place)
+    return found.fitter, found.graph
+
+
+def fit(tuning: Tuning, table: Table, place: DeltaGenerator | None, hurry: bool = False) -> Fit:
+    """Fit, and draw the sliders in ``place`` at what the fit used. With ``hurry``, a slow fit starts out rough."""
+    fitter, found = Fitter(table, Settings(tuning.method.value), CACHE), None
     try:
-        with working() as progress:
-            graph = fitter.graph(progress)
+        fitter = Fitter(table, settings_of(tuning), CACHE)
+        found = _fitted(fitter, hurry)
     except DataError as error:
         problem = error
     if place is not None:
         with place:
-            _Sliders(tuning, fitter, graph).draw()
-    if graph is None:
+            Sliders(tuning, fitter, found.graph if found else None).draw()
+    if found is None:
         raise problem
-    return fitter, graph
+    return found
 
 
-def _held(tuning: Tuning) -> str:
-    return f"{tuning.alpha.name} held"
+def _fitted(fitter: Fitter, hurry: bool) -> Fit:
+    with working() as progress:
+        return Fit(fitter, fitter.graph(progress))
 
 
-@dataclass(frozen=True)
-class _Sliders:
-    tuning: Tuning
-    fitter: Fitter
-    graph: Graph | None
+def _preparation(tuning: Tuning) -> None:
+    paper = tuning.paper.value
+    prewhiten = tuning.prewhiten.value and not paper
+    robust = prewhiten if paper or tuning.robust.value is None else tuning.robust.value
+    st.toggle(
+        "Robust preparation",
+        disabled=paper,
+        help="Crises, spikes, trends, exact cycles and filters make unrelated series look linked. This allows for "
+        "each one that it finds, and the Preparation tab shows what it did.",
+        **widgets.bound(tuning.robust.name, robust, lambda on: tuning.robust.set(None if on and prewhiten else on)),
+    )
+    st.toggle(
+        "Prewhiten",
+        disabled=paper,
+        help="Filter each slowly moving series by its own past, so that its slow swings do not drown the rest. That "
+        "leaves the true graph as it is.",
+        **widgets.bound(tuning.prewhiten.name, prewhiten, tuning.prewhiten.set),
+    )
+    about = "Put all series on one scale, so that their units do not matter."
+    st.toggle("Standardise", help=about, **_rescaling(tuning, tuning.standardize))
+    about = (
+        "Both rules weigh a graph's fit against its number of edges. BIC suits strong links. Evidence is stricter, "
+        "and can find that there are none. Automatic picks between them."
+    )
+    rule = widgets.bound(tuning.rule.name, rule_of(tuning), tuning.rule.set)
+    widgets.select("Rule for λ", _RULES, rule, disabled=paper, help=about)
 
-    @property
-    def alpha(self) -> float:
-        return self.graph.alpha if self.graph else self.fitter.settings.first_alpha
 
-    def draw(self) -> None:
-        self._lambda()
-        self._alpha()
-        self._bands()
-        self._eps()
-        tuning = self.tuning
-        by_hand = tuning.lam.value is not None
-        only_alpha = not by_hand and tuning.alpha.value is not None
-        st.button(
-            "Back to automatic α" if only_alpha else "Back to automatic λ",
-            key=f"{tuning.lam.name}_automatic",
-            icon=":material/restart_alt:",
-            on_click=tuning.alpha.reset if only_alpha else lambda: automatic_lambda(tuning),
-            disabled=not (by_hand or only_alpha),
-            width="stretch",
-        )
+def _rescaling(tuning: Tuning, switch: Setting[bool]) -> widgets.Binding:
+    """For a switch that changes the scale of λ, which therefore goes back to its rule."""
 
-    def _lambda(self) -> None:
-        tuning, graph = self.tuning, self.graph
-        lam = graph.lam if graph else tuning.lam.value or 0.1
-        options = self._lambda_grid() if graph else [lam / 2, lam * 2]
-        # A chosen λ lies between the stops. It stays one of them, so that they hold still while the slider moves.
-        extra = f"{tuning.lam.name} stop"
-        if lam not in options:
-            st.session_state[extra] = lam
-        stops = {f"{value:.3g}": value for value in sorted({*options, st.session_state.get(extra, lam)})}
-        stops[f"{lam:.3g}"] = lam
-        how = f"chosen by {RULE_NAMES[graph.rule]}" if graph and graph.rule else "set by hand" if graph else "penalty"
-        shown = widgets.bound_to_result(
-            tuning.lam.name,
-            f"{lam:.3g}",
-            lambda stop: set_lambda(tuning, stops.get(stop, float(stop)), self.alpha),
-        )
-        st.select_slider(f"**λ**, {how}", list(stops), help=_HELP["lam"], **shown)
+    def keep(on: bool) -> None:
+        switch.set(on)
+        automatic_lambda(tuning)
 
-    def _lambda_grid(self) -> list[float]:
-        """Whole decades round the λ that leaves no edge, which is known without a fit."""
-        fitter = self.fitter
-        top = CACHE.get((fitter.key, "top"), lambda: no_edge_lambda(fitter.prepared.spectrum.matrices, 0))
-        highest = math.ceil(math.log10(max(top, 1e-110) * max(fitter.settings.eps, 1)))
-        steps = range((highest - 4) * _LAMBDAS_A_DECADE, highest * _LAMBDAS_A_DECADE + 1)
-        return [float(f"{10 ** (step / _LAMBDAS_A_DECADE):.3g}") for step in steps]
-
-    def _alpha(self) -> None:
-        method, alpha = self.fitter.settings.recipe, self.tuning.alpha
-        label = "**α**, share on single bands" if method.has_alpha else f"**α**, not used by {method.label}"
-        shown = widgets.bound_to_result(alpha.name, self.alpha, lambda value: alpha.set(round(value, 6)))
-        st.slider(label, 0.0, 1.0, step=0.05, disabled=not method.has_alpha, help=_HELP["alpha"], **shown)
-
-    def _bands(self) -> None:
-        method, rows = self.fitter.settings.recipe, len(self.fitter.table.values)
-        bands = self.graph.bands if self.graph else self.fitter.settings.bands or default_bands(rows)
-        ordinates = self.graph.internals.ordinates if self.graph else ordinates_per_band(rows, bands)
-        label = (
-            f"**M**, bands of K = {ordinates:,} ordinates" if method.has_bands else f"**M**, not used by {method.label}"
-        )
-        highest = max(min(most_bands(rows), MOST_BANDS), bands, 2)
-        shown = widgets.bound(self.tuning.bands.name, bands, self.tuning.bands.set)
-        st.slider(label, 1, highest, disabled=not method.has_bands, help=_HELP["bands"], **shown)
-
-    def _eps(self) -> None:
-        method, eps = self.fitter.settings.recipe, self.tuning.eps
-        st.select_slider(
-            "**ε**, softness of pruning" if method.has_eps else f"**ε**, not used by {method.label}",
-            sorted({*EPSILONS, eps.value}),
-            format_func=lambda value: f"{value:g}",
-            disabled=not method.has_eps,
-            help=_HELP["eps"],
-            **widgets.showing(eps),
-        )
+    return widgets.bound(switch.name, switch.value, keep)

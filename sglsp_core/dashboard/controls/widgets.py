@@ -13,12 +13,13 @@ from ..shell.messages import explained
 from ..shell.state import Setting
 
 Subject = TypeVar("Subject")
+Binding = dict[str, Any]
 
 _PIXEL_RATIO = 3
 _ECHO_SECONDS = 2.0
 
 
-def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: str | None = "value") -> dict[str, Any]:
+def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: str | None = "value") -> Binding:
     """The arguments for a widget that shows ``shown``, and hands what the user enters to ``keep``.
 
     ``shown`` is the widget's default too, under the name ``default_as``. A browser hears of a value only in the run
@@ -38,7 +39,7 @@ def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: st
     return {"key": key, "on_change": changed, **({default_as: shown} if default_as else {})}
 
 
-def bound_to_result(key: str, shown: object, keep: Callable[[Any], object]) -> dict[str, Any]:
+def bound_to_result(key: str, shown: object, keep: Callable[[Any], object]) -> Binding:
     """As ``bound``, for a slider that a fit can move.
 
     A browser sends every widget's value with each request. Until it has heard of the move it sends the old value,
@@ -55,17 +56,17 @@ def bound_to_result(key: str, shown: object, keep: Callable[[Any], object]) -> d
     return bound(key, shown, keep_unless_echo)
 
 
-def showing(setting: Setting[Any]) -> dict[str, Any]:
+def showing(setting: Setting[Any]) -> Binding:
     return bound(setting.name, setting.value, setting.set)
 
 
-def select(label: str, options: Mapping[Any, str], binding: dict[str, Any], **more: Any) -> None:
+def select(label: str, options: Mapping[Any, str], binding: Binding, **more: Any) -> None:
     """``options`` maps values to labels, and ``binding`` is from ``bound`` or ``showing``."""
     index = list(options).index(binding.pop("value"))
     st.selectbox(label, list(options), index, options.__getitem__, **binding, **more)
 
 
-def segments(label: str, options: Mapping[Any, str], binding: dict[str, Any], **more: Any) -> None:
+def segments(label: str, options: Mapping[Any, str], binding: Binding, **more: Any) -> None:
     default = binding.pop("value")
     st.segmented_control(
         label, list(options), default=default, format_func=options.__getitem__, required=True, **binding, **more

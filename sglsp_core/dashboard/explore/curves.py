@@ -4,54 +4,47 @@ from typing import Any
 
 import streamlit as st
 
-from ...estimate.selection import ALPHAS, Search
+from ...estimate.selection import ALPHAS
 from ...figures.score_curve import score_curve
 from ...graph.notes import RULE_NAMES
-from ..controls import tuning, widgets
+from ..controls import lambdas, tuning, widgets
 from ..shell.choices.fitting import TUNING
 from ..shell.work import working
 from .view import View
 
 _ABOUT = {
-    "bic": "BIC weighs fit against the number of non-zero entries.",
-    "evidence": "The evidence score refits each graph with no penalty, and charges each edge what chance could give.",
+    "bic": "It weighs how well a graph fits the data against how many numbers that takes.",
+    "evidence": "It counts an edge only as far as it improves the fit by more than chance would.",
 }
 
 
 def show(view: View) -> None:
-    """With λ set by hand the search runs here, after the heatmap has gone to the browser."""
+    """With λ set by hand the search runs here, after the figures have gone to the browser."""
     graph, settings = view.graph, view.fitter.settings
-    searcher = view.fitter.with_settings(lam=tuning.rule_of(TUNING), alpha=tuning.chosen_alpha(TUNING, settings))
+    searcher = view.fitter.with_settings(lam=tuning.rule_of(TUNING), alpha=lambdas.chosen_alpha(TUNING, settings))
+    has_alpha = settings.recipe.has_alpha
     with working() as progress:
         search = searcher.search(progress)
-    assert search is not None
-    has_alpha = settings.recipe.has_alpha
-    columns = st.columns([3, 2] if has_alpha else 1)
+        assert search is not None
+        tried = [(graph.lam, alpha) for alpha in sorted({*ALPHAS, graph.alpha})]
+        over_alpha = view.fitter.scores(search.rule, tried, progress) if has_alpha else ()
 
     def set_lambda(target: list[Any]) -> None:
-        tuning.set_lambda(TUNING, float(target[0]), search.over_lambda[0].alpha)
-
-    with columns[0]:
-        figure = score_curve(search.over_lambda, search.rule, "lam", graph.lam)
-        widgets.clickable_chart(figure, "lambda_curve", "The score and the number of edges along λ", set_lambda)
-    if has_alpha:
-        with columns[1]:
-            _alpha_curve(view, search)
-    st.caption(
-        f"Here {RULE_NAMES[search.rule]} decides, and gives λ = {search.chosen.lam:.3g}. {_ABOUT[search.rule]} "
-        f"Lower is better. Click a point to set λ{' or α' if has_alpha else ''}."
-    )
-
-
-def _alpha_curve(view: View, search: Search) -> None:
-    graph = view.graph
-    alphas = sorted({*ALPHAS, graph.alpha})
-    with working() as progress:
-        points = view.fitter.scores(search.rule, [(graph.lam, alpha) for alpha in alphas], progress)
+        lambdas.set_lambda(TUNING, float(target[0]), search.over_lambda[0].alpha)
 
     def set_alpha(target: list[Any]) -> None:
         TUNING.lam.set(graph.lam)
         TUNING.alpha.set(float(target[0]))
 
-    figure = score_curve(points, search.rule, "alpha", graph.alpha)
-    widgets.clickable_chart(figure, "alpha_curve", "The score and the number of edges along α", set_alpha)
+    columns = st.container(key="figures_of_choice").columns([3, 2] if has_alpha else 1)
+    with columns[0]:
+        figure = score_curve(search.over_lambda, search.rule, "lam", graph.lam)
+        widgets.clickable_chart(figure, "lambda_curve", "The score and the number of edges along λ", set_lambda)
+    if has_alpha:
+        with columns[1]:
+            figure = score_curve(over_alpha, search.rule, "alpha", graph.alpha)
+            widgets.clickable_chart(figure, "alpha_curve", "The score and the number of edges along α", set_alpha)
+    st.caption(
+        f"Each point is a graph, and {RULE_NAMES[search.rule]} scores it: lower is better. {_ABOUT[search.rule]} The "
+        f"best is at λ = {search.chosen.lam:.3g}. Click a point to set λ{' or α' if has_alpha else ''}."
+    )

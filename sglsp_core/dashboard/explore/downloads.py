@@ -4,6 +4,8 @@ from functools import partial
 
 import streamlit as st
 
+from ..controls import arrangement
+from ..shell import link
 from .view import View
 
 _FILES = (
@@ -11,9 +13,10 @@ _FILES = (
         "Everything (zip)",
         "sglsp",
         ".zip",
-        "The data, settings, versions and results, with a script that fits the graph again.",
+        "The data, settings, versions and results, with a script that fits the graph again. The Data page opens it.",
     ),
-    ("Edges (CSV)", "edges", ".csv", "A row for each edge, with its weight and coherence."),
+    ("Edges (CSV)", "edges", ".csv", "A row for each edge, with its strength, sign, lead and time scale."),
+    ("Arrows (CSV)", "arrows", ".arrows.csv", "Whose past predicts whom, at which lag. Prediction, not cause."),
     ("Matrix (CSV)", "weights", ".matrix.csv", "The weight of every pair."),
     ("GraphML", "graph", ".graphml", "For networkx, igraph and Cytoscape, with groups and positions."),
     ("GEXF", "graph", ".gexf", "For Gephi, with groups and positions."),
@@ -21,20 +24,30 @@ _FILES = (
         "Figures (HTML)",
         "figures",
         ".html",
-        "Both figures as they are on screen, in one page that works offline.",
+        "Both figures and the notes, in one page that works offline.",
     ),
 )
 
 
 def show(view: View) -> None:
-    from ...export.formats import FORMATS, Exhibit
+    from ...export.formats import Exhibit, download
 
-    exhibit = Exhibit(view.loaded.dataset, view.graph, view.links, view.positions)
+    exhibit = Exhibit(
+        view.loaded.dataset,
+        view.graph,
+        view.links,
+        view.positions,
+        stability=view.stability,
+        communities=arrangement.by_community(view.coherences).groups,
+        view=link.view(),
+    )
     with st.container(horizontal=True):
         for label, stem, suffix, about in _FILES:
+            if stem == "arrows" and not len(view.graph.internals.arrows):
+                continue
             st.download_button(
                 label,
-                partial(FORMATS[suffix], exhibit),
+                partial(download, suffix, exhibit),
                 file_name=stem + suffix,
                 help=about,
                 icon=":material/download:",

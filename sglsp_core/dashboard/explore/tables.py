@@ -1,42 +1,82 @@
 """The graph as tables: its edges, its series, and the notes on how it came about."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from ...analysis import structure
+from ...common.errors import DataError
+from ...figures.remarks import details_by_pair, lead_phrase
+from ...graph.links import Links
 from ..controls import arrangement, inspection
+from ..controls.table import table
+from ..controls.tuning import PAPER
 from ..shell import messages
+from ..shell.choices.view import BAND
 from ..shell.work import cached
+from . import shares
 from .view import RESAMPLES, View
 
 _DECIMALS = st.column_config.NumberColumn(format="%.3f")
+_DIGITS = st.column_config.NumberColumn(format="%.3g")
+_SHARE = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1, step=0.01)
+_MOVEMENTS = {1: "Together", -1: "Opposite", 0: "Mixed"}
 
 
 def edges(view: View) -> None:
-    links = view.links
+    """The edges that the figures show, with the strengths that they show."""
+    links, graph, band = view.links, view.graph, BAND.value - 1 if BAND.value else None
     order = np.argsort(-links.strength, kind="stable")
     rows, columns = links.rows[order], links.columns[order]
-    names = np.array(links.names, dtype=object)
-    table = pd.DataFrame(
+    pairs, names = list(zip(rows.tolist(), columns.tolist(), strict=True)), np.array(links.names, dtype=object)
+    details = details_by_pair(graph).reindex(pd.MultiIndex.from_arrays([rows, columns]))
+    frame = pd.DataFrame(
         {
             "Series": names[rows],
             "Linked with": names[columns],
-            "Weight": view.graph.weights.to_numpy()[rows, columns],
-            "Coherence": view.coherences.matrix()[rows, columns],
+            "Weight": Links.of(graph, "weight", band).matrix()[rows, columns],
+            "Coherence": Links.of(graph, "coherence", band).matrix()[rows, columns],
+            "Movement": [_MOVEMENTS[sign] for sign in details["sign"]],
+            "Lead": [_lead(view, pair, lead) for pair, lead in zip(pairs, details["lead"], strict=True)],
+            "Time scale": details["timescale"].to_numpy(),
         }
     )
-    style = {"Weight": st.column_config.NumberColumn(format="%.3g"), "Coherence": _DECIMALS}
+    if view.truth is not None:
+        frame["True"] = view.truth[rows, columns]
+    about = "To see how far each edge can be trusted, turn on Measure stability under View."
     if view.stability is not None:
-        table["Stability"] = view.stability[rows, columns]
-        style["Stability"] = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1)
-    inspection.edge_table(table, list(zip(rows.tolist(), columns.tolist(), strict=True)), "edges", column_config=style)
-    about = (
-        f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
-        if view.stability is not None
-        else "To see how far each edge can be trusted, turn on Measure stability under View."
+        frame["Stability"] = view.stability[rows, columns]
+        about = f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
+    style = {"Weight": _DIGITS, "Coherence": _DECIMALS, "Stability": _SHARE}
+    inspection.edge_table(frame, pairs, "edges", file="edge_table", column_config=style)
+    alone = f"Weight and coherence are those of band {BAND.value} alone. " if BAND.value else ""
+    st.caption(
+        f"Click a row to inspect that edge. {alone}Movement says whether the two rise and fall together, once any "
+        f"delay is allowed for, and time scale where the link is strongest. {about}"
     )
-    st.caption(f"Click a row to inspect that edge. {about}")
+    if len(graph.internals.arrows):
+        _arrows(view)
+
+
+def _lead(view: View, pair: tuple[int, int], lead: float) -> str:
+    if math.isnan(lead) or not lead:
+        return "Unclear" if lead else "Neither"
+    return lead_phrase(view.links.names[pair[0]], view.links.names[pair[1]], lead, view.fitter.timescale)
+
+
+def _arrows(view: View) -> None:
+    arrows, names = view.graph.arrows, view.graph.names
+    ends = np.sort([names.get_indexer(pd.Index(arrows[end])) for end in ("source", "target")], axis=0)
+    frame = arrows.astype({"source": str, "target": str})
+    frame = frame.set_axis(["The past of", "Predicts", "Rows later", "Coefficient"], axis=1)
+    pairs = list(zip(*ends.tolist(), strict=True))
+    inspection.edge_table(frame, pairs, "arrows", file="arrows", column_config={"Coefficient": _DECIMALS})
+    st.caption(
+        "The arrows. A rise of one in the first series predicts a rise of the coefficient in the second, that many "
+        "rows later. This is prediction, not cause."
+    )
 
 
 def series(view: View) -> None:
@@ -50,16 +90,23 @@ def series(view: View) -> None:
         **({word.capitalize(): groups} if groups else {}),
         "Community": communities,
     }
-    table = pd.concat([pd.DataFrame(labels), measures.rename(columns=str.capitalize)], axis=1)
-    st.dataframe(
-        table.sort_values(["Degree", "Strength"], ascending=False),
-        hide_index=True,
-        column_config={"Strength": st.column_config.NumberColumn(format="%.3g"), "Betweenness": _DECIMALS},
+    frame = pd.concat([pd.DataFrame(labels), measures.rename(columns=str.capitalize)], axis=1)
+    explained = (
+        "Explained is the share of a series' movements that the others explain through the graph, in the last "
+        "quarter of the rows, which was held out of a second fit."
     )
+    try:
+        found = shares.measured(view.fitter)
+        frame["Explained"] = np.nan if found is None else found
+    except DataError as problem:
+        explained = messages.literal(f"The share that the others explain cannot be measured. {problem}")
+    style = {"Strength": _DIGITS, "Betweenness": _DECIMALS, "Explained": _SHARE}
+    frame = frame.sort_values(["Degree", "Strength"], ascending=False)
+    table(frame, "series_table", file="series", column_config=style, placeholder="…")
     sampled = ", estimated from a sample" if len(links.names) > structure.EXACT_BETWEENNESS_UP_TO else ""
     st.caption(
         f"Degree counts a series' edges, and strength adds up their {links.measure}. Betweenness is the share of "
-        f"shortest paths that run through it{sampled}. Click a heading to sort."
+        f"shortest paths between other series that run through it{sampled}. {explained} Click a heading to sort."
     )
     agreement(view)
 
@@ -86,3 +133,4 @@ def notes(view: View) -> None:
         "An edge is no proof of cause. A driver that is not in the data links the series that it drives, and the "
         "method assumes that the links stay the same over the whole period."
     )
+    st.caption(f"The method is that of {PAPER}.")

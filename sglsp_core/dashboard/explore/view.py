@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import streamlit as st
 
 from ...analysis.resampling import frequencies
-from ...estimate.arrays import Reals
+from ...estimate.arrays import Mask, Reals
 from ...graph.fitting import Fitter
 from ...graph.links import Links
 from ...graph.result import Graph
 from ..controls import arrangement, widgets
+from ..controls.tuning import Fit
 from ..shell import messages
 from ..shell.choices.view import (
     BAND,
@@ -17,16 +18,19 @@ from ..shell.choices.view import (
     COLOURINGS,
     LAYOUT,
     LEAST_STABILITY,
+    MARKS,
     MEASURE,
     MEASURES,
     NODE,
+    SHARES,
     STABILITY,
 )
 from ..shell.sources import Loaded
 from ..shell.work import cached
+from . import shares
 
 RESAMPLES = 50
-_PAGE = "explore"
+PAGE, TAB = "explore", "explore_tab"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +45,19 @@ class View:
     positions: Reals
     stability: Reals | None
     node: int | None
+    truth: Mask | None
+    shares: Reals | None
+    """How much of each series the others explain in held-out rows, if that is to be shown and is ready."""
+    is_rough: bool
+
+    @property
+    def group_heading(self) -> str:
+        """What the groups on screen are."""
+        return self.loaded.group_word.capitalize() if self.links.groups == self.coherences.groups else "Community"
 
 
-def build(loaded: Loaded, fitter: Fitter, graph: Graph) -> View:
+def build(loaded: Loaded, fit: Fit) -> View:
+    fitter, graph = fit.fitter, fit.graph
     coherences = Links.of(graph, "coherence")
     grouped = coherences
     if coherences.groups is None or COLOURING.value == "communities":
@@ -52,16 +66,23 @@ def build(loaded: Loaded, fitter: Fitter, graph: Graph) -> View:
         BAND.reset()
     links = replace(Links.of(graph, MEASURE.value, BAND.value - 1 if BAND.value else None), groups=grouped.groups)
     stability = None
-    if STABILITY.value:
+    if STABILITY.value and not fit.is_rough:
         key = ("stability", fitter.key, fitter.settings)
         stability = cached(key, "Resampling", lambda progress: frequencies(fitter, graph, RESAMPLES, 0, progress))
         links = links.only(stability[links.rows, links.columns] >= LEAST_STABILITY.value)
     if NODE.value is not None and NODE.value not in links.names:
-        messages.warn([f"The link lights up a series that this data does not have: {NODE.value[:60]}."])
+        if NODE.value not in loaded.offered:
+            messages.warn([f"The link lights up a series that this data does not have: {NODE.value[:60]}."])
         NODE.reset()
     node = None if NODE.value is None else links.names.index(NODE.value)
-    positions = arrangement.positions(grouped, LAYOUT.value, _PAGE, (fitter.table.key, coherences.groups))
-    return View(loaded, fitter, graph, links, coherences, positions, stability, node)
+    # By the data's own groups, which still cover the known drivers: naming one must not move the other nodes.
+    data = fitter.table.key, None if loaded.dataset.groups is None else tuple(loaded.dataset.groups)
+    positions = arrangement.positions(grouped, LAYOUT.value, PAGE, data, settle=not fit.is_rough)
+    known = loaded.dataset.truth
+    truth = None if known is None else known.loc[graph.names, graph.names].to_numpy(bool)
+    wanted = shares.on_nodes(loaded) or st.session_state.get(TAB) == "Series"
+    filled = shares.when_ready(fitter) if wanted and not fit.is_rough else None
+    return View(loaded, fitter, graph, links, coherences, positions, stability, node, truth, filled, fit.is_rough)
 
 
 def controls(view: View) -> None:
@@ -84,13 +105,11 @@ def controls(view: View) -> None:
 
 
 def _edge_controls(view: View) -> None:
-    about = "Weight is the paper's: the size of the entry in the inverse spectrum. Coherence rescales it to 0 to 1."
+    about = "Coherence is a link's strength from 0 to 1, like a correlation. Weight, the paper's measure, has no limit."
     widgets.segments("Strength of an edge", MEASURES, widgets.showing(MEASURE), help=about)
-    labels = view.loaded.timescale.band_labels(view.graph.internals.limits) if view.graph.bands > 1 else []
+    labels = view.fitter.timescale.band_labels(view.graph.internals.limits) if view.graph.bands > 1 else []
     bands = {0: "All bands", **{number: f"{number}: {label}" for number, label in enumerate(labels, 1)}}
-    widgets.select(
-        "Time scale", bands, widgets.showing(BAND), disabled=not labels, help="The graph of one frequency band alone."
-    )
+    widgets.select("Band", bands, widgets.showing(BAND), disabled=not labels, help="Only the edges of one time scale.")
     about = f"Refit on {RESAMPLES} random halves of the data, and count how often each edge comes back."
     widgets.toggle(STABILITY, "Measure stability", help=about)
     st.slider(
@@ -103,22 +122,30 @@ def _edge_controls(view: View) -> None:
             LEAST_STABILITY.name, LEAST_STABILITY.value, lambda share: LEAST_STABILITY.set(round(share, 6))
         ),
     )
+    if view.truth is not None:
+        widgets.toggle(MARKS, "Mark true, false and missed edges", help="With this off, colours show the sign.")
 
 
 def _node_controls(view: View) -> None:
     def keep_colouring(colouring: str) -> None:
         COLOURING.set(colouring)
         if LAYOUT.value != "force":
-            arrangement.rearrange(_PAGE)
+            arrangement.rearrange(PAGE)
 
     def keep_layout(layout: str) -> None:
         LAYOUT.set(layout)
-        arrangement.rearrange(_PAGE)
+        arrangement.rearrange(PAGE)
 
     has_groups = view.coherences.groups is not None
     colouring = widgets.bound(COLOURING.name, COLOURING.value if has_groups else "communities", keep_colouring)
-    about = "Communities are sets of series with many edges among them, found by the Louvain method."
+    about = "Communities are sets of series with many edges among them (by the Louvain method)."
     widgets.select("Colour and order by", COLOURINGS, colouring, disabled=not has_groups, help=about)
     widgets.select("Layout", arrangement.LAYOUT_NAMES, widgets.bound(LAYOUT.name, LAYOUT.value, keep_layout))
-    about = "Nodes stay put while sliders move. This places them for the graph now on screen."
-    st.button("Rearrange", icon=":material/shuffle:", on_click=arrangement.rearrange, args=(_PAGE,), help=about)
+    about = "How much of each series the others explain in the last quarter of the rows, by a fit to the rest alone."
+    st.toggle(
+        "Fill nodes by share explained",
+        help=about,
+        **widgets.bound(SHARES.name, shares.on_nodes(view.loaded), SHARES.set),
+    )
+    about = "Nodes stay put while sliders move. This places them afresh, dragged ones too."
+    st.button("Rearrange", icon=":material/shuffle:", on_click=arrangement.rearrange, args=(PAGE,), help=about)

@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ...common.cache import Cache
+from ...common.errors import DataError
 from ...common.progress import Progress
 from .messages import literal
 
@@ -20,16 +21,18 @@ CACHE = Cache(512 * 2**20)
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _slot: ContextVar[DeltaGenerator] = ContextVar("slot")
+_put_off: ContextVar[dict[str, Callable[[], None]]] = ContextVar("put off")
 
 
 @contextmanager
 def progress_slot() -> Iterator[None]:
     """Reserve the place where progress shows during this run of the page."""
-    token = _slot.set(st.container(key="progress").empty())
+    slot, put_off = _slot.set(st.container(key="progress").empty()), _put_off.set({})
     try:
         yield
     finally:
-        _slot.reset(token)
+        _slot.reset(slot)
+        _put_off.reset(put_off)
 
 
 @contextmanager
@@ -65,3 +68,33 @@ def cached(key: Hashable, message: str, compute: Callable[[Progress], Value]) ->
             return compute(progress)
 
     return CACHE.get(key, visibly)
+
+
+def later(name: str, key: Hashable, message: str, compute: Callable[[Progress], Value]) -> Value | None:
+    """The value for ``key`` if it is ready. If not, None: the page is drawn without it, and ``finish`` computes it.
+
+    Each ``name`` holds one value for this browser. A DataError from ``compute`` is raised here, in the next run.
+    """
+    held_for, outcome = st.session_state.get(f"later {name}", (None, None))
+    if held_for == key:
+        if isinstance(outcome, DataError):
+            raise outcome
+        return cast(Value, outcome)
+
+    def run() -> None:
+        try:
+            with working(message) as progress:
+                st.session_state[f"later {name}"] = key, compute(progress)
+        except DataError as problem:
+            st.session_state[f"later {name}"] = key, problem
+
+    _put_off.get()[name] = run
+    return None
+
+
+def finish() -> None:
+    """The last call of a page that uses ``later``: do the work that was put off, and draw the page again."""
+    if tasks := _put_off.get():
+        for task in tasks.values():
+            task()
+        st.rerun()

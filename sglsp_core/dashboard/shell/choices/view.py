@@ -10,10 +10,12 @@ MEASURES = {"weight": "Weight", "coherence": "Coherence"}
 MEASURE = choice("measure", "weight", MEASURES)
 BAND = whole("band", 0, 0, MOST_BANDS)
 LAYOUT = choice("layout", "force", LAYOUTS)
-COLOURINGS = {"groups": "Sectors or groups", "communities": "Communities"}
+COLOURINGS = {"groups": "The data's groups", "communities": "Communities"}
 COLOURING = choice("colour", "groups", COLOURINGS)
 NODE: Setting[str | None] = Setting("node", None, str)
 STABILITY = flag("stability", False)
 LEAST_STABILITY = number("stable", 0.0, 0.0, 1.0)
+MARKS = flag("marks", True)
+SHARES: Setting[bool | None] = Setting("shares", None, flag("shares", True).parse)
 
 TIED_TO_DATA: tuple[Setting[Any], ...] = (NODE, BAND, STABILITY)

@@ -1,0 +1,57 @@
+"""What was done to the data before the fit: the robust steps, and the hidden drivers that were taken out."""
+
+import pandas as pd
+import streamlit as st
+
+from ...figures.drivers import driver_shares
+from ...figures.preparation import row_weights, spectrum_left_out
+from ...graph.notes import preparation_notes
+from ..controls import widgets
+from ..controls.table import table
+from ..shell import messages
+from ..shell.work import working
+from .view import View
+
+
+def steps(view: View) -> None:
+    fitter, settings = view.fitter, view.fitter.settings
+    with working() as progress:
+        prepared = fitter.prepare(progress)
+    notes = preparation_notes(fitter.table, prepared, settings, fitter.timescale)
+    if not settings.is_robust:
+        notes.append("Robust preparation is off, so crises, trends and cycles stay in the data and can invent edges.")
+    messages.bullets(notes or ["Nothing needed doing: the data has no crisis, trend, exact cycle or filter."])
+    left, right = st.container(key="figures_of_preparation").columns(2)
+    with left:
+        widgets.chart(row_weights(fitter.table.index, prepared.steps.weights), "weights", "The weight of each row")
+        st.caption(
+            "How much each row counts. A few rows in which everything moves a lot would decide the whole graph, so "
+            "they count less, and quiet rows more."
+        )
+    with right:
+        figure = spectrum_left_out(fitter.table, prepared, settings.span, fitter.timescale)
+        widgets.chart(figure, "left_out", "The spectrum, with what was left out")
+        st.caption(
+            "How much the series move at each time scale, on average. A sharp peak that they share, or a stretch "
+            "that a filter has emptied, would link them all, so it is left out."
+        )
+
+
+def drivers(view: View) -> None:
+    shares = view.graph.drivers
+    assert shares is not None
+    links = view.links
+    left, right = st.container(key="figures_of_drivers").columns([1, 1.3])
+    with left:
+        widgets.chart(driver_shares(view.graph, links), "driver_shares", "The share explained, by group and band")
+    with right:
+        bands = [f"Band {band}" for band in range(1, shares.shape[1] + 1)]
+        numbers = shares.set_axis(bands, axis=1).reset_index(drop=True)
+        numbers.insert(0, "All bands", numbers.mean(axis=1))
+        frame = pd.concat([pd.DataFrame({"Series": links.names, view.group_heading: links.groups}), numbers], axis=1)
+        style = {name: st.column_config.NumberColumn(format="percent", step=0.01) for name in numbers}
+        table(frame.sort_values("All bands", ascending=False), "driver_table", file="drivers", column_config=style)
+    st.caption(
+        "The share of each series' movements that the hidden drivers explain, from the slowest band to the fastest. "
+        "The graph is that of what is left."
+    )

@@ -1,0 +1,146 @@
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.browser import go_to, settle, slider, upload
+from tests.browser.network import Network
+from tests.browser.reading import chart, layout_faults
+from tests.helpers import HOSTILE_NAMES, linked_frame
+
+CROWD = "?source=synthetic&clusters=12&n=256&method=iid&lam=0.12"
+
+
+def close_window(page):
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    expect(page.get_by_role("dialog")).to_be_hidden()
+
+
+def test_the_pointer_finds_the_edge_aimed_at_in_a_crowd(open_page):
+    page = open_page(CROWD)
+    network = Network(page)
+    network.press("Zoom in")
+    pixels, box = network.pixels(), network.frame.bounding_box()
+    middle = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 - 20])
+    inside = (np.abs(pixels - middle) < 170).all(axis=1)
+    aimed = [pair for pair in network.pairs() if inside[list(pair)].all()][:20]
+    assert len(aimed) == 20
+    for first, second in aimed:
+        expect(network.hover((first, second)).locator("b")).to_have_text([f"x{first + 1}", f"x{second + 1}"])
+    for first, second in (aimed[0], aimed[0], aimed[-1]):
+        network.click((first, second))
+        expect(page.get_by_role("dialog").get_by_role("heading", level=4)).to_have_text(
+            f"x{first + 1} and x{second + 1}"
+        )
+        close_window(page)
+
+    node = aimed[0][0]
+    network.hover([node])
+    page.wait_for_timeout(200)
+    assert network.unfaded() == {end for pair in network.pairs() if node in pair for end in pair}
+
+
+def test_a_drag_and_the_view_outlast_a_slider_and_zooming_names_every_series(open_page):
+    page = open_page(CROWD)
+    network = Network(page)
+    before = network.pixels()
+    outermost = before[:, 1].argmin()
+    network.drag(before[outermost], (-150, -12))
+    before[outermost] += (-150, -12)
+    np.testing.assert_allclose(network.pixels(), before, atol=1)
+
+    box = network.frame.bounding_box()
+    network.drag((box["x"] + 4, box["y"] + 40), (25, 15))
+    np.testing.assert_allclose(network.pixels(), before + np.array([25, 15]), atol=1)
+    page.mouse.wheel(0, -300)
+    page.wait_for_timeout(200)
+    zoomed, edges = network.pixels(), network.pairs()
+    assert np.ptp(zoomed) > 1.1 * np.ptp(before)
+    slider(page, "lam").press("ArrowRight")
+    settle(page)
+    assert network.pairs() != edges and "lam" in parse_qs(urlsplit(page.url).query)
+    np.testing.assert_allclose(network.pixels(), zoomed, atol=1)
+
+    network.press("Zoom in", 4)
+    page.wait_for_timeout(200)
+    assert {f"x{number}" for number in range(1, 97)} <= set(network.texts())
+    heatmap = chart(page, "heatmap")
+    corner = heatmap.locator(".nsewdrag").bounding_box()
+    network.drag((corner["x"] + 2, corner["y"] + 2), (corner["width"] / 7, corner["width"] / 7))
+    assert heatmap.locator(".ytick text").all_text_contents()[1:12] == [f"x{number}" for number in range(2, 13)]
+
+
+def test_names_full_of_markup_stay_text(open_page, tmp_path):
+    code = "--x_x--0_0--window.ran=1--x_x--0_0--"
+    names = [*HOSTILE_NAMES[:5], "{a|b} {c}", "<img src=b>", code]
+    linked_frame(names=names).to_csv(tmp_path / "mine.csv", index=False)
+    pd.DataFrame({"name": names, "group": 2 * ["{b}", "<i>g</i>", "$y$", code]}).to_csv(
+        tmp_path / "kinds.csv", index=False
+    )
+    page, requests = open_page("data"), []
+    page.on("request", lambda request: requests.append(request.url))
+    upload(page, tmp_path / "mine.csv", tmp_path / "kinds.csv")
+    go_to(page, "Explore")
+    network = Network(page)
+    assert {*names[:-1], "{b}", "<i>g</i>", "$y$"} <= set(network.texts())
+    for pair in ((1, 2), (5, 6), (6, 7)):
+        shown = network.hover(pair).locator("b").all_text_contents()
+        assert [name.replace("\u2060", "") for name in shown] == [names[end] for end in pair]
+    network.click([2])
+    sentence = page.get_by_text("![a](b) is linked").text_content()
+    assert "<b>x</b>" in sentence and "$x$" in sentence
+    assert page.evaluate("window.ran") is None
+    assert not [url for url in requests if url.endswith("/b") or "127.0.0.1" not in url]
+
+    page.get_by_role("tab", name="Export").click()
+    page.get_by_role("radio", name="SVG").click()
+    settle(page)
+    with page.expect_download() as download:
+        network.press("Save the network as a picture")
+    assert "&lt;b&gt;x&lt;/b&gt;" in download.value.path().read_text()
+
+
+def test_the_figures_stack_on_a_tablet_and_grow_with_the_window(open_page):
+    page = open_page()
+    network, spans = Network(page), []
+    for width, height in ((820, 1180), (1440, 900), (2560, 1440)):
+        page.set_viewport_size({"width": width, "height": height})
+        settle(page)
+        heatmap, box, pixels = chart(page, "heatmap").bounding_box(), network.frame.bounding_box(), network.pixels()
+        assert (box["y"] >= heatmap["y"] + heatmap["height"]) == (width == 820)
+        assert min(box["width"], heatmap["width"]) > 400 and box["x"] + box["width"] <= width
+        assert ((pixels > (box["x"], box["y"])) & (pixels < (box["x"] + box["width"], box["y"] + box["height"]))).all()
+        assert layout_faults(page) == []
+        spans.append(np.ptp(pixels, axis=0).max())
+    assert spans[2] > 1.7 * spans[1]
+
+    network.press("Network in full screen")
+    page.wait_for_function("document.fullscreenElement?.querySelector('.echarts-container').chart.getWidth() > 2000")
+    network.press("Network in full screen")
+    settle(page)
+    assert np.ptp(network.pixels(), axis=0).max() == pytest.approx(spans[2], abs=1)
+
+
+def test_a_sorted_table_stays_sorted_through_a_click_and_a_slider(open_page):
+    page = open_page("?source=synthetic&clusters=2&n=256&lam=0.15", size=(1280, 1300))
+    page.get_by_role("tab", name="Edges").click()
+    settle(page)
+    table, titles = page.get_by_test_id("stDataFrame"), []
+
+    def open_first_row():
+        table.click(position={"x": 30, "y": 52})
+        titles.append(page.get_by_role("dialog").get_by_role("heading", level=4).text_content())
+        settle(page)
+        close_window(page)
+
+    open_first_row()
+    table.click(position={"x": 30, "y": 18})
+    open_first_row()
+    slider(page, "eps").press("ArrowRight")
+    settle(page)
+    open_first_row()
+    assert titles[0] != titles[1] == titles[2] and titles[1].startswith("x1 and")
+    table.hover()
+    expect(page.get_by_role("button", name="Download as CSV")).to_have_count(0)
