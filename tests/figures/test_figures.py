@@ -1,3 +1,4 @@
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
@@ -11,6 +12,7 @@ from sglsp_core.figures.difference import difference
 from sglsp_core.figures.heatmap import heatmap
 from sglsp_core.figures.hover import MOST_EDGES
 from sglsp_core.figures.layout import circular
+from sglsp_core.figures.marks import against_truth
 from sglsp_core.figures.network import network
 from sglsp_core.figures.series import series_plot
 from sglsp_core.graph.links import Links
@@ -49,7 +51,10 @@ def test_heatmap_cells_sit_under_the_right_names_sector_by_sector(graph):
     figure = heatmap(Links.of(graph))
     names = [figure.layout.yaxis.labelalias[row] for row in figure.data[0].y]
     assert graph.groups[names].is_monotonic_increasing and list(figure.layout.xaxis.labelalias.values()) == names
-    np.testing.assert_allclose(figure.data[0].z, graph.weights.loc[names, names].replace(0, np.nan), rtol=1e-6)
+    signed = graph.weights.replace(0, np.nan)
+    for edge in graph.details.query("sign < 0").itertuples():
+        signed.loc[edge.source, edge.target] = signed.loc[edge.target, edge.source] = -edge.weight
+    np.testing.assert_allclose(figure.data[0].z, signed.loc[names, names], rtol=1e-6)
     dots = figure.data[1]
     for x, y, hover in zip(dots.x, dots.y, dots.hovertext, strict=True):
         assert f"<b>{names[x]}</b>" in hover and f"<b>{names[y]}</b>" in hover
@@ -59,7 +64,7 @@ def test_heatmap_cells_sit_under_the_right_names_sector_by_sector(graph):
 def test_network_lines_widen_with_weight_and_end_on_their_nodes(graph):
     links = Links.of(graph)
     positions = circular(links)
-    lines = [trace for trace in network(links, positions).data if trace.mode == "lines"]
+    lines = [trace for trace in network(links, positions).data if trace.mode == "lines" and not trace.name]
     assert sum(len(trace.x) for trace in lines) == 3 * len(graph.edges)
     widest = max(lines, key=lambda trace: trace.line.width)
     ends = graph.names.get_indexer(graph.edges.loc[0, ["source", "target"]])
@@ -75,6 +80,50 @@ def test_the_difference_counts_what_compare_counts(graph):
         f"Only B: {len(found.only_other)}",
         f"In both: {len(found.shared)}",
     ]
+
+
+def chain(strengths, sign=None):
+    rows = np.arange(len(strengths))
+    return Links(tuple("ABCDEFGH"[: len(rows) + 1]), None, rows, rows + 1, np.array(strengths), "weight", sign)
+
+
+def lines_by_colour(figure):
+    counts = Counter()
+    for trace in figure.data:
+        if trace.mode == "lines" and not trace.name:
+            counts[trace.line.color] += len(trace.x) // 3
+    return counts
+
+
+def test_one_very_strong_edge_does_not_wash_out_the_scale():
+    axis = heatmap(chain([0.2, 0.5, 90.0, 0.3, 0.4])).layout.coloraxis
+    assert axis.cmax == 0.5 and axis.colorbar.ticktext[-1] == "0.5 or more"
+    assert heatmap(chain([0.2, 0.5, 0.9])).layout.coloraxis.cmax == 0.9
+
+
+def test_opposite_movement_has_its_own_colour():
+    links = chain([0.2, 0.5, 0.3], sign=np.array([1, -1, 0]))
+    assert lines_by_colour(network(links, circular(links))) == {theme.MUTED: 2, theme.OPPOSITE: 1}
+    np.testing.assert_allclose(np.diagonal(heatmap(links).data[0].z, 1), [0.2, -0.5, 0.3], rtol=1e-6)
+
+
+def test_true_false_and_missed_edges_are_marked_in_both_figures():
+    links, truth = chain([0.2, 0.5, 0.3]), np.zeros((4, 4), bool)
+    truth[[0, 1, 0], [1, 2, 3]] = truth[[1, 2, 3], [0, 1, 0]] = True
+    marks = against_truth(links, truth)
+    drawn, matrix = network(links, circular(links), marks=marks), heatmap(links, marks=marks)
+    for figure in (drawn, matrix):
+        assert [trace.name for trace in figure.data if trace.name] == ["True: 2", "False: 1", "Missed: 1"]
+    assert lines_by_colour(drawn) == {theme.ACCENT: 2, theme.SECTOR_OUTLINE: 1, theme.MUTED: 1}
+    cells = [np.argwhere(np.triu(np.nan_to_num(trace.z))).tolist() for trace in matrix.data if trace.type == "heatmap"]
+    assert cells == [[[0, 1], [1, 2]], [[2, 3]], [[0, 3]]]
+
+
+def test_an_arrow_points_at_the_series_that_is_predicted():
+    links, arrows = chain([0.2]), np.array([[False, True], [False, False]])
+    figure = network(links, np.array([[0.0, 0.0], [1.0, 0.0]]), arrows=arrows)
+    (head,) = (trace for trace in figure.data if trace.name == "Prediction, not cause")
+    assert (head.x[0], head.marker.angle[0]) == (1, 90)
 
 
 def test_hidden_edges_are_counted_on_the_figure():
