@@ -1,5 +1,6 @@
 """One zip with the data, the settings, the versions, the results and a script that gives them again."""
 
+import hashlib
 import io
 import json
 import platform
@@ -8,13 +9,10 @@ from dataclasses import asdict
 from importlib.metadata import version
 
 from ..common.version import __version__
-from ..estimate.arrays import Reals
-from ..graph.result import Graph
-from ..series.dataset import Dataset
-from . import files
+from . import files, networks, stored_data, stored_graph
+from .archive import FORMAT, SETTINGS, VERSION
+from .exhibit import Exhibit
 
-FORMAT = "sglsp-settings"
-VERSION = 1
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "networkx", "plotly")
 
 # Names are in settings.json, never in the script, so no name can become code.
@@ -32,35 +30,46 @@ settings = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
 frame = pd.read_csv(folder / "data.csv", index_col=0, dtype=str).astype(float)
 frame.columns = settings["names"]
 groups = settings["groups"] and pd.Series(settings["groups"], index=frame.columns)
+parts = settings["parts"] and pd.Series(settings["parts"]["labels"]).repeat(settings["parts"]["rows"])
 
-graph = sg.fit(sg.Dataset(frame, groups), **settings["fit"])
+graph = sg.fit(sg.Dataset(frame, groups, parts=parts), **settings["fit"])
 print(graph.edges.to_string())
 '''
 
 
-def bundle(data: Dataset, graph: Graph, positions: Reals, figures: bytes) -> bytes:
-    """``figures`` is the offline HTML page, which a later layer draws."""
+def bundle(exhibit: Exhibit) -> bytes:
+    graph = exhibit.graph
+    table = files.data_csv(exhibit.data.frame.astype(float))
+    about_data, data_arrays = stored_data.describe(exhibit.data)
+    about_graph, graph_arrays = stored_graph.describe(graph)
     settings = {
         "format": FORMAT,
         "version": VERSION,
         "fit": asdict(graph.internals.settings),
         "chosen": {"lam": graph.lam, "alpha": graph.alpha, "bands": graph.bands, "rule": graph.rule},
-        "names": [str(name) for name in graph.names],
-        "groups": None if graph.groups is None else list(graph.groups),
-        "notes": [*data.notes, *graph.notes],
+        **about_data,
+        "sha256": hashlib.sha256(table).hexdigest(),
+        "notes": exhibit.notes,
+        "graph": about_graph,
+        "positions": dict(zip(exhibit.links.names, exhibit.positions.tolist(), strict=True)),
+        "view": dict(exhibit.view),
     }
     versions = {"python": platform.python_version(), "sglsp": __version__}
     versions |= {library: version(library) for library in _LIBRARIES}
     contents = {
-        "data.csv": files.data_csv(data.frame),
-        "settings.json": json.dumps(settings, indent=2).encode(),
+        "data.csv": table,
+        SETTINGS: json.dumps(settings, indent=2, allow_nan=False, default=str).encode(),
         "versions.txt": "".join(f"{name} {number}\n" for name, number in versions.items()).encode(),
         "reproduce.py": _SCRIPT.encode(),
         "edges.csv": files.edges_csv(graph),
+        "details.csv": files.table_csv(exhibit.edge_table()),
+        **({"arrows.csv": files.table_csv(graph.arrows)} if len(graph.arrows) else {}),
+        "series.csv": files.table_csv(exhibit.series_table()),
         "matrix.csv": files.matrix_csv(graph),
-        "graph.graphml": files.graphml(graph, positions),
-        "graph.gexf": files.gexf(graph, positions),
-        "figures.html": figures,
+        "graph.graphml": networks.graphml(exhibit),
+        "graph.gexf": networks.gexf(exhibit),
+        "figures.html": exhibit.page(),
+        **{f"arrays/{name}.npy": files.npy(array) for name, array in (data_arrays | graph_arrays).items()},
     }
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:

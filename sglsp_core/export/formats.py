@@ -1,85 +1,40 @@
-"""Figures as files, and the table of every format that a graph can be saved in."""
+"""The table of every format that a graph can be saved in."""
 
-import html
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from pathlib import Path
 
-import plotly.graph_objects as go
-
 from ..common.errors import DataError
-from ..estimate.arrays import Reals
-from ..estimate.methods import METHODS
-from ..figures.heatmap import heatmap
 from ..figures.layout import force_directed
-from ..figures.network import network
 from ..graph.links import Links
 from ..graph.result import Graph
 from ..series.dataset import Dataset
-from . import files
+from . import files, networks
 from .bundle import bundle
+from .exhibit import HEIGHT, WIDTH, Exhibit
 
-_WIDTH, _HEIGHT, _PIXELS = 900, 860, 640
-
-
-@dataclass(frozen=True, eq=False)
-class Exhibit:
-    """A graph with its data, and how it is drawn."""
-
-    data: Dataset
-    graph: Graph
-    links: Links
-    positions: Reals
-    stability: Reals | None = None
-    """The share of resamples that have each edge, shape (p, p), where it was measured."""
-    communities: tuple[str, ...] | None = None
-    view: Mapping[str, str] = field(default_factory=dict)
-    """The dashboard's settings that are not those of the data or the fit, as in a link."""
-
-    def figure(self, kind: str) -> go.Figure:
-        if kind == "heatmap":
-            return heatmap(self.links, height=_HEIGHT, pixels=_PIXELS)
-        return network(self.links, self.positions, height=_HEIGHT, pixels=_PIXELS)
-
-    def page(self) -> bytes:
-        """Both figures and the notes in one HTML file that needs no network."""
-        graph = self.graph
-        title = f"{METHODS[graph.method].label} graph of {len(graph.names):,} series"
-        settings = f"{len(graph.edges):,} edges at λ = {graph.lam:.4g}, α = {graph.alpha:g} and M = {graph.bands}."
-        if hidden := len(graph.edges) - len(self.links):
-            settings += f" The figures hide {hidden:,} of them."
-        config = {"displaylogo": False, "toImageButtonOptions": {"format": "svg"}}
-        figures = "".join(
-            self.figure(kind).to_html(full_html=False, include_plotlyjs=kind == "heatmap", config=config, div_id=kind)
-            for kind in ("heatmap", "network")
-        )
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in (*self.data.notes, *graph.notes))
-        return (
-            f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
-            f'<body style="font-family: system-ui, sans-serif; max-width: {_WIDTH}px; margin: 2em auto">'
-            f"<h1>{title}</h1><p>{settings}</p>{figures}<ul>{notes}</ul></body></html>"
-        ).encode()
-
+__all__ = ["FORMATS", "IMAGES", "Exhibit", "download", "writer_for"]
 
 FORMATS: dict[str, Callable[[Exhibit], bytes]] = {
     ".matrix.csv": lambda exhibit: files.matrix_csv(exhibit.graph),
+    ".arrows.csv": lambda exhibit: files.table_csv(exhibit.graph.arrows),
     ".csv": lambda exhibit: files.edges_csv(exhibit.graph),
-    ".graphml": lambda exhibit: files.graphml(exhibit.graph, exhibit.positions),
-    ".gexf": lambda exhibit: files.gexf(exhibit.graph, exhibit.positions),
+    ".graphml": networks.graphml,
+    ".gexf": networks.gexf,
     ".html": Exhibit.page,
-    ".zip": lambda exhibit: bundle(exhibit.data, exhibit.graph, exhibit.positions, exhibit.page()),
+    ".zip": bundle,
 }
+_DETAILED = FORMATS | {".csv": lambda exhibit: files.table_csv(exhibit.edge_table())}
 IMAGES = (".svg", ".png")
 
 
 def download(suffix: str, exhibit: Exhibit) -> bytes:
-    """A file as the dashboard hands it out."""
-    content = FORMATS[suffix](exhibit)
+    """A file as the dashboard hands it out: with every detail, and fit for Excel."""
+    content = _DETAILED[suffix](exhibit)
     return files.for_excel(content) if suffix.endswith(".csv") else content
 
 
-def writer_for(path: Path, figure: str) -> Callable[[Dataset, Graph], bytes]:
-    """What makes the content of ``path``, by its suffix."""
+def writer_for(path: Path, figure: str, details: bool = False) -> Callable[[Dataset, Graph], bytes]:
+    """What makes the content of ``path``, by its suffix. ``details`` adds sign, lead and time scale to a .csv."""
     suffix = next((suffix for suffix in (*FORMATS, *IMAGES) if f".{path.name.lower()}".endswith(suffix)), None)
     if suffix is None:
         raise DataError(f"{path} has no known format. End its name in one of {', '.join([*FORMATS, *IMAGES])}.")
@@ -91,7 +46,7 @@ def writer_for(path: Path, figure: str) -> Callable[[Dataset, Graph], bytes]:
         if suffix in IMAGES:
             from .images import render
 
-            return render(exhibit.figure(figure), suffix[1:], _WIDTH, _HEIGHT)
-        return FORMATS[suffix](exhibit)
+            return render(exhibit.figure(figure), suffix[1:], WIDTH, HEIGHT)
+        return (_DETAILED if details else FORMATS)[suffix](exhibit)
 
     return write

@@ -1,0 +1,151 @@
+"""Zips of version 1. They hold each edge's weight and coherence, but not the inverse spectrum behind them."""
+
+import io
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+
+from ..common.cache import Cache
+from ..common.errors import DataError
+from ..common.progress import silent
+from ..estimate.arrays import Precision
+from ..estimate.settings import Settings
+from ..graph.fitting import Fitter
+from ..graph.result import Graph
+from ..graph.table import Table
+from ..graph.timing import time_edges
+from .archive import Archive, texts
+from .files import DRAWING_RADIUS, defused
+from .stored_data import read_csv
+from .stored_graph import chosen
+
+# One list held the notes on the data, then those on the fit, then its warnings. These are how 1.0.0 began them.
+_ON_THE_FIT = re.compile(r"Prewhitened |Used M = |\w+ has no (bands|α), so |λ = ")
+_WARNING = re.compile(
+    r"Each band averages |One extreme outlier |Some series are near-dup|Each of .* is a combination |"
+    r"The fit did not converge|The graph is |The best λ"
+)
+_XML_MEGABYTES = 200
+_GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
+
+
+def upgraded(archive: Archive, entries: dict[str, Any], table: bytes) -> dict[str, Any]:
+    """Its settings.json as version 2 would have it. ``robust`` did not exist yet, so it was off."""
+    notes = texts(entries["notes"])
+    first = next((at for at, note in enumerate(notes) if _ON_THE_FIT.match(note) or _WARNING.match(note)), len(notes))
+    label = table[:200].partition(b",")[0].decode(errors="ignore").strip('"')
+    return {
+        **entries,
+        "fit": {**entries["fit"], "robust": False},
+        "data": {"index": {"name": None if label == "row" else label}, "notes": notes[:first], "warnings": ()},
+        "graph": {"notes": notes[first:], "warnings": [note for note in notes[first:] if not _ON_THE_FIT.match(note)]},
+        "positions": dict(zip(entries["names"], _positions(archive), strict=False)),
+        "view": {},
+    }
+
+
+def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: Settings) -> Graph:
+    edges = read_csv(archive.read("edges.csv"), [str, str, float, float])
+    edges.columns = pd.Index(["source", "target", "weight", "coherence"])
+    names = {defused(name): name for name in table.names}
+    for end in ("source", "target"):
+        edges[end] = pd.Series([names[cell] for cell in edges[end]], dtype=table.names.dtype)
+    warnings = texts(entries["graph"]["warnings"])
+    known = {
+        "names": table.names,
+        "groups": table.groups,
+        "method": settings.method,
+        **chosen(entries),
+        "converged": not any(warning.startswith("The fit did not converge") for warning in warnings),
+        "notes": texts(entries["graph"]["notes"]),
+        "warnings": warnings,
+        "path": None,
+    }
+    return ListedGraph(known, edges, partial(_fitted, table, settings, known, edges))
+
+
+class ListedGraph(Graph):
+    """Its edges and weights are the stored ones. The first question that needs more costs one fit, at the stored λ."""
+
+    _edges: pd.DataFrame
+    _fit: Callable[[], Graph]
+
+    def __init__(self, known: dict[str, Any], edges: pd.DataFrame, fit: Callable[[], Graph]) -> None:
+        vars(self).update(known, _edges=edges, _fit=fit)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("internals", "bic"):
+            return getattr(self.fitted, name)
+        raise AttributeError(f"'Graph' object has no attribute {name!r}")
+
+    @cached_property
+    def fitted(self) -> Graph:
+        return self._fit()
+
+    @property
+    def edges(self) -> pd.DataFrame:
+        return self._edges.copy()
+
+    @property
+    def weights(self) -> pd.DataFrame:
+        matrix = np.zeros((len(self.names),) * 2)
+        rows, columns = _places(self.names, self._edges)
+        matrix[rows, columns] = matrix[columns, rows] = self._edges["weight"]
+        return pd.DataFrame(matrix, index=self.names, columns=self.names)
+
+    @property
+    def details(self) -> pd.DataFrame:
+        more = self.fitted.details.drop(columns=["weight", "coherence"])
+        return self._edges.merge(more, how="left", on=["source", "target"])
+
+    def __repr__(self) -> str:
+        return (
+            f"Graph({self.method}, {len(self.names)} series, {len(self._edges)} edges, "
+            f"lam={self.lam:.4g}, alpha={self.alpha:g}, {len(self.warnings)} warnings)"
+        )
+
+
+def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.DataFrame) -> Graph:
+    """Where today's solver ends on other edges than were stored, the stored ones are fitted with no penalty."""
+    fitter = Fitter(table, settings, Cache(0)).with_settings(lam=known["lam"], alpha=known["alpha"])
+    graph = fitter.graph()
+    inner, size = replace(graph.internals, settings=settings), len(table.names)
+    rows, columns = _places(table.names, edges)
+    stored = np.zeros((1, size, size))
+    stored[0, rows, columns] = stored[0, columns, rows] = 1
+    support = Precision.from_dense(stored)
+    if not np.array_equal(support.adjacency(), inner.sparse.adjacency()):
+        if (found := fitter.estimator(silent).refit(support)) is None:
+            raise DataError("The edges in this zip cannot be fitted to its data. Fit the data again for a new graph.")
+        timing = partial(time_edges, fitter.prepared.sample, fitter.prepared.filters, found.precision)
+        inner = replace(inner, sparse=found.precision, timing=timing)
+    # Today's warnings know of more that can go wrong.
+    notes = [note for note in known["notes"] if note not in known["warnings"]]
+    return replace(graph, rule=known["rule"], notes=(*notes, *graph.warnings), internals=inner)
+
+
+def _places(names: "pd.Index[Any]", edges: pd.DataFrame) -> list[Any]:
+    return [names.get_indexer(pd.Index(edges[end])) for end in ("source", "target")]
+
+
+def _positions(archive: Archive) -> list[list[float]]:
+    """The nodes of graph.graphml are in the order of the series, and come before its edges."""
+    content = archive.read("graph.graphml", _XML_MEGABYTES) if archive.has("graph.graphml") else b""
+    if b"<!DOCTYPE" in content:  # Entities could unfold without end, and we never wrote any.
+        raise ValueError("the XML declares entities")
+    keys, found = {}, []
+    for _, element in ElementTree.iterparse(io.BytesIO(content)) if content else ():
+        if element.tag == f"{_GRAPHML}key":
+            keys[element.get("id")] = element.get("attr.name")
+        elif element.tag == f"{_GRAPHML}node":
+            values = {keys[cell.get("key")]: cell.text for cell in element}
+            found.append([float(values[axis]) / DRAWING_RADIUS for axis in "xy"])
+        elif element.tag == f"{_GRAPHML}edge":
+            break
+    return found
