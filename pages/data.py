@@ -3,14 +3,16 @@
 import streamlit as st
 
 from sglsp_core.dashboard.controls import widgets
-from sglsp_core.dashboard.data import picking, source_form, summary
+from sglsp_core.dashboard.data import grouping, keeping, picking, source_form, summary
 from sglsp_core.dashboard.shell import router, sources
 
 router.ensure_routed()
 
 with st.container():
     source_form.show()
-with st.container():
+facts, tabs = st.container(), st.container()
+keeping.show()
+with facts:
     loaded = sources.current()
     summary.facts(loaded)
 
@@ -18,6 +20,7 @@ panels = {
     "Plots": summary.plots,
     "Preview": summary.preview,
     "Pick series and dates": picking.series_and_dates,
-    "Groups": picking.groups,
+    "Groups": grouping.show,
 }
-widgets.lazy_tabs("data_tab", panels, loaded)
+with tabs:
+    widgets.lazy_tabs("data_tab", panels, loaded)

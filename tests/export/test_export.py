@@ -1,9 +1,6 @@
 import csv
 import io
 import json
-import os
-import subprocess
-import sys
 import zipfile
 
 import networkx as nx
@@ -12,9 +9,8 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.common.files import APP_FOLDER
 from sglsp_core.export import files
-from sglsp_core.export.formats import FORMATS, Exhibit
+from sglsp_core.export.formats import FORMATS, Exhibit, download
 from sglsp_core.figures.layout import circular
 from sglsp_core.graph.links import Links
 from tests.helpers import HOSTILE_NAMES, linked_frame
@@ -40,7 +36,8 @@ def test_networkx_reads_graph_files_back_whole(exhibit, suffix, reader):
 
 def test_xml_stays_readable_with_control_characters_in_a_name():
     graph = sg.fit(linked_frame(names=["a\x00b", "c"]))
-    assert list(nx.read_graphml(io.BytesIO(files.graphml(graph, np.eye(2))))) == ["a\\u0000b", "c"]
+    content = FORMATS[".graphml"](Exhibit(None, graph, Links.of(graph), np.eye(2)))
+    assert list(nx.read_graphml(io.BytesIO(content))) == ["a\\u0000b", "c"]
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".matrix.csv"])
@@ -61,11 +58,16 @@ def test_the_html_page_needs_no_network_and_holds_no_markup_from_names(exhibit):
     assert not any(text in page for text in ("<script>alert", "<b>x</b>", "<img src=x>"))
 
 
-def test_the_bundles_script_gives_the_same_graph(exhibit, tmp_path):
-    zipfile.ZipFile(io.BytesIO(FORMATS[".zip"](exhibit))).extractall(tmp_path)
-    environment = {**os.environ, "PYTHONPATH": str(APP_FOLDER), "PYTHONIOENCODING": "utf-8"}
-    run = subprocess.run([sys.executable, tmp_path / "reproduce.py"], env=environment, capture_output=True, check=True)
-    assert run.stdout.decode().splitlines() == exhibit.graph.edges.to_string().splitlines()
-    settings = json.loads((tmp_path / "settings.json").read_text())
-    assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 1, NAMES)
-    assert f"sglsp {sg.__version__}" in (tmp_path / "versions.txt").read_text()
+def test_the_zip_says_what_it_is(exhibit):
+    with zipfile.ZipFile(io.BytesIO(FORMATS[".zip"](exhibit))) as bundle:
+        settings = json.loads(bundle.read("settings.json"))
+        assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 2, NAMES)
+        assert f"sglsp {sg.__version__}" in bundle.read("versions.txt").decode()
+
+
+def test_a_download_opens_in_excel_and_in_pandas(exhibit):
+    content = download(".csv", exhibit)
+    table = pd.read_csv(io.BytesIO(content))
+    assert content.startswith(b"\xef\xbb\xbfsource,") and "Zürich 東京" in set(table["source"])
+    assert list(table) == ["source", "target", "weight", "coherence", "sign", "lead", "timescale"]
+    assert FORMATS[".csv"](exhibit).startswith(b"source,target,weight,coherence\n")

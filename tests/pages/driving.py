@@ -9,7 +9,7 @@ SMALL_VAR = {"source": "synthetic", "clusters": 2, "n": 256}
 
 def ran(app):
     app = app.run()
-    assert not app.exception, app.exception[0].stack_trace
+    assert not app.exception, (app.exception[0].message, app.exception[0].stack_trace)
     return app
 
 
@@ -24,10 +24,20 @@ def on_tab(app, page, tab):
     return ran(app)
 
 
-def uploaded(content, name="mine.csv", app=None):
+def uploaded(content, name="mine.csv", app=None, answer=None):
     app = app or opened("data")
     ran(app.segmented_control(key="form").set_value("upload"))
-    return ran(app.file_uploader(key="files").set_value([(name, content, "text/csv")]))
+    return dropped(app, {name: content}, answer)
+
+
+def dropped(app, files, answer=None):
+    """``answer`` is the button to click, for a second upload."""
+    ran(app.file_uploader[0].set_value([(name, content, "text/csv") for name, content in files.items()]))
+    return click(app, answer) if answer else app
+
+
+def address(app):
+    return {name: value if isinstance(value, str) else value[0] for name, value in app.query_params.items()}
 
 
 def metrics(app, label):

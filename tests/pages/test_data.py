@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tests.helpers import linked_frame
-from tests.pages.driving import alerts, click, metrics, on_tab, opened, ran, uploaded
+from tests.pages.driving import address, alerts, click, dropped, metrics, on_tab, opened, ran, uploaded
 from tests.series.fake_yahoo import install
 
 
@@ -13,7 +13,8 @@ def test_a_guess_can_be_corrected_and_a_failed_upload_loses_nothing():
     app = uploaded(prices.to_csv().encode())
     app.session_state["corrections"] = True
     assert (
-        metrics(ran(app), "Rows") == ["399"] and app.selectbox(key="read_transform").options[0] == "Guess: Log returns"
+        metrics(ran(app), "Rows") == ["399"]
+        and app.selectbox(key="read_transform").options[0] == "Guess: Relative changes (log)"
     )
     assert metrics(ran(app.selectbox(key="read_transform").set_value(1)), "Rows") == ["400"]
     on_tab(app, "data", "Pick series and dates")
@@ -23,7 +24,7 @@ def test_a_guess_can_be_corrected_and_a_failed_upload_loses_nothing():
         "100",
         "5",
     ]
-    uploaded(b"\x00\x01\x02", "broken.xlsx", app)
+    uploaded(b"\x00\x01\x02", "broken.xlsx", app, "Replace")
     assert "broken.xlsx" in alerts(app) and metrics(app, "Rows") == ["100"]
 
 
@@ -44,11 +45,61 @@ def test_yahoo_by_form_and_by_link(monkeypatch, tmp_path):
     app.text_area(key="typed_tickers").set_value("aapl, msft\nxom nope")
     click(app, "Download")
     assert metrics(app, "Series") == ["3"] and any("NOPE" in text.value for text in app.markdown)
-    link = {name: value if isinstance(value, str) else value[0] for name, value in app.query_params.items()}
+    link = address(app)
 
     yahoo.offline = True
     app.text_area(key="typed_tickers").set_value("KO PEP")
     assert "still in use" in alerts(click(app, "Download")) and metrics(app, "Series") == ["3"]
     assert metrics(opened("data", **link), "Series") == ["3"]
     yahoo.offline = False
+    app.text_area(key="typed_tickers").set_value("aapl msft")
+    app.checkbox(key="typed_weekly").check()
+    assert metrics(click(app, "Download"), "One row") == ["1 week"] and address(app)["weekly"] == "1"
+    asked = len(yahoo.asked)
+    click(app, "Download")
+    assert len(yahoo.asked) == asked
+    click(app, "Refresh")
+    assert len(yahoo.asked) > asked
     assert metrics(click(app, "The paper's 97 stocks"), "Series") + metrics(app, "Sectors") == ["97", "11"]
+
+
+def dated(names, seed=0):
+    return (
+        linked_frame(names=names, seed=seed)
+        .set_axis(pd.bdate_range("2020", periods=400, name="Date"))
+        .to_csv()
+        .encode()
+    )
+
+
+def groups_shown(app):
+    return list(on_tab(app, "data", "Groups").dataframe[0].value["Group"])
+
+
+def test_groups_come_with_their_data_stay_when_files_are_added_and_go_when_it_is_replaced():
+    app = ran(opened("data").segmented_control(key="form").set_value("upload"))
+    dropped(app, {"sectors.csv": b"ticker,sector\nT,Phones\nKO,Drinks\n", "prices.csv": dated(["T", "KO"])})
+    assert groups_shown(app) == ["Phones", "Drinks"] and not alerts(app)
+    dropped(app, {"better.csv": b"name,group\nT,Calls\nKO,Cola\n"})
+    assert groups_shown(dropped(app, {"more.csv": dated(["X"], seed=1)})) == ["Calls", "Cola"]
+    assert groups_shown(click(app, "Add")) == ["Calls", "Cola", "Other"]
+    assert metrics(dropped(app, {"air.csv": dated(["T", "RH"])}, "Cancel"), "Series") == ["3"]
+    assert groups_shown(dropped(app, {"air.csv": dated(["T", "RH"])}, "Replace")) == ["", ""]
+
+
+def test_parts_are_suggested_and_then_respected():
+    frame = linked_frame().assign(subject=np.repeat(["ann", "bob", "cy", "di"], 100), beep=np.tile(range(100), 4))
+    content = frame.to_csv(index=False).encode()
+    app = click(uploaded(content), "Split by subject")
+    assert metrics(app, "Parts") == ["4"] and address(app)["by"] == "subject"
+    assert [box.options[1] for box in app.selectbox if box.label == "Part to plot"] == ["Part 2 of 4: bob"]
+    ran(on_tab(app, "data", "Pick series and dates").multiselect(key="keep").set_value(["A", "B"]))
+    preview = on_tab(app, "data", "Preview").dataframe[0].value
+    assert preview.shape == (400, 2) and preview.index[100][0] == "bob"
+    assert metrics(uploaded(content, app=opened("data", by="subject")), "Parts") == ["4"]
+
+
+def test_the_other_sources():
+    app = click(opened(), "Try the weather example")
+    assert address(app)["source"] == "weather" and metrics(opened("data", **address(app)), "Series") == ["18"]
+    assert metrics(opened("data", source="synthetic", model="two-sided", size=9, n=128), "Series") == ["9"]

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sglsp_core.dashboard.shell.messages import literal
+from sglsp_core.dashboard.shell.messages import literal, worded
 from sglsp_core.dashboard.shell.router import PAGES
 from tests.helpers import HOSTILE_NAMES, linked_frame, noise
 from tests.pages.driving import alerts, metrics, on_tab, opened, uploaded
@@ -74,3 +74,18 @@ def test_a_bad_link_is_explained_and_the_example_shown(link):
 def test_markdown_in_names_is_disarmed():
     assert literal("![a](b) $x$ *y*") == r"\!\[a\]\(b\) \$x\$ \*y\*"
     assert literal(":smile: www.a.com a@b.c a->b").count("\u2060") == 4
+
+
+@pytest.mark.parametrize(
+    ("said", "shown"),
+    [
+        ("Set max_gap to fill less.", "Set “Longest gap to fill” to fill less."),
+        ("Set day_first to true or false.", "Set “Order of dates” to “Day first” or “Month first”."),
+        ("Set bands (M) to 3 or fewer.", "Set M to 3 or fewer."),
+        ("With lam = 0 there is none. Give lam a value.", "With λ = 0 there is none. Give λ a value."),
+        ("Leave standardize on, or try prewhiten=False.", "Leave “Standardise” on, or try “Prewhiten” = off."),
+        ('Column "set max_gap" is a table of missing gaps in lam and bands.', None),
+    ],
+)
+def test_messages_name_controls_and_leave_plain_words_and_users_names_alone(said, shown):
+    assert worded(said) == (shown or said)

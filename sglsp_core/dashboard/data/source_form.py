@@ -3,7 +3,7 @@
 import streamlit as st
 
 from ..controls import source_controls, widgets
-from ..shell import sources
+from ..shell import sources, uploads
 from ..shell.choices.source import SOURCE, SOURCES
 from . import upload_form, yahoo_form
 
@@ -20,6 +20,9 @@ def show() -> None:
         st.session_state[_OPEN] = source, SOURCE.value
 
     upload_form.read_pending()
+    if SOURCE.value == "upload" and not uploads.in_use():
+        sources.current()  # After a reload or a link, the files must be read before their form can show.
+        st.session_state[_OPEN] = "upload", SOURCE.value
     source, in_use_then = st.session_state.get(_OPEN, (SOURCE.value, SOURCE.value))
     source = source if in_use_then == SOURCE.value else SOURCE.value
     widgets.segments("Source", SOURCES, widgets.bound("form", source, keep), label_visibility="collapsed")

@@ -4,34 +4,45 @@ import pandas as pd
 import streamlit as st
 
 from ...estimate.spectrum import default_bands, most_bands
-from ...export.files import data_csv
+from ...export.files import data_csv, for_excel
 from ...figures.series import series_plot
 from ...figures.spectra import spectra_plot
+from ...figures.theme import shortened
+from ...series.dataset import Dataset
 from ..controls import widgets
 from ..shell import messages
 from ..shell.choices.fitting import TUNING
-from ..shell.choices.source import SOURCE, SOURCES
+from ..shell.choices.source import SOURCE, WEEKLY
 from ..shell.sources import Loaded
+from . import yahoo_form
 
 _PLOTTED, _MOST_PLOTTED = 5, 11
+_LONGEST_NAME = 40
 _PREVIEW_ROWS, _PREVIEW_SERIES = 500, 100
 
 
 def facts(loaded: Loaded) -> None:
-    frame, groups = loaded.dataset.frame, loaded.dataset.groups
+    dataset = loaded.dataset
+    frame, groups = dataset.frame, dataset.groups
     with st.container(horizontal=True, gap="medium", vertical_alignment="center"):
-        st.metric("In use", SOURCES[SOURCE.value], width="content")
+        st.metric("In use", messages.literal(shortened(loaded.name, _LONGEST_NAME)), width="content")
         st.metric("Rows", f"{len(frame):,}", width="content")
         st.metric("Series", f"{frame.shape[1]:,}", width="content")
         if groups is not None:
             st.metric(f"{loaded.group_word.capitalize()}s", groups.nunique(), width="content")
+        if dataset.parts is not None:
+            about = "Separate recordings, such as people or trials. No delay is counted across the join of two."
+            st.metric("Parts", dataset.parts.nunique(), width="content", help=about)
         if isinstance(frame.index, pd.DatetimeIndex):
-            st.metric("Dates", f"{frame.index[0]:%Y-%m-%d} to {frame.index[-1]:%Y-%m-%d}", width="content")
+            st.metric("Dates", f"{frame.index.min():%Y-%m-%d} to {frame.index.max():%Y-%m-%d}", width="content")
             st.metric("One row", loaded.timescale.duration(1), width="content")
         st.page_link("pages/explore.py", label="See its graph", icon=":material/arrow_forward:")
-    messages.bullets(loaded.dataset.notes)
+    messages.warn(dataset.warnings)
+    if SOURCE.value == "yahoo" and not WEEKLY.value and any("weekly" in warning for warning in dataset.warnings):
+        st.button("Use weekly returns", on_click=yahoo_form.use_weekly_returns)
+    messages.bullets(note for note in dataset.notes if note not in dataset.warnings)
     with messages.explained():
-        loaded.table()
+        messages.bullets(loaded.table().notes)
 
 
 def plots(loaded: Loaded) -> None:
@@ -40,41 +51,57 @@ def plots(loaded: Loaded) -> None:
     picked = [name for name in st.session_state.get("plotted", []) if name in names]
     if picked != st.session_state.get("plotted"):
         st.session_state["plotted"] = picked
-    hint = f"The first {min(_PLOTTED, len(names))}; choose others here"
-    st.multiselect(
-        "Series to plot",
-        names,
-        key="plotted",
-        max_selections=_MOST_PLOTTED,
-        placeholder=hint,
-        label_visibility="collapsed",
-    )
-    shown = frame[picked or names[:_PLOTTED]]
-    if shown.empty or not most_bands(len(frame)):
+    with st.container(horizontal=True):
+        st.multiselect(
+            "Series to plot",
+            names,
+            key="plotted",
+            max_selections=_MOST_PLOTTED,
+            placeholder=f"The first {min(_PLOTTED, len(names))} series; choose others here",
+            label_visibility="collapsed",
+        )
+        # A line or a spectrum across the join of two parts would show what was never recorded.
+        shown = _one_part(loaded.dataset)[picked or names[:_PLOTTED]]
+    if shown.empty or not most_bands(len(shown)):
         return
-    left, right = st.columns(2)
-    with left:
+    # Where two figures of this width do not fit side by side, they stack.
+    st.html("<style>.st-key-plots > div { flex: 1 1 440px; min-width: 0; }</style>")
+    with st.container(horizontal=True, key="plots"):
         widgets.chart(series_plot(shown), "series", "The series over time")
-    with right:
-        bands = min(TUNING.bands.value or default_bands(len(frame)), most_bands(len(frame)))
+        bands = min(TUNING.bands.value or default_bands(len(shown)), most_bands(len(shown)))
         widgets.chart(spectra_plot(shown, bands), "spectra", "Their spectra, with the bands shaded")
     st.caption(
-        "The method takes each spectrum to be about flat within a band, and prewhitens the series where it is not."
+        "The second figure splits each series' movement by speed, from slow to fast. The graph looks for links in "
+        "each of these bands. A steep line is evened out before the fit, and a sharp peak is a regular cycle."
     )
 
 
 def preview(loaded: Loaded) -> None:
     frame = loaded.dataset.frame
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_SERIES]
-    st.dataframe(corner.rename_axis(index=None), height=320)
+    shown, parts = corner.rename_axis(index=None), loaded.dataset.parts
+    if parts is not None:
+        shown = shown.set_axis(
+            pd.MultiIndex.from_arrays([parts.iloc[: len(corner)], corner.index], names=["Part", "Time"])
+        )
+    st.dataframe(shown, height=320)
     if corner.shape != frame.shape:
         st.caption(
             f"The first {len(corner):,} of {len(frame):,} rows and {corner.shape[1]:,} of {frame.shape[1]:,} series."
         )
     st.download_button(
         "The whole table (CSV)",
-        lambda: data_csv(frame),
+        lambda: for_excel(data_csv(frame, parts)),
         "data.csv",
         icon=":material/download:",
         on_click="ignore",
     )
+
+
+def _one_part(dataset: Dataset) -> pd.DataFrame:
+    if dataset.parts is None:
+        return dataset.frame
+    codes, labels = pd.factorize(dataset.parts)
+    texts = [f"Part {number + 1} of {len(labels)}: {label}" for number, label in enumerate(labels)]
+    text = st.selectbox("Part to plot", texts, label_visibility="collapsed", width=260)
+    return dataset.frame[codes == texts.index(text)]

@@ -1,151 +1,143 @@
-"""The upload box, and a correction for each guess that the reader made."""
+"""The upload box: what becomes of the files that are dropped into it."""
 
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import streamlit as st
 
 from ...common.errors import DataError
 from ...common.wording import listed
-from ...series.reading import (
-    DECIMALS,
-    SEPARATORS,
-    NamedBytes,
-    Reading,
-    ReadOptions,
-    missing_codes,
-    read_files,
-)
-from ..controls import widgets
-from ..shell import messages, sources
-from ..shell.sources import Upload
-from ..shell.work import working
-from .cleaning_labels import GAP_LABELS, TRANSFORM_LABELS
+from ...export.archive import is_bundle
+from ...series.reading import FORMATS, NamedBytes, ReadOptions, is_groups_file, missing_codes
+from ..shell import link, messages, sources, uploads
+from ..shell.uploads import Files, Upload
+from . import corrections, grouping, reopening
 
-_ATTEMPT, _PROBLEM, _TRIED = "upload attempt", "upload problem", "upload tried"
-_GUESS = "Guess"
+_ATTEMPT, _OFFERED, _DROPS = "upload attempt", "upload offered", "upload drops"
+
+
+@dataclass(frozen=True, eq=False)
+class _Attempt:
+    """Files that are not in use yet. If they fail, they stay to be corrected while the old data remains in use."""
+
+    files: Files
+    options: ReadOptions
+    problem: str | None = None
+    extends: bool = False
+    """Whether they are the data in use with files added or removed, which keeps its edited groups."""
 
 
 def show() -> None:
-    """An attempt that fails stays here to be corrected, while the data that was loaded stays in use."""
+    # A new key empties the box, so that the next drop holds only new files.
+    drops = st.session_state.get(_DROPS, 0)
+    key = f"files-{drops}" if drops else "files"
     st.file_uploader(
-        "CSV or other text (gzipped too), Excel, Parquet or .npy. Several files are lined up by date.",
+        "Drop your series here, with a file of their groups if you have one, or a zip that SGLSP exported",
         accept_multiple_files=True,
-        key="files",
-        on_change=_take_files,
+        key=key,
+        on_change=_take,
+        args=(key,),
+        help=f"{FORMATS}. Several files are lined up by date.",
     )
-    if _ATTEMPT not in st.session_state:
-        return
-    attempt = st.session_state[_ATTEMPT]
-    problem, upload = st.session_state.get(_PROBLEM), sources.upload()
-    if problem:
-        messages.error(problem)
-    reading = upload.reading if upload and upload.files is attempt[0] else None
-    corrections = st.expander("Correct a guess", icon=":material/edit:", key="corrections", on_change="rerun")
-    if corrections.open:
-        with corrections:
-            st.text(f"For {listed(file.name for file in attempt[0])}")
-            _corrections(attempt[1], reading)
+    attempt, upload = _attempt(), uploads.in_use()
+    grouping.show_notes()
+    if upload and _OFFERED in st.session_state:
+        _ask(upload, st.session_state[_OFFERED])
+    if attempt and attempt.problem:
+        messages.error(f"{attempt.problem} The data that you had is still in use.")
+    if upload and not uploads.keep(upload):
+        st.caption("These files will not outlast a reload. The foot of this page says what is kept.")
+    if (shown := attempt or upload) and not any(is_bundle(file.content) for file in shown.files):
+        reading = upload.reading if upload and upload.files == shown.files else None
+        corrections.suggest_parts(shown.options, reading, change)
+        more = st.expander("Correct a guess", icon=":material/edit:", key="corrections", on_change="rerun")
+        if more.open:
+            with more:
+                corrections.choose_files(shown.files, _keep_only)
+                corrections.show(shown.options, reading, change, len(shown.files))
 
 
 def change(**options: Any) -> None:
-    """Read the same files again with other options."""
-    files, old = st.session_state[_ATTEMPT]
+    """Read the files on the form again with other options."""
+    if (shown := _attempt() or uploads.in_use()) is None:
+        return
+    attempt = replace(shown, problem=None) if isinstance(shown, _Attempt) else _Attempt(shown.files, shown.options)
     try:
         if "missing" in options:
             options["missing"] = missing_codes(options["missing"])
-        st.session_state[_ATTEMPT] = files, replace(old, **options)
+        st.session_state[_ATTEMPT] = replace(attempt, options=replace(attempt.options, **options))
     except DataError as problem:
-        st.session_state[_PROBLEM] = str(problem)
+        st.session_state[_ATTEMPT] = replace(attempt, problem=str(problem))
 
 
 def change_loaded(**options: Any) -> None:
     """As ``change``, for the files in use, whatever attempt has failed since."""
-    if upload := sources.upload():
-        st.session_state[_ATTEMPT] = upload.files, upload.options
-        change(**options)
-
-
-def _take_files() -> None:
-    if files := st.session_state["files"]:
-        st.session_state[_ATTEMPT] = (
-            tuple(NamedBytes(file.name, file.getvalue()) for file in files),
-            ReadOptions(),
-        )
+    st.session_state.pop(_ATTEMPT, None)
+    change(**options)
 
 
 def read_pending() -> None:
     """Read the files if they or their options have changed."""
-    attempt = st.session_state.get(_ATTEMPT)
-    if attempt is None or attempt is st.session_state.get(_TRIED):
+    if (attempt := _attempt()) is None or attempt.problem:
         return
-    files, options = attempt
     try:
-        with working("Reading") as progress:
-            sources.use_upload(Upload(files, options, read_files(files, options, progress=progress)))
-        st.session_state[_PROBLEM] = None
+        upload = uploads.opened(attempt.files, attempt.options)
     except DataError as problem:
-        st.session_state[_PROBLEM] = f"{problem} The data that you had is still in use."
-    st.session_state[_TRIED] = attempt
+        st.session_state[_ATTEMPT] = replace(attempt, problem=str(problem))
+        return
+    edited = sources.own_groups() if attempt.extends else {}
+    uploads.use(upload)
+    sources.set_own_groups(sources.own_groups() | edited)
+    if upload.saved:
+        reopening.restore(upload.saved)
+    link.follow_if_for(upload.key)
+    del st.session_state[_ATTEMPT]
 
 
-def _corrections(options: ReadOptions, reading: Reading | None) -> None:
-    guessed = reading.guessed if reading else options
-
-    def pick(name: str, label: str, labels: dict[Any, str], unset: object = None) -> None:
-        given, guess = getattr(options, name), getattr(guessed, name)
-        known = labels | ({given: str(given)} if given != unset and given not in labels else {})
-        guess_label = _GUESS if given != unset or guess == unset else f"{_GUESS}: {known.get(guess, guess)}"
-        # By place in the list, since None and False are both choices.
-        values, texts = [unset, *known], [guess_label, *known.values()]
-        shown = widgets.bound(f"read_{name}", values.index(given), lambda index: change(**{name: values[index]}))
-        widgets.select(label, dict(enumerate(texts)), shown, width=260)
-
-    def type_in(name: str, label: str, given: object, guess: object) -> None:
-        shown = widgets.bound(f"read_{name}", str(given or ""), lambda text: change(**{name: text.strip() or None}))
-        st.text_input(label, placeholder=f"{_GUESS}: {guess}" if guess else _GUESS, width=260, **shown)
-
-    with st.container(horizontal=True):
-        pick(
-            "transform",
-            "Transform",
-            {key: text for key, text in TRANSFORM_LABELS.items() if key != "auto"},
-            "auto",
-        )
-        if reading is None:
-            type_in("table", "Sheet or table", options.table, None)
-            type_in("time_column", "Time column", options.time_column, None)
-            type_in("field", "Price field", options.field, None)
-        else:
-            if reading.tables:
-                pick("table", "Sheet or table", dict(enumerate(reading.tables, 1)))
-            pick(
-                "time_column",
-                "Time column",
-                {"none": "There is none"} | {name: name for name in reading.columns},
-            )
-            if reading.fields:
-                pick("field", "Price field", {name: name for name in reading.fields} | {"all": "Keep all"})
-        pick("day_first", "01/02/2020 is", {True: "1 February", False: "January 2"})
-        pick(
-            "decimal",
-            "Decimal mark",
-            dict(zip(DECIMALS, ("Point, as in 1.5", "Comma, as in 1,5"), strict=True)),
-        )
-        pick("separator", "Separator", {name: name.capitalize() for name in SEPARATORS})
-        type_in("encoding", "Encoding", options.encoding, guessed.encoding)
-        pick("transpose", "Each series is", {False: "A column", True: "A row"})
-        type_in("missing", "Codes for missing values", _codes(options.missing), _codes(guessed.missing))
-        pick(
-            "gaps",
-            "Late starters and long gaps",
-            {key: text for key, text in GAP_LABELS.items() if key != "auto"},
-            "auto",
-        )
-        longest = widgets.bound("read_max_gap", options.max_gap, lambda rows: change(max_gap=rows), None)
-        hint = _GUESS if guessed.max_gap is None else f"{_GUESS}: {guessed.max_gap}"
-        st.number_input("Longest gap to fill, in rows", 0, value=None, placeholder=hint, width=260, **longest)
+def _attempt() -> _Attempt | None:
+    return cast(_Attempt | None, st.session_state.get(_ATTEMPT))
 
 
-def _codes(codes: tuple[float, ...] | None) -> str | None:
-    return None if codes is None else " ".join(f"{code:.15g}" for code in codes) or "none"
+def _take(key: str) -> None:
+    files = tuple(dict.fromkeys(NamedBytes(file.name, file.getvalue()) for file in st.session_state[key] or ()))
+    if not files:
+        return
+    st.session_state[_DROPS] = st.session_state.get(_DROPS, 0) + 1
+    st.session_state.pop(_OFFERED, None)
+    failed, upload = st.session_state.pop(_ATTEMPT, None), uploads.in_use()
+    if upload and _only_groups(files):
+        for file in files:
+            grouping.take(file, list(upload.series))
+    elif upload:
+        st.session_state[_OFFERED] = files
+    else:
+        if failed and _only_groups(failed.files) != _only_groups(files):
+            files = (*failed.files, *files)
+        st.session_state[_ATTEMPT] = _Attempt(files, uploads.corrections())
+
+
+def _only_groups(files: Files) -> bool:
+    return all(not is_bundle(file.content) and is_groups_file(file) for file in files)
+
+
+def _ask(upload: Upload, files: Files) -> None:
+    def answer(attempt: _Attempt | None) -> None:
+        st.session_state.pop(_OFFERED, None)
+        st.session_state[_ATTEMPT] = attempt
+
+    has_zip = any(is_bundle(file.content) for file in (*upload.files, *files))
+    added = _Attempt(tuple(dict.fromkeys((*upload.files, *files))), upload.options, extends=True)
+    with st.container(border=True):
+        question = f"Add {listed((file.name for file in files), 3)} to the data in use ({upload.name}), or replace it?"
+        st.markdown(messages.literal(question))
+        with st.container(horizontal=True):
+            about = "An exported zip cannot be joined with other files." if has_zip else "Line them up by date."
+            st.button("Add", on_click=answer, args=(added,), icon=":material/add:", help=about, disabled=has_zip)
+            st.button("Replace", on_click=answer, args=(_Attempt(files, ReadOptions()),), icon=":material/sync_alt:")
+            st.button("Cancel", on_click=answer, args=(None,), type="tertiary")
+
+
+def _keep_only(files: Files) -> None:
+    if files and (shown := _attempt() or uploads.in_use()):
+        extends = shown.extends if isinstance(shown, _Attempt) else True
+        st.session_state[_ATTEMPT] = _Attempt(files, shown.options, extends=extends)

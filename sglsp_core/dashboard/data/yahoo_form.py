@@ -7,10 +7,15 @@ import streamlit as st
 from ...common.errors import DataError
 from ...series.yahoo import parse_tickers, presets
 from ..shell import messages, sources
-from ..shell.choices.source import END, SOURCE, START, YAHOO
-from .cleaning_labels import GAP_LABELS, TRANSFORM_LABELS
+from ..shell.choices.source import END, SOURCE, START, WEEKLY, YAHOO
+from ..shell.labels import CHOICES, CONTROLS
+from .corrections import HELP
 
 _WANTED, _PROBLEM = "yahoo wanted", "yahoo problem"
+_CHOICES = {
+    "transform": {"auto": "Automatic", **CHOICES["transform"], "log-return": "Log returns", "none": "The prices"},
+    "gaps": {"auto": "Keep the most values", **CHOICES["gaps"]},
+}
 
 
 def show() -> None:
@@ -24,7 +29,7 @@ def show() -> None:
                 preset.name,
                 on_click=_take_preset,
                 args=(preset.tickers, *dates),
-                help=about,
+                help=f"{about} {preset.dated}",
                 icon=":material/download:",
             )
     with st.form("yahoo"):
@@ -36,18 +41,25 @@ def show() -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.date_input("From", min_value=START.limits[0], max_value=START.limits[1], key="typed_start")
             st.date_input("To, included", min_value=END.limits[0], max_value=END.limits[1], key="typed_end")
-            st.selectbox("Transform", TRANSFORM_LABELS, format_func=TRANSFORM_LABELS.__getitem__, key="typed_transform")
-            st.selectbox(
-                "Late starters and long gaps",
-                GAP_LABELS,
-                format_func=GAP_LABELS.__getitem__,
-                key="typed_gaps",
-            )
+            for option, choices in _CHOICES.items():
+                st.selectbox(
+                    CONTROLS[option], choices, format_func=choices.get, key=f"typed_{option}", help=HELP[option]
+                )
+        with st.container(horizontal=True, vertical_alignment="center"):
             st.form_submit_button("Download", type="primary", on_click=_want)
-    if st.session_state.pop(_WANTED, False):
-        _download()
+            about = "Ask Yahoo again, in place of using the prices that were downloaded before."
+            st.form_submit_button("Refresh", on_click=_want, args=(True,), icon=":material/refresh:", help=about)
+            about = "One row a week. Use it for markets that close at different hours, where one would seem to lead."
+            st.checkbox("Weekly returns", key="typed_weekly", help=about)
+    if _WANTED in st.session_state:
+        _download(st.session_state.pop(_WANTED))
     if problem := st.session_state.get(_PROBLEM):
         messages.error(problem)
+
+
+def use_weekly_returns() -> None:
+    WEEKLY.set(True)
+    st.session_state["typed_weekly"] = True
 
 
 def _take_preset(tickers: tuple[str, ...], start: dt.date, end: dt.date) -> None:
@@ -55,18 +67,18 @@ def _take_preset(tickers: tuple[str, ...], start: dt.date, end: dt.date) -> None
     _want()
 
 
-def _want() -> None:
-    st.session_state[_WANTED] = True
+def _want(refresh: bool = False) -> None:
+    st.session_state[_WANTED] = refresh
 
 
-def _download() -> None:
+def _download(refresh: bool) -> None:
     """The settings change only once the download has worked, so a failure loses nothing."""
     typed, *rest = (st.session_state[f"typed_{setting.name}"] for setting in YAHOO)
     try:
         if None in rest:
             raise DataError("A date is missing. Fill in both.")
         request = (" ".join(parse_tickers(typed)), *rest)
-        sources.yahoo(request)
+        sources.yahoo(request, refresh)
     except DataError as problem:
         st.session_state[_PROBLEM] = f"{problem} The data that you had is still in use."
         return

@@ -1,54 +1,87 @@
 """The address bar holds every setting that is not at its default."""
 
 import time
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import streamlit as st
 
 from ...common.errors import DataError
 from ...common.wording import listed
 from ...series.journal import quoted
-from . import sources
+from . import kept, sources, uploads
+from .choices import TIED_TO_DATA
 from .choices import view as view_choices
-from .state import REGISTRY, declared_in
+from .choices.source import DROPPED, FILES, KEPT, SOURCE, UPLOAD
+from .state import REGISTRY, Setting, declared_in, reset
 
 VERSION = "1"
 _VERSION_NAME = "v"
+_LAST, _AWAITING, _WAS_READ = "last address", "awaiting link", "link was read"
 _LONGEST_MESSAGE = 200
 # A request can still carry the old address for about this long after a new one was sent.
 _LAG_SECONDS = 0.7
 
 
 def read() -> list[str]:
-    """Take the settings from a link, or from the browser's Back button. Return what was wrong with them."""
-    given = st.query_params.to_dict()
-    # An empty address is no link: going to another page clears it.
-    if not given:
-        return []
-    if "address" in st.session_state:
-        _, written, when = st.session_state["address"]
-        if written == given or written != _address() or time.monotonic() - when < _LAG_SECONDS:
-            return []
-    version = given.pop(_VERSION_NAME, VERSION)
-    problems = (
-        [] if version == VERSION else ["This link is from a newer release, so the view may differ. Upgrade SGLSP."]
-    )
-    for setting in REGISTRY.values():
-        setting.reset()
-        if setting.name in given:
-            try:
-                setting.set(setting.parse(given.pop(setting.name)))
-            except DataError as problem:
-                problems.append(f"A value in the link was not used: {_abridged(str(problem))}")
-    if given:
+    """Take the settings from a link, from Back, or from the browser's last visit. Return what was wrong with them."""
+    given = _new_link()
+    st.session_state[_WAS_READ] = given is not None
+    problems = [] if given is None else follow(given)
+    if given and FILES.value:
+        st.session_state[_AWAITING] = given
+    if SOURCE.value == "upload" and not FILES.value:
+        _resume_upload(given or {})
+    elif SOURCE.value != "upload" and FILES.value:
+        reset(*UPLOAD)
+    return problems
+
+
+def was_read() -> bool:
+    """Whether this run took its settings from a link or a reload, as against a click within the dashboard."""
+    return bool(st.session_state.get(_WAS_READ))
+
+
+def follow_if_for(files: str) -> None:
+    """A link to files that were missing takes effect once the visitor has uploaded the same files."""
+    if st.session_state.get(_AWAITING, {}).get(FILES.name) == files:
+        follow(st.session_state.pop(_AWAITING))
+
+
+def follow(link: Mapping[str, str]) -> list[str]:
+    """Make every setting what the link says, or else its default. Return what was wrong with the link."""
+    reset(*REGISTRY.values())
+    problems = take(link, REGISTRY.values())
+    if link.get(_VERSION_NAME, VERSION) != VERSION:
+        problems.insert(0, "This link is from a newer release, so the view may differ. Upgrade SGLSP.")
+    if strays := [name for name in link if name not in REGISTRY and name != _VERSION_NAME]:
         problems.append(
-            f"The link has settings that do not exist, and they were not used: {listed(map(quoted, given))}."
+            f"The link has settings that do not exist, and they were not used: {listed(map(quoted, strays))}."
         )
     sources.expect_new_data()
     return problems
 
 
+def take(link: Mapping[str, str], settings: Iterable[Setting[Any]]) -> list[str]:
+    """Set those of the settings that the link names. Return what was wrong with them."""
+    problems = []
+    for setting in settings:
+        if setting.name in link:
+            try:
+                setting.set(setting.parse(str(link[setting.name])))
+            except DataError as problem:
+                problems.append(f"A value in the link was not used: {_abridged(str(problem))}")
+    return problems
+
+
 def write(page: str) -> None:
     """Writing adds to the browser's history, so it happens only when the page or a setting has changed."""
+    held = _held(REGISTRY.values())
+    kept.put(_LAST, held)
+    if uploads.in_use():
+        kept.put(uploads.LAST, held)
+        if st.session_state.get(_AWAITING, {}).get(FILES.name) == FILES.value:
+            del st.session_state[_AWAITING]
     address = _address()
     if st.session_state.get("address", ())[:2] != (page, address):
         st.session_state["address"] = page, address, time.monotonic()
@@ -58,12 +91,38 @@ def write(page: str) -> None:
 
 def view() -> dict[str, str]:
     """How the graph is drawn, for a zip to carry."""
-    return {setting.name: setting.text for setting in declared_in(view_choices) if setting.value != setting.default}
+    return _held(declared_in(view_choices))
+
+
+def _new_link() -> dict[str, str] | None:
+    given = st.query_params.to_dict()
+    if "address" not in st.session_state:
+        if not given and (given := kept.get(_LAST)):
+            st.toast("This is where you left off. To start afresh, go to the foot of the Data page.")
+        return given or None
+    _, written, when = st.session_state["address"]
+    # An empty address is no link: going to another page clears it.
+    if not given or written == given or written != _address() or time.monotonic() - when < _LAG_SECONDS:
+        return None
+    return given
+
+
+def _resume_upload(given: Mapping[str, str]) -> None:
+    """Going back to one's own files brings back what was set for them."""
+    if last := kept.get(uploads.LAST):
+        settings = [setting for setting in (*UPLOAD, KEPT, DROPPED, *TIED_TO_DATA) if setting.name not in given]
+        reset(*settings)
+        take(last, settings)
+        sources.expect_new_data()
 
 
 def _address() -> dict[str, str]:
-    held = {name: setting.text for name, setting in REGISTRY.items() if setting.value != setting.default}
-    return {_VERSION_NAME: VERSION, **held} if held else {}
+    """The version is there even at the defaults, since a bare address opens on the visitor's own last view."""
+    return {_VERSION_NAME: VERSION, **_held(REGISTRY.values())}
+
+
+def _held(settings: Iterable[Setting[Any]]) -> dict[str, str]:
+    return {setting.name: setting.text for setting in settings if setting.value != setting.default}
 
 
 def _abridged(message: str) -> str:

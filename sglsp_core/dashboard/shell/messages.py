@@ -7,11 +7,28 @@ from contextlib import contextmanager
 import streamlit as st
 
 from ...common.errors import DataError
+from .labels import CHOICES, CONTROLS
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Emoji codes, bare links and arrows are recognised after backslashes are gone, so a word joiner breaks them.
 _MAGIC = re.compile(r":(?=\S)|(?<=www)(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==)", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
+
+_NAMES = "|".join(CONTROLS)
+_VERBS = ("set", "raise", "lower", "give", "leave", "turn on", "turn off", "value for")
+_AFTER_A_VERB = "|".join(rf"(?<=\b{verb} )" for verb in _VERBS)
+# Many arguments are plain words, and any may be a series' name. So one counts only where the sentence treats it as
+# an argument: after a verb, with a value, or opening a complaint. Text in quotes is the user's.
+_ARGUMENT = re.compile(
+    "|".join(
+        [
+            '"[^"]*"',
+            rf"(?:(?i:{_AFTER_A_VERB})"
+            rf"|\b(?=\w+ ?=|\w+ set to|[a-z]+_[a-z])|^(?=\w+ is ))"
+            rf"(?P<name>{_NAMES})\b(?: \(M\))?(?:(?P<join>(?: set)? to | ?= ?)(?P<values>[\w-]+(?: or [\w-]+)?))?",
+        ]
+    )
+)
 
 
 def literal(text: str) -> str:
@@ -20,17 +37,23 @@ def literal(text: str) -> str:
     return _PUNCTUATION.sub(lambda mark: "\\" + mark[0], unmagical)
 
 
-def warn(sentences: Iterable[str]) -> None:
+def worded(text: str) -> str:
+    """A sentence from the package, with the dashboard's controls in place of the arguments that it names."""
+    return _ARGUMENT.sub(_control, text)
+
+
+def warn(sentences: Iterable[str], reworded: bool = True) -> None:
     for sentence in sentences:
-        st.warning(literal(sentence), icon=":material/warning:")
+        st.warning(literal(worded(sentence) if reworded else sentence), icon=":material/warning:")
 
 
 def error(problem: DataError | str) -> None:
-    st.error(literal(str(problem)), icon=":material/error:")
+    st.error(literal(worded(str(problem))), icon=":material/error:")
 
 
 def bullets(sentences: Iterable[str]) -> None:
-    st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
+    if lines := [f"- {literal(worded(sentence))}" for sentence in sentences]:
+        st.markdown("\n".join(lines))
 
 
 @contextmanager
@@ -40,3 +63,16 @@ def explained() -> Iterator[None]:
         yield
     except DataError as problem:
         error(problem)
+
+
+def _control(found: re.Match[str]) -> str:
+    if found["name"] is None:
+        return found[0]
+    label = CONTROLS[found["name"]]
+    label = label if len(label) == 1 else f"“{label}”"
+    if found["values"] is None:
+        return label
+    choices = {str(value).lower(): f"“{text}”" for value, text in CHOICES.get(found["name"], {}).items()}
+    choices = {"true": "on", "false": "off"} | choices
+    values = " or ".join(choices.get(value.lower(), value) for value in found["values"].split(" or "))
+    return label + (" = " if "=" in found["join"] else found["join"]) + values

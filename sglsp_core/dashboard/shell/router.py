@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from ...common.files import APP_FOLDER
-from . import link, messages, work
+from . import kept, link, messages, sources, work
 
 PAGES = {
     "explore": ("Explore", ":material/hub:"),
@@ -39,14 +39,16 @@ def run() -> None:
     st.html(Path(__file__).with_name("style.css"))
     token = _routed.set(True)
     try:
-        with work.progress_slot():
+        with work.progress_slot(), messages.explained():
+            kept.give_key()
             problems = link.read()
             with st.container():
-                messages.warn(problems)
-            link.write(page.url_path)
+                messages.warn(problems, reworded=False)
+            # Before the page too, as a long fit may be cut short.
+            _save(page.url_path)
             with messages.explained():
                 page.run()
-            link.write(page.url_path)
+            _save(page.url_path)
     finally:
         _routed.reset(token)
 
@@ -56,3 +58,8 @@ def ensure_routed() -> None:
     if not _routed.get():
         run()
         st.stop()
+
+
+def _save(page: str) -> None:
+    link.write(page)
+    sources.keep_places()

@@ -3,29 +3,32 @@
 import datetime as dt
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from ...common.errors import DataError
 from ...common.wording import counted, listed
+from ...graph.fitting import Fitter
+from ...graph.result import Graph
 from ...graph.table import Table, as_table
 from ...graph.timescale import Timescale
 from ...series.dataset import Dataset
 from ...series.examples import EXAMPLE_YEARS, example
 from ...series.period import Day, period
-from ...series.reading import NamedBytes, Reading, ReadOptions
 from ...series.sectors import OTHER, groups_of, listings
 from ...series.simulation import simulate_two_sided, simulate_var
 from ...series.yahoo import download
-from . import messages
+from . import kept, messages, places, uploads
 from .choices import TIED_TO_DATA
 from .choices.source import (
     CLUSTER_SIZE,
     CLUSTERS,
+    CORRECTIONS,
     DENSITY,
     DROPPED,
+    FILES,
     FIRST_YEAR,
     KEPT,
     LAST_YEAR,
@@ -38,24 +41,17 @@ from .choices.source import (
     SOURCE,
     SOURCES,
     TICKERS,
+    UPLOAD,
     YAHOO,
 )
 from .state import Setting, reset
 from .work import CACHE, cached, working
 
+_LAST_DATA = "last data"
 _SIMULATORS: dict[str, tuple[Callable[..., Dataset], tuple[Setting[Any], ...]]] = {
     "var": (simulate_var, (CLUSTERS, CLUSTER_SIZE, ORDER, DENSITY)),
-    "two-sided": (simulate_two_sided, (SERIES,)),
+    "two-sided": (lambda size, **rest: simulate_two_sided(series=size, **rest), (SERIES,)),
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Upload:
-    """Files as they were uploaded, and as they were read. The upload box forgets them when the page changes."""
-
-    files: tuple[NamedBytes, ...]
-    options: ReadOptions
-    reading: Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +72,7 @@ class Loaded:
     @property
     def group_word(self) -> str:
         groups = set(() if self.dataset.groups is None else self.dataset.groups) - {OTHER}
-        if groups and groups <= {listing.sector for listing in listings()}:
+        if self.is_prices and groups and groups <= {listing.sector for listing in listings()}:
             return "sector"
         return "cluster" if SOURCE.value == "synthetic" else "group"
 
@@ -95,7 +91,7 @@ def current() -> Loaded:
             )
         except DataError as problem:
             messages.warn([f"{problem} The example is shown instead."])
-            reset(SOURCE, KEPT, DROPPED, *TIED_TO_DATA)
+            reset(SOURCE, *UPLOAD, KEPT, DROPPED, *TIED_TO_DATA)
         else:
             return _chosen(whole)
     if SOURCE.value == "example":
@@ -131,48 +127,62 @@ def during(loaded: Loaded, start: Day | None = None, end: Day | None = None) -> 
 
 def available() -> list[str]:
     """The sources that can be switched to without a form."""
-    ready = {"upload": upload() is not None, "yahoo": bool(TICKERS.value)}
+    ready = {"upload": uploads.exists(), "yahoo": bool(TICKERS.value)}
     return [source for source in SOURCES if ready.get(source, True)]
-
-
-def upload() -> Upload | None:
-    return cast(Upload | None, st.session_state.get("upload"))
-
-
-def use_upload(new: Upload) -> None:
-    st.session_state["upload"] = new
-    SOURCE.set("upload")
 
 
 def yahoo_request() -> tuple[object, ...]:
     return tuple(setting.value for setting in YAHOO)
 
 
-def yahoo(request: tuple[object, ...]) -> Dataset:
-    """Download, unless this is the session's last download. A failure leaves that one in place."""
-    last_request, dataset = st.session_state.get("download", (None, None))
-    if request != last_request:
-        tickers, start, end, transform, gaps = cast(tuple[str, ...], request)
+def yahoo(request: tuple[Any, ...], refresh: bool = False) -> Dataset:
+    """Download, unless the session has just done so. A failure leaves the data in use in place."""
+    recent: dict[object, Dataset] = st.session_state.setdefault("downloads", {})
+    if refresh or request not in recent:
+        options = {setting.name: value for setting, value in zip(YAHOO, request, strict=True)}
         with working("Asking Yahoo Finance") as progress:
-            dataset = download(tickers, start, end, transform=transform, gaps=gaps, progress=progress)
-        st.session_state["download"] = request, dataset
-    return cast(Dataset, dataset)
+            dataset = download(**options, refresh=refresh, progress=progress)
+        others = [] if refresh else list(recent.items())[-1:]
+        recent = st.session_state["downloads"] = dict([*others, (request, dataset)])
+    return recent[request]
 
 
 def picked(names: Iterable[str]) -> list[str]:
     """Those of the names that the user has kept."""
-    kept, dropped = set(KEPT.value), set(DROPPED.value)
-    return [name for name in names if (not kept or name in kept) and name not in dropped]
+    wanted, dropped = set(KEPT.value), set(DROPPED.value)
+    return [name for name in names if (not wanted or name in wanted) and name not in dropped]
 
 
 def own_groups() -> dict[str, str]:
-    """The groups that the user gave for this source, by series."""
-    return cast(dict[str, str], st.session_state.setdefault(f"groups of {SOURCE.value}", {}))
+    """The groups that the user gave for the data in use, by series."""
+    return kept.get(f"groups of {_identity()}")
+
+
+def set_own_groups(groups: dict[str, str]) -> None:
+    kept.put(f"groups of {_identity()}", groups)
+
+
+def stored_graph(fitter: Fitter) -> Graph | None:
+    """The graph in the zip that is open, for as long as the data and the settings are the zip's."""
+    upload = uploads.in_use()
+    return upload.saved.graph_for(fitter) if upload and upload.saved else None
+
+
+def keep_places() -> None:
+    """Let the nodes' places outlast a reload, and a visit to other data."""
+    if _LAST_DATA in st.session_state:
+        kept.put(f"places of {st.session_state[_LAST_DATA][1]}", st.session_state.get(places.KEY, {}))
 
 
 def expect_new_data() -> None:
     """A link brings data and settings that belong together, so the new data must not reset the settings."""
-    st.session_state.pop("last_data", None)
+    st.session_state.pop(_LAST_DATA, None)
+
+
+def _identity() -> str:
+    """What stays the same while the user corrects one data set, or picks its series and dates."""
+    telling = {"upload": (FILES, CORRECTIONS["table"]), "synthetic": (MODEL, *_SIMULATORS[MODEL.value][1])}
+    return " ".join(setting.text for setting in (SOURCE, *telling.get(SOURCE.value, ())))
 
 
 def _stocks(start: Day, end: Day) -> Loaded:
@@ -192,14 +202,10 @@ def _synthetic() -> Loaded:
 
 
 def _upload() -> Loaded:
-    if (files := upload()) is None:
-        raise DataError("A link cannot hold uploaded files. Upload them on the Data page.")
-    return Loaded(
-        files.reading.dataset,
-        files.reading.series,
-        listed((file.name for file in files.files), 2),
-        files.reading.guessed.transform == "log-return",
-    )
+    upload = uploads.current()
+    # A zip has no reading, but its notes say what was done.
+    prices = upload.reading.prices if upload.reading else any("log returns" in note for note in upload.dataset.notes)
+    return Loaded(upload.dataset, upload.series, upload.name, prices)
 
 
 def _whole(dataset: Dataset, name: str, is_prices: bool = False) -> Loaded:
@@ -207,12 +213,18 @@ def _whole(dataset: Dataset, name: str, is_prices: bool = False) -> Loaded:
 
 
 def _chosen(source: Loaded) -> Loaded:
-    whole, offered = source.dataset, source.offered
-    _reset_for_new_data(offered, (source.name, len(whole.frame), str(whole.frame.index[0])))
+    offered = source.offered
+    _meet(source)
     for setting in (KEPT, DROPPED):
         if strays := [name for name in setting.value if name not in offered]:
             messages.warn([f"The link picks series that this data does not have: {listed(strays)}."])
             setting.set(tuple(name for name in setting.value if name in offered))
+    if upload := uploads.in_use():
+        source = replace(source, dataset=uploads.narrowed(upload, tuple(picked(offered))))
+    elif SOURCE.value == "yahoo" and source.dataset.warnings and 1 < len(picked(offered)) < len(offered):
+        # The prices are cached by now, and a warning about several markets goes once only one is left.
+        with messages.explained():
+            source = replace(source, dataset=yahoo((" ".join(picked(offered)), *yahoo_request()[1:])))
     return _picked_from(source)
 
 
@@ -231,13 +243,17 @@ def _subset(whole: Dataset, names: list[str]) -> Dataset:
     if whole.truth is not None:
         notes.append("The true graph is not shown, as leaving series out can link the ones that remain.")
     groups = None if whole.groups is None else whole.groups[names]
-    return Dataset(whole.frame[names], groups, None, (*whole.notes, *notes), whole.parts)
+    return replace(whole, frame=whole.frame[names], groups=groups, truth=None, notes=(*whole.notes, *notes))
 
 
-def _reset_for_new_data(series: tuple[str, ...], origin: tuple[object, ...]) -> None:
-    last_series, last_origin = st.session_state.get("last_data", (series, origin))
-    st.session_state["last_data"] = series, origin
-    if (series, origin) != (last_series, last_origin):
-        reset(*TIED_TO_DATA)
-    if series != last_series:
-        reset(KEPT, DROPPED)
+def _meet(source: Loaded) -> None:
+    """New data resets what was set for the old, and brings back its own places."""
+    frame = source.dataset.frame
+    series, origin = (_identity(), source.offered), f"{_identity()} {len(frame)} {frame.index[0]}"
+    last = st.session_state.get(_LAST_DATA)
+    if last == (series, origin):
+        return
+    st.session_state[places.KEY] = kept.get(f"places of {origin}")
+    if last is not None:
+        reset(*TIED_TO_DATA, *((KEPT, DROPPED) if series != last[0] else ()))
+    st.session_state[_LAST_DATA] = series, origin

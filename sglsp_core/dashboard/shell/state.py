@@ -1,7 +1,8 @@
-"""Settings that last for a browser session, across pages, and that a link can hold."""
+"""Settings that hold across pages. The address holds them too, which is how they outlast a reload."""
 
 import datetime as dt
 import json
+import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from types import ModuleType
@@ -15,6 +16,8 @@ from ...series.period import period
 Value = TypeVar("Value")
 
 REGISTRY: dict[str, "Setting[Any]"] = {}
+# JSON can spell half of a surrogate pair, which no page can show.
+_HALF_LETTER = re.compile("[\ud800-\udfff]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +89,9 @@ def day(name: str, default: dt.date, low: dt.date, high: dt.date) -> Setting[dt.
 def names(name: str) -> Setting[tuple[str, ...]]:
     def parse(text: str) -> tuple[str, ...]:
         found = _converted(json.loads, text)
-        if not isinstance(found, list) or not all(isinstance(item, str) and item.isprintable() for item in found):
+        if not isinstance(found, list) or not all(
+            isinstance(item, str) and not _HALF_LETTER.search(item) for item in found
+        ):
             raise DataError(f'{name} is {text!r}. Give a list of names, such as ["AAPL","MSFT"].')
         return tuple(found)
 

@@ -1,0 +1,118 @@
+"""A control for each guess that the reader makes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from ...common.wording import listed
+from ...series.reading import SEPARATORS, Reading, ReadOptions
+from ..controls import widgets
+from ..shell.labels import CHOICES, CONTROLS
+from ..shell.messages import literal
+from ..shell.uploads import Files
+
+Change = Callable[..., None]
+
+_GUESS = "Guess"
+_WIDTH = 240
+_MOST_SUGGESTIONS = 3
+HELP = {
+    "transform": "Series that wander far, such as prices or totals, are analysed by their changes.",
+    "by": "For several people, trials or days in one table. No delay is then counted across the join of two parts.",
+    "gaps": "What to give up when a series starts late or has a gap too long to fill. The guess keeps the most values.",
+    "missing": "Numbers that stand for no reading, such as -200. Type none if there are no such codes.",
+    "encoding": "Try cp1250 or cp1252 if accented letters look wrong.",
+    "day_first": "Whether 01/02/2020 is the first of February or January the second.",
+    "max_gap": "In rows. Shorter gaps are filled, and longer ones cost rows or series.",
+}
+
+
+def suggest_parts(options: ReadOptions, reading: Reading | None, change: Change) -> None:
+    if options.by is None and reading and reading.suggested_parts:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.markdown(
+                "These rows seem to be separate recordings. Read as one, they can show links that are not real."
+            )
+            for column in reading.suggested_parts[:_MOST_SUGGESTIONS]:
+                st.button(literal(f"Split by {column}"), on_click=partial(change, by=column), type="primary")
+
+
+def choose_files(files: Files, keep: Callable[[Files], None]) -> None:
+    if len(files) == 1:
+        st.text(f"For {listed(file.name for file in files)}")
+        return
+    places = list(range(len(files)))
+    shown = widgets.bound("read_files", places, lambda left: keep(tuple(files[place] for place in left)), "default")
+    st.multiselect("Files", places, format_func=lambda place: files[place].name, **shown)
+
+
+def show(options: ReadOptions, reading: Reading | None, change: Change, files: int) -> None:
+    """Without a ``reading`` the files have failed, so their sheets and columns are unknown and must be typed."""
+    form = _Form(options, reading.guessed if reading else options, change)
+    with st.container(horizontal=True):
+        form.pick("transform")
+        if reading is None:
+            for option in ("table", "time_column", "field", "by"):
+                form.type_in(option)
+        else:
+            if reading.tables:
+                form.pick("table", dict(enumerate(reading.tables, 1)))
+            form.pick("time_column", CHOICES["time_column"] | _named(reading.columns))
+            if reading.fields or reading.left_out or options.field:
+                form.pick("field", _named(reading.fields) | CHOICES["field"])
+            ways = ("none", *reading.part_columns, *(("file",) if files > 1 else ()))
+            form.pick("by", {way: way if way in reading.columns else CHOICES["by"].get(way, way) for way in ways})
+        form.pick("day_first")
+        form.pick("decimal")
+        form.pick("separator", {name: name.capitalize() for name in SEPARATORS})
+        form.type_in("encoding")
+        form.pick("transpose")
+        form.type_in("missing", _codes)
+        form.pick("gaps")
+        form.count("max_gap")
+
+
+@dataclass(frozen=True)
+class _Form:
+    given: ReadOptions
+    guessed: ReadOptions
+    change: Change
+
+    def pick(self, option: str, found: dict[Any, str] | None = None) -> None:
+        given, guess, unset = (getattr(options, option) for options in (self.given, self.guessed, ReadOptions()))
+        known = CHOICES.get(option, {}) if found is None else found
+        if given != unset and given not in known:
+            known = known | {given: str(given)}
+        guess_label = _GUESS if given != unset or guess == unset else f"{_GUESS}: {known.get(guess, guess)}"
+        # By place in the list, since None and False are both choices.
+        values, texts = [unset, *known], [guess_label, *known.values()]
+        shown = self._bound(option, values.index(given), values.__getitem__)
+        widgets.select(CONTROLS[option], dict(enumerate(texts)), shown)
+
+    def type_in(self, option: str, text_of: Callable[[Any], str] = str) -> None:
+        given, guess = getattr(self.given, option), getattr(self.guessed, option)
+        shown = self._bound(option, "" if given is None else text_of(given), lambda text: text.strip() or None)
+        st.text_input(CONTROLS[option], placeholder=_hint(guess, text_of), **shown)
+
+    def count(self, option: str) -> None:
+        shown = self._bound(option, getattr(self.given, option), lambda number: number)
+        st.number_input(CONTROLS[option], 0, placeholder=_hint(getattr(self.guessed, option), str), **shown)
+
+    def _bound(self, option: str, shown: object, value_of: Callable[[Any], object]) -> dict[str, Any]:
+        binding = widgets.bound(f"read_{option}", shown, lambda entered: self.change(**{option: value_of(entered)}))
+        return {**binding, "width": _WIDTH, "help": HELP.get(option)}
+
+
+def _hint(guess: object, text_of: Callable[[Any], str]) -> str:
+    return _GUESS if guess is None else f"{_GUESS}: {text_of(guess)}"
+
+
+def _named(names: Iterable[str]) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+def _codes(codes: tuple[float, ...]) -> str:
+    return " ".join(f"{code:.15g}" for code in codes) or "none"
