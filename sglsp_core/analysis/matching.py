@@ -10,7 +10,6 @@ from ..common.parallel import at_most_threads, in_parallel
 from ..common.progress import Checkpoint, Progress
 from ..estimate.arrays import Mask, Reals
 from ..estimate.preparation import Prepared
-from ..estimate.selection import empty_lambda
 from ..graph.fitting import Fitter
 from ..graph.links import Links
 from ..graph.pairs import Pair
@@ -49,7 +48,7 @@ def accuracy_along_lambda(fitter: Fitter, alpha: float, truth: Mask, progress: P
         found = estimator.fit(lam, alpha, checkpoint).precision
         return (lam, found.edges, *accuracy(found.adjacency(), truth))
 
-    top = empty_lambda(estimator, alpha, report)
+    top = estimator.empty_lambda(alpha, report)
     grid = [top * 10 ** (-step / _CURVE_STEPS_A_DECADE) for step in range(1, _CURVE_STEPS + 1)]
     most = min(max(5 * truth.sum() // 2, 10), len(truth) * (len(truth) - 1) // 2 - 1)
     with at_most_threads(fitter.prepared.fits_at_once), closing(in_parallel(visit, grid, report)) as visits:

@@ -1,0 +1,147 @@
+"""Two recordings cut into stretches that are exchangeable if nothing has changed.
+
+Transforming a band's ordinates back gives as many terms, each of which belongs to a moment. Shuffling whole
+stretches of them, and not single ordinates, keeps what a loud day does to all frequencies together. A recording in
+many parts is shuffled part by part, as people and trials differ among themselves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..common.errors import DataError
+from ..estimate.arrays import Indices, Mask, Matrices, Reals
+from ..estimate.preparation import Prepared
+from ..estimate.preparing.periodogram import TINY
+from .held_out import response
+
+# Six against six can be shuffled in 924 ways.
+FEWEST_STRETCHES = 6
+_STRETCHES = 20
+_FEWEST_TERMS = 2
+_FILTER_GRID = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The terms of both sides, band by band."""
+
+    terms: tuple[Matrices, ...]
+    """Each of shape (terms, p)."""
+    stretches: tuple[Indices, ...]
+    """The stretch that each term lies in."""
+    is_first: Mask
+    """For each stretch, whether it comes from the first side."""
+    is_real: bool
+    """Whether only what happens in the same row counts, as for IID."""
+    by_part: bool
+
+    @classmethod
+    def of(cls, first: Prepared, second: Prepared) -> "Pool":
+        sides = first, second
+        shared = shared_frequencies(first, second)
+        fewest = min(map(len, shared))
+        is_real = first.spectrum.is_real
+        bands = min(len(first.spectrum.matrices), len(second.spectrum.matrices), fewest // (2 * FEWEST_STRETCHES))
+        if bands < 1:
+            raise DataError(
+                f"One side has only {fewest} ordinates at the frequencies that both have, and a test of change needs "
+                f"{2 * FEWEST_STRETCHES}. Use longer periods, or a wider range of frequencies."
+            )
+        borders = np.quantile(np.concatenate(shared), np.linspace(0, 1, bands + 1)[1:-1])
+        by_part = all(len(side.sample.lengths) >= FEWEST_STRETCHES for side in sides)
+        size = np.inf if by_part else max(fewest / _STRETCHES, _FEWEST_TERMS * bands)
+        (terms, stretches), (others, theirs) = (
+            _cut(side, other, frequencies, borders, size)
+            for side, other, frequencies in zip(sides, sides[::-1], shared, strict=True)
+        )
+        count, more = (1 + max(int(band.max(initial=0)) for band in side) for side in (stretches, theirs))
+        return cls(
+            tuple(np.concatenate(pair).astype(np.complex64) for pair in zip(terms, others, strict=True)),
+            tuple(np.append(own, count + other) for own, other in zip(stretches, theirs, strict=True)),
+            np.arange(count + more) < count,
+            is_real,
+            by_part,
+        )
+
+    def differences(self, is_first: Mask, ridge: float) -> Reals:
+        """For each pair, p × p: the squared difference between the sides' partial coherencies, summed over the bands."""
+        total = np.zeros((self.terms[0].shape[1],) * 2, np.float32)
+        for terms, stretches in zip(self.terms, self.stretches, strict=True):
+            mine = is_first[stretches]
+            gap = self._partial(terms[mine], ridge) - self._partial(terms[~mine], ridge)
+            total += gap.real**2 + gap.imag**2
+        return total
+
+    def _partial(self, terms: Matrices, ridge: float) -> Matrices:
+        """From (Ŝ + ridge · I)⁻¹ at unit power, which needs no search. With few terms, by Woodbury's identity."""
+        if self.is_real:
+            terms = np.concatenate([terms.real, terms.imag])
+        terms = terms / np.sqrt((terms.real**2 + terms.imag**2).sum(axis=0) + 1e-20)
+        count, series = terms.shape
+        adjoint, identity = terms.conj().T, np.eye(min(count, series), dtype=np.float32)
+        if count < series:
+            inverse = -adjoint @ np.linalg.solve(terms @ adjoint + ridge * identity, terms)
+            inverse.flat[:: series + 1] += 1
+        else:
+            inverse = np.linalg.inv(adjoint @ terms + ridge * identity)
+        scale = 1 / np.sqrt(inverse.diagonal().real)
+        return np.asarray(inverse * scale * scale[:, None])
+
+
+def shared_frequencies(first: Prepared, second: Prepared) -> tuple[Reals, Reals]:
+    """Each side's frequencies, without those that a filter has emptied on the other."""
+
+    def alive(side: Prepared, other: Prepared) -> Reals:
+        frequencies = side.sample.frequencies
+        for low, high in other.steps.dead:
+            frequencies = frequencies[(frequencies < low) | (high < frequencies)]
+        return frequencies
+
+    return alive(first, second), alive(second, first)
+
+
+def halfway(side: Prepared, other: Prepared, frequencies: Reals) -> Matrices:
+    """The factor that takes a side's ordinates from its own prewhitening filter to the geometric mean of both.
+
+    Each side chose its own filters, and the delay that a filter adds would pass for a change.
+    """
+    if not (side.filtered.any() or other.filtered.any()):
+        return np.ones((len(frequencies), 1))
+    ratio = response(other.filters, frequencies) / response(side.filters, frequencies)
+    # Both sides must take the same root, so the phase is followed up from frequency 0.
+    fine = np.fft.rfft(other.filters, _FILTER_GRID, axis=0) / np.fft.rfft(side.filters, _FILTER_GRID, axis=0)
+    near = np.unwrap(np.angle(fine), axis=0)[np.round(frequencies * _FILTER_GRID).astype(int)]
+    return np.asarray(np.sqrt(ratio * np.exp(-1j * near)) * np.exp(0.5j * near))
+
+
+def _cut(
+    side: Prepared, other: Prepared, frequencies: Reals, borders: Reals, size: float
+) -> tuple[list[Matrices], list[Indices]]:
+    """One side's terms and their stretches, by band. A stretch holds about ``size`` terms over all bands."""
+    sample, done = side.sample, 0
+    terms: list[list[Matrices]] = [[] for _ in range(len(borders) + 1)]
+    stretches: list[list[Indices]] = [[] for _ in terms]
+    for block in sample.blocks():
+        parts, rows = block.shape
+        own = np.arange(rows // 2 + 1) / rows
+        kept = np.isin(own, frequencies) & (own < 0.5)
+        ordinates = np.fft.rfft(sample.series[block], axis=1, norm="ortho")[:, kept] * halfway(side, other, own[kept])
+        each, bands = max(round(kept.sum() / size), 1), np.searchsorted(borders, own[kept])
+        for band in np.unique(bands):
+            moments = np.fft.ifft(ordinates[:, bands == band], axis=1, norm="ortho")
+            count = moments.shape[1]
+            terms[band].append(moments.reshape(parts * count, -1))
+            stretches[band].append((done + each * np.arange(parts)[:, None] + np.arange(count) * each // count).ravel())
+        done += parts * each
+    if not all(terms):
+        raise DataError("The two sides share too few frequencies for so many bands. Use fewer bands, or more rows.")
+    numbers = [np.concatenate(band) for band in stretches]
+    return [_at_usual_power(np.concatenate(band), at) for band, at in zip(terms, numbers, strict=True)], numbers
+
+
+def _at_usual_power(terms: Matrices, stretches: Indices) -> Matrices:
+    """A side that is merely more volatile has not changed. The geometric mean is one that no loud stretch sways."""
+    starts = np.flatnonzero(np.diff(stretches, prepend=-1))
+    power = np.add.reduceat(np.abs(terms) ** 2, starts) / np.diff(starts, append=len(terms))[:, None]
+    return np.asarray(terms * np.exp(-np.log(power + 1e-3 * power.mean(axis=0) + TINY).mean(axis=0) / 2))
