@@ -16,6 +16,7 @@ from .timescale import Timescale
 RULE_NAMES = {"bic": "BIC", "evidence": "the evidence rule"}
 
 _LOUD = 0.5
+_FEW_TURNS = 8
 _SPELL_GAP = 5
 _SPELLS_NAMED = 3
 
@@ -105,7 +106,9 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
     if steps.weights is not None and (steps.weights[steps.weights > 0] != 1).any():
         notes.append(_on_weights(table, steps.weights))
     if len(steps.damped):
-        where = listed(dict.fromkeys(map(timescale.cycle, steps.damped)), 3)
+        slow = steps.damped * max(table.lengths) < _FEW_TURNS
+        named = ["the slowest"] * int(slow.any()) + [timescale.cycle(peak) for peak in steps.damped[~slow]]
+        where = listed(dict.fromkeys(named), 3)
         notes.append(
             f"Turned down single frequencies that stood far above the rest, as after a shift in level: {where}."
         )

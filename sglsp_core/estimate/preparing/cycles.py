@@ -20,7 +20,7 @@ _FEWEST_TURNS = 3
 _WITNESSES = 8
 _SHOULDER = 3
 # Once a line is removed, the ordinates beside it are near the background, or tiny beside the line.
-_RAISED_SHOULDER = 2.0
+_RAISED_SHOULDER = 2.5
 _SHARP = 40.0
 
 
@@ -51,7 +51,7 @@ def _lines(sample: Sample, most: int) -> list[float]:
     if most < 1:
         return []
     periodogram = Periodogram.of(sample, tapered=True)
-    background = periodogram.background()
+    background = periodogram.steep_background()
     ratios = periodogram.power / background
     together, alone = periodogram.outstanding(ratios, independent_series(sample.series))
     height = ratios.mean(axis=1)
@@ -86,10 +86,8 @@ def _refined(sample: Sample, frequency: float) -> float:
 def _is_sharp(sample: Sample, line: float, peak: int, height: float) -> bool:
     """``sample`` is scaled to a background of 1 at the peak."""
     power = Periodogram.of(_without(sample, [line]), tapered=True).power
-    beside = [
-        index for index in range(peak - _SHOULDER, peak + _SHOULDER + 1) if index != peak and 0 <= index < len(power)
-    ]
-    return bool(power[beside].mean() < max(_RAISED_SHOULDER, height / _SHARP))
+    sides = power[max(peak - _SHOULDER, 0) : peak], power[peak + 1 : peak + 1 + _SHOULDER]
+    return all(side.mean() < max(_RAISED_SHOULDER, height / _SHARP) for side in sides if len(side))
 
 
 def _explained(sample: Sample, frequency: float) -> float:

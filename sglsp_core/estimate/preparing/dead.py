@@ -9,12 +9,12 @@ import numpy as np
 
 from ..arrays import Mask, Reals
 from ..sample import Sample
-from .periodogram import TINY, Periodogram, interpolated, spread_columns, taper, unit_variance
+from .periodogram import TINY, Periodogram, interpolated, spread_columns, tapered_series, unit_variance
 
 Ranges = tuple[tuple[float, float], ...]
 
-# A stretch is dead where its power is below the first share of what one would expect, if it reaches the second.
-_FAINT, _EMPTY = 0.01, 0.002
+# Power below the first share of what one would expect is dead, if anywhere it falls below the second.
+_FAINT, _EMPTY = 0.02, 0.002
 _DEAD_SHARE = 0.1
 _FEWEST_LIVE = 12
 _ORDINATES_A_CELL = 8
@@ -37,13 +37,13 @@ def remove_dead(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
     level = np.median(levels, axis=1)
     frequencies = sample.frequencies
     fine = np.exp(np.interp(frequencies, centres, level))
-    dead = _faint_stretches(frequencies, fine)
+    dead = _faint(frequencies, fine)
     if dead.mean() < _DEAD_SHARE or _is_natural(centres, level):
         dead[:] = False
     dead |= frequencies > _measured_share(some) / 2
     if not dead.any() or (~dead).sum() < _FEWEST_LIVE:
         return sample, ()
-    live = replace(sample, series=sample.series * taper(sample)[:, None]).keeping(~dead)
+    live = replace(sample, series=tapered_series(sample)).keeping(~dead)
     ordinates = live.ordinates
     gains = _own_gains(live, ordinates, np.where(ordinary, 1 / np.sqrt(fine[~dead, None]), 1))
     levelled = ordinates * gains
@@ -61,14 +61,12 @@ def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:
     return np.add.reduceat(periodogram.frequencies, starts) / sizes, logs
 
 
-def _faint_stretches(frequencies: Reals, level: Reals) -> Mask:
+def _faint(frequencies: Reals, level: Reals) -> Mask:
     """Power may fall as 1/f², as in a random walk, and still count as alive."""
     falling = np.maximum.accumulate(level * frequencies**2) / frequencies**2
     rising = np.maximum.accumulate(level[::-1])[::-1]
     ratio = level / np.maximum(falling, rising)
-    faint = ratio < _FAINT
-    stretch = np.cumsum(~faint)
-    return np.asarray(faint & np.isin(stretch, stretch[ratio < _EMPTY]))
+    return np.asarray((ratio < _FAINT) & (ratio.min() < _EMPTY))
 
 
 def _is_natural(centres: Reals, level: Reals) -> bool:

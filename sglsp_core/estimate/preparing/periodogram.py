@@ -37,7 +37,7 @@ class Periodogram:
     @classmethod
     def of(cls, sample: Sample, tapered: bool = False) -> "Periodogram":
         longest, rows = max(sample.lengths), len(sample.series)
-        series = sample.series * taper(sample)[:, None] if tapered else sample.series
+        series = tapered_series(sample) if tapered else sample.series
         power = np.zeros((longest // 2, series.shape[1]))
         for block in sample.blocks():
             transform = np.fft.rfft(series[block], longest, axis=1)[:, 1:]
@@ -60,6 +60,14 @@ class Periodogram:
         medians = np.partition(sliding_window_view(self.power, window, axis=0)[starts], window // 2)[..., window // 2]
         level = np.exp(interpolated(np.arange(count), starts + window // 2, np.log(medians)))
         return np.asarray(level * self.repeats / gammaincinv(self.repeats, 0.5))
+
+    def steep_background(self) -> Reals:
+        """Follows a spectrum that climbs towards the lowest frequencies, where the whole window does not fit."""
+        level, done = self.background(), 0
+        for window in (self.window // 4, self.window // 2):
+            near = np.median(self.power[: window + 1], axis=0) * self.repeats / gammaincinv(self.repeats, 0.5)
+            level[done:window], done = np.maximum(level[done:window], near), window
+        return level
 
     def outstanding(self, ratios: Reals, series_worth: float) -> tuple[Mask, Mask]:
         """Where power over background is beyond chance: on average, and in each single series."""
@@ -96,6 +104,15 @@ def taper(sample: Sample) -> Reals:
     ramp = np.minimum(np.maximum(_TAPER_SHARE * lengths, _SHORTEST_TAPER), lengths / 2)
     inward = np.minimum(sample.positions + 0.5, lengths - sample.positions - 0.5)
     return np.asarray(np.sin(np.pi / 2 * np.minimum(inward / ramp, 1)) ** 2)
+
+
+def tapered_series(sample: Sample) -> Reals:
+    """Centred again, or the shape of the window itself would be shared by all series."""
+    window = taper(sample)[:, None]
+    series = sample.series * window
+    for block in sample.blocks():
+        series[block] -= window[block] * (series[block].sum(axis=1) / window[block].sum(axis=1))[:, None]
+    return series
 
 
 def interpolated(wanted: Reals | np.ndarray, known: Reals | np.ndarray, values: Reals) -> Reals:

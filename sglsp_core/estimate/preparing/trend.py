@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Mask, Reals
 from ..sample import Sample
-from .periodogram import Periodogram, beyond_chance, independent_series
+from .periodogram import Periodogram, beyond_chance, independent_series, taper
 
 _SLOW_ORDINATES = 12
 _NOTHING_LEFT = 1e-12
@@ -14,10 +14,12 @@ _NOTHING_LEFT = 1e-12
 
 def remove_trends(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
     """Subtract a line from each part, where its slope is steep beside the series' other slow movements."""
-    lines, parts = np.zeros_like(sample.series), len(sample.lengths)
+    lines, parts, window = np.zeros_like(sample.series), len(sample.lengths), taper(sample)
     for block in sample.blocks():
+        # Tapered, or the two ends alone would give a slope to a series that has no slow movements at all.
         time = np.linspace(-1, 1, block.shape[1])
-        lines[block] = time[:, None] * (time @ sample.series[block] / (time @ time))[:, None]
+        weighted = time * window[block[0]]
+        lines[block] = time[:, None] * (weighted @ sample.series[block] / (weighted @ time))[:, None]
     rest = replace(sample, series=sample.series - lines)
     slow = max(min(_SLOW_ORDINATES, max(sample.lengths) // 8), 2)
     level = Periodogram.of(rest).power[:slow].mean(axis=0)
