@@ -17,11 +17,11 @@ from .preparing.dead import Ranges, remove_dead
 from .preparing.given import remove_given
 from .preparing.parts import remove_evoked
 from .preparing.peaks import damp_peaks
-from .preparing.prewhitening import prewhiten
+from .preparing.prewhitening import filtered, prewhiten
 from .preparing.shapes import mostly_one_value, remove_skew
 from .preparing.spikes import mend_spikes
 from .preparing.trend import remove_trends, something_left
-from .preparing.weights import weigh_rows
+from .preparing.weights import weigh_rows, without_echo
 from .sample import Sample
 from .settings import Settings
 from .spectrum import FEWEST_ORDINATES, Spectrum, default_bands, most_bands, require_rows
@@ -151,9 +151,11 @@ def _levelled(
     if ordinary.any():
         sample, skewed = remove_skew(sample, ordinary)
         sample, mended = mend_spikes(sample, ordinary)
+        before = sample
         sample, trending = remove_trends(sample, ordinary)
         # Before the weights, which would smear them.
         sample, cycles = remove_cycles(sample, ordinary)
+        removed = replace(sample, series=before.series - sample.series)
         sample, dead = remove_dead(sample, ordinary)
         steps = replace(steps, skewed=np.flatnonzero(skewed), trending=np.flatnonzero(trending))
         steps = replace(steps, mended=mended, cycles=cycles, dead=dead)
@@ -163,6 +165,8 @@ def _levelled(
             sample = sample.with_series(sample.series)
     if ordinary.any():
         sample, factors = weigh_rows(sample, ordinary)
+        if factors is not None and (steps.cycles or len(steps.trending)):
+            sample = without_echo(sample, filtered(removed, filters).series, factors)
         if factors is not None or len(steps.mended):
             weights = np.full(rows, np.nan)
             weights[sample.rows] = 1 if factors is None else factors**2

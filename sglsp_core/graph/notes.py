@@ -81,9 +81,7 @@ def _on_what_was_asked(table: Table, prepared: Prepared, settings: Settings, tim
 def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> list[str]:
     steps, notes = prepared.steps, []
     if len(steps.skewed):
-        notes.append(
-            f"Replaced the values of {table.named(steps.skewed)} by their ranks, as they are very skewed."
-        )
+        notes.append(f"Replaced the values of {table.named(steps.skewed)} by their ranks, as they are very skewed.")
     if len(steps.mended):
         rows = listed(_label(table, row) for row in steps.mended)
         notes.append(

@@ -1,45 +1,58 @@
-"""How much evidence the prepared series hold.
+"""How much evidence the prepared series hold. This catches whatever the earlier steps left.
 
-Where all series put their power in the same few rows or frequencies, chance coherence is larger than the number of
-ordinates suggests. The scores are told so, which catches whatever the earlier steps left.
+Multiplying one series of a pair by a slow wave cancels any steady link between them. What coherence remains is
+chance, and it exceeds 1/K where the series crowd their power into the same few rows or frequencies.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Mask, Matrices
+from ..arrays import Mask, Matrices, Reals
 from ..sample import Sample
-from .periodogram import TINY, spread_columns
+from .periodogram import TINY, spread_columns, unit_variance
 
+_MOST_SERIES = 24
+_ROWS_A_SERIES = 8
+_TURNS = (2, 3)
+_SHRINKAGE = 0.05
 _NOTICEABLE = 1.2
 _STANDARD_ERRORS = 4.0
 
 
 def discount(sample: Sample, ordinary: Mask, bands: int) -> tuple[Sample, float]:
-    """The sample at its true worth, and the factor by which chance variance exceeds the usual."""
-    some = replace(sample, series=spread_columns(sample.series[:, ordinary]))
-    if some.series.shape[1] < 2:
+    """The sample at its true worth, and the factor by which chance variance exceeds what was counted on."""
+    most = int(np.clip(sample.usable_rows // _ROWS_A_SERIES, 2, _MOST_SERIES))
+    series = _decorrelated(spread_columns(sample.series[:, ordinary], most))
+    if series.shape[1] < 2:
         return sample, 1.0
-    inflation = _crowding(some.series[None], sample.usable_rows) * _crowding(some.banded(bands)[0], sample.usable_rows)
+
+    def banded(values: Reals) -> Matrices:
+        return replace(sample, series=values).banded(bands)[0]
+
+    plain = banded(series)
+    scale = np.sqrt((np.abs(plain) ** 2).sum(axis=1, keepdims=True) + TINY)
+    angles = 2 * np.pi * np.outer(_TURNS, np.arange(len(series))) / len(series)
+    waves = np.sqrt(2) * np.concatenate([np.cos(angles), np.sin(angles)])
+    first, second = np.triu_indices(series.shape[1], 1)
+    left = (plain / scale).conj().swapaxes(1, 2) * np.sqrt(plain.shape[1])
+    chance = np.array([(left @ (banded(series * wave[:, None]) / scale))[:, first, second] for wave in waves])
+    # Shared bursts inflate the correlation in the same row above all, which the mean over the bands would dilute.
+    same_row = 2 * bands * chance.real.mean(axis=1) ** 2
+    inflation = max(_clear_mean(np.abs(chance) ** 2, 1), (1 + _clear_mean(same_row, 2)) / 2) * sample.worth
     if inflation < _NOTICEABLE:
         return sample, 1.0
     return replace(sample, worth=sample.worth / inflation), inflation
 
 
-def _crowding(values: Matrices, rows: int) -> float:
-    """The mean of |x|²|y|² over the pairs, beside its value for Gaussian series that are as coherent.
+def _decorrelated(series: Reals) -> Reals:
+    """So that a driver whose strength drifts is one loud series, and not a drifting link between all of them."""
+    scaled = unit_variance(series)
+    sizes, directions = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+    return np.asarray(scaled @ (directions / np.sqrt(sizes + _SHRINKAGE)) @ directions.T)
 
-    ``values`` has shape (bands, terms, p). The result is 1 unless it is clearly more.
-    """
-    terms, count = values.shape[1:]
-    scaled = values / np.sqrt((np.abs(values) ** 2).mean(axis=1, keepdims=True) + TINY)
-    power, pairs = np.abs(scaled) ** 2, count * (count - 1)
-    found = (power.sum(axis=2) ** 2 - (power**2).sum(axis=2)).mean(axis=1) / pairs
-    coherence = ((np.abs(scaled.swapaxes(1, 2) @ scaled.conj() / terms) ** 2).sum(axis=(1, 2)) - count) / pairs
-    # Chance coherence is itself found / terms, and is no part of what Gaussian series would show.
-    linked = np.maximum(coherence - found / terms, 0) * (1 if np.iscomplexobj(values) else 2)
-    ratios = found / (1 + linked)
-    crowding = float(np.sqrt(np.mean(ratios**2)))
-    error = (2 / np.sqrt(pairs / 2) + 2 * linked.mean()) / np.sqrt(rows)
-    return crowding if crowding > 1 + _STANDARD_ERRORS * error else 1.0
+
+def _clear_mean(values: Reals, variance: float) -> float:
+    """1, unless the mean of these values, each of that variance by chance, is clearly more."""
+    mean = float(values.mean())
+    return mean if np.cbrt(mean) > 1 + _STANDARD_ERRORS * np.sqrt(variance / values.size) / 3 else 1.0

@@ -22,6 +22,7 @@ _SHOULDER = 3
 # Once a line is removed, the ordinates beside it are near the background, or tiny beside the line.
 _RAISED_SHOULDER = 2.5
 _SHARP = 40.0
+_HIGH = 15.0
 
 
 def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, ...]]:
@@ -86,8 +87,13 @@ def _refined(sample: Sample, frequency: float) -> float:
 def _is_sharp(sample: Sample, line: float, peak: int, height: float) -> bool:
     """``sample`` is scaled to a background of 1 at the peak."""
     power = Periodogram.of(_without(sample, [line]), tapered=True).power
-    sides = power[max(peak - _SHOULDER, 0) : peak], power[peak + 1 : peak + 1 + _SHOULDER]
-    return all(side.mean() < max(_RAISED_SHOULDER, height / _SHARP) for side in sides if len(side))
+    for side in (power[:peak][::-1], power[peak + 1 :]):
+        # Beside an emptied range the running median is too low, so the line must also stand above each side alone.
+        if len(side) and height < _HIGH * np.median(side[: 4 * _SHOULDER]):
+            return False
+        if len(side) and side[:_SHOULDER].mean() > max(_RAISED_SHOULDER, height / _SHARP):
+            return False
+    return True
 
 
 def _explained(sample: Sample, frequency: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Mask, Reals
+from ..arrays import Mask, Matrices, Reals
 from ..sample import Sample
 from .periodogram import TINY, Periodogram, interpolated, spread_columns, tapered_series, unit_variance
 
@@ -19,6 +19,8 @@ _DEAD_SHARE = 0.1
 _FEWEST_LIVE = 12
 _ORDINATES_A_CELL = 8
 _MOST_CELLS = 200
+_STRETCHES = 6
+_SHORTEST_STRETCH, _LONGEST_STRETCH = 48, 256
 # A natural spectrum, however steep, is close to that of a low-order autoregression.
 _NATURAL_ORDER = 3
 _UNNATURAL_RANGE = 30.0
@@ -33,13 +35,12 @@ def remove_dead(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
     some = replace(sample, series=unit_variance(spread_columns(sample.series[:, ordinary])))
     if len(sample.frequencies) < 2 * _FEWEST_LIVE:
         return sample, ()
-    centres, levels = _cells(Periodogram.of(some, tapered=True), _ORDINATES_A_CELL)
-    level = np.median(levels, axis=1)
     frequencies = sample.frequencies
-    fine = np.exp(np.interp(frequencies, centres, level))
-    dead = _faint(frequencies, fine)
-    if dead.mean() < _DEAD_SHARE or _is_natural(centres, level):
-        dead[:] = False
+    centres, levels = _cells(Periodogram.of(some, tapered=True), _ORDINATES_A_CELL)
+    fine, dead = _emptied(frequencies, centres, np.median(levels, axis=1))
+    if not dead.any() and (typical := _typical_level(some)):
+        steady, dead = _emptied(frequencies, *typical)
+        fine = np.where(dead.any(), steady, fine)
     dead |= frequencies > _measured_share(some) / 2
     if not dead.any() or (~dead).sum() < _FEWEST_LIVE:
         return sample, ()
@@ -49,6 +50,25 @@ def remove_dead(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
     levelled = ordinates * gains
     levelled *= np.sqrt(_mean_power(ordinates) / _mean_power(levelled))
     return live.with_ordinates(levelled), _ranges(frequencies, dead)
+
+
+def _emptied(frequencies: Reals, centres: Reals, log_level: Reals) -> tuple[Reals, Mask]:
+    """The level at each frequency, and where a filter has emptied it."""
+    level = np.exp(np.interp(frequencies, centres, log_level))
+    dead = _faint(frequencies, level)
+    return level, dead & (dead.mean() > _DEAD_SHARE and not _is_natural(centres, log_level))
+
+
+def _typical_level(sample: Sample) -> tuple[Reals, Reals] | None:
+    """The median over stretches of time. It is coarser, but a few jumps cannot fill the empty frequencies."""
+    length = min(len(sample.series) // _STRETCHES, min(sample.lengths), _LONGEST_STRETCH)
+    if length < _SHORTEST_STRETCH:
+        return None
+    starts = np.flatnonzero(sample.inside(0, length - 1) & (sample.positions % (length // 2) == 0))[:_MOST_CELLS]
+    stretches = sample.series[starts[:, None] + np.arange(length)]
+    stretches = (stretches - stretches.mean(axis=1, keepdims=True)) * np.hanning(length)[:, None]
+    logs = np.log(np.abs(np.fft.rfft(stretches, axis=1)[:, 1:]) ** 2 + TINY)
+    return np.fft.rfftfreq(length)[1:], np.median(np.median(logs, axis=2), axis=0)
 
 
 def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:
@@ -81,16 +101,17 @@ def _measured_share(sample: Sample) -> float:
     shares = [1.0]
     for order in (1, 2):
         bends = np.sqrt((np.diff(sample.series, order, axis=0) ** 2).mean(axis=1))[sample.inside(order)[order:]]
-        straight = float(np.mean(bends < _STRAIGHT * np.quantile(bends, 0.98)))
+        limit = _STRAIGHT * np.quantile(bends, 0.98)
+        straight = float(np.mean(bends < limit))
         # Quiet spells are no interpolation: there, small bends come in long runs and in every size.
-        between = float(np.mean(bends < 4 * _STRAIGHT * np.quantile(bends, 0.98))) - straight
-        turns = np.count_nonzero(np.diff(bends < _STRAIGHT * np.quantile(bends, 0.98))) / len(bends)
+        between = float(np.mean(bends < 4 * limit)) - straight
+        turns = np.count_nonzero(np.diff(bends < limit)) / len(bends)
         if straight > _STRAIGHT_SHARE and between < (1 - straight) / 3 and turns > (1 - straight) / 2:
             shares.append(1 - straight)
     return min(shares)
 
 
-def _own_gains(live: Sample, ordinates: np.ndarray, gains: Reals) -> Reals:
+def _own_gains(live: Sample, ordinates: Matrices, gains: Reals) -> Reals:
     """Also level each series that is still steep once the shared level is gone."""
     frequencies = live.frequencies
     power = np.abs(ordinates * gains) ** 2 + TINY
@@ -99,7 +120,7 @@ def _own_gains(live: Sample, ordinates: np.ndarray, gains: Reals) -> Reals:
     return np.asarray(gains * np.exp(-interpolated(frequencies, centres, (levels - levels.mean(axis=0)) * steep) / 2))
 
 
-def _mean_power(ordinates: np.ndarray) -> Reals:
+def _mean_power(ordinates: Matrices) -> Reals:
     return np.asarray((np.abs(ordinates) ** 2).mean(axis=0) + TINY)
 
 

@@ -36,6 +36,13 @@ def weigh_rows(sample: Sample, ordinary: Mask) -> tuple[Sample, Reals | None]:
     return sample.with_series(weighted), factors
 
 
+def without_echo(sample: Sample, removed: Reals, factors: Reals) -> Sample:
+    """A cycle or trend that swells with the loud rows was not wholly removed, and the weights reveal what is left."""
+    regressors = np.stack([removed, removed * factors[:, None]]).T
+    slopes = np.linalg.pinv(regressors, rcond=1e-8) @ sample.series.T[..., None]
+    return sample.with_series(sample.series - (regressors @ slopes)[..., 0].T)
+
+
 def _factors(lengths: Reals, count: int) -> Reals:
     return np.asarray(np.sqrt((2 + count) / (2 + count * lengths / (np.median(lengths) + TINY))))
 
