@@ -9,9 +9,13 @@ from typing import TYPE_CHECKING
 from .common.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from .analysis.changes import Change, change
     from .analysis.comparison import Comparison, compare
+    from .analysis.predictability import predictability
     from .analysis.resampling import stability
+    from .analysis.rolling import Timeline, rolling
     from .common.errors import DataError
+    from .export.loading import load
     from .graph.fitting import fit
     from .graph.result import Graph
     from .series.dataset import Dataset
@@ -21,15 +25,21 @@ if TYPE_CHECKING:
     from .series.yahoo import download
 
 __all__ = [
+    "Change",
     "Comparison",
     "DataError",
     "Dataset",
     "Graph",
+    "Timeline",
+    "change",
     "compare",
     "download",
     "example",
     "fit",
+    "load",
+    "predictability",
     "read",
+    "rolling",
     "simulate_two_sided",
     "simulate_var",
     "stability",
@@ -37,15 +47,21 @@ __all__ = [
 
 # Each name loads on first use, so that `sglsp --help` pays for neither pandas nor numba.
 _MODULES = {
+    "Change": "analysis.changes",
     "Comparison": "analysis.comparison",
     "DataError": "common.errors",
     "Dataset": "series.dataset",
     "Graph": "graph.result",
+    "Timeline": "analysis.rolling",
+    "change": "analysis.changes",
     "compare": "analysis.comparison",
     "download": "series.yahoo",
     "example": "series.examples",
     "fit": "graph.fitting",
+    "load": "export.loading",
+    "predictability": "analysis.predictability",
     "read": "series.reading",
+    "rolling": "analysis.rolling",
     "simulate_two_sided": "series.simulation",
     "simulate_var": "series.simulation",
     "stability": "analysis.resampling",

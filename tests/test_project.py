@@ -18,8 +18,10 @@ MANUAL = [APP_FOLDER / "README.md", *sorted((APP_FOLDER / "docs").glob("*.md"))]
 
 
 def test_the_public_names_are_these_and_all_load():
-    functions = {"compare", "download", "example", "fit", "read", "simulate_two_sided", "simulate_var", "stability"}
-    assert set(sg.__all__) == {"Comparison", "DataError", "Dataset", "Graph", *functions}
+    classes = {"Change", "Comparison", "DataError", "Dataset", "Graph", "Timeline"}
+    sources = {"download", "example", "load", "read", "simulate_two_sided", "simulate_var"}
+    questions = {"change", "compare", "fit", "predictability", "rolling", "stability"}
+    assert set(sg.__all__) == classes | sources | questions
     assert all(getattr(sg, name).__doc__ for name in sg.__all__)
 
 
