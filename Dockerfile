@@ -8,7 +8,7 @@ RUN pip install "/source[formats]"
 RUN useradd --create-home sglsp && install -d -o sglsp /cache
 USER sglsp
 WORKDIR /home/sglsp
-ENV SGLSP_CACHE_DIR=/cache NUMBA_CACHE_DIR=/home/sglsp/numba
+ENV SGLSP_CACHE_DIR=/cache NUMBA_CACHE_DIR=/home/sglsp/numba SGLSP_MEMORY_GB=1 STREAMLIT_SERVER_MAX_UPLOAD_SIZE=20
 # Compile the solver now, so that the first student does not wait for it.
 RUN python -c "import sglsp_core as sg; sg.fit(sg.example())"
 
