@@ -35,7 +35,7 @@ def prepare(
     """
     levels = _varying(levels, journal)
     given = {name: code for name, code in (codes or {}).items() if name in levels}
-    found = find_wanderers(levels.drop(columns=list(given)), known_prices)
+    found = find_wanderers(levels.drop(columns=list(given)) if given else levels, known_prices)
     chosen = choose_codes(levels, transform, given, found, journal)
     levels = blank_non_positive(levels, chosen, journal)
     prices = set(chosen if transform == "log-return" else found.prices)
@@ -55,13 +55,13 @@ def prepare(
 def _varying(levels: pd.DataFrame, journal: Journal) -> pd.DataFrame:
     if len(levels) < 2:
         raise DataError(f"The data has {counted(len(levels), 'usable row')}. Give a longer stretch of it.")
-    low, high = levels.min(), levels.max()
+    low, high = np.fmin.reduce(levels.to_numpy()), np.fmax.reduce(levels.to_numpy())
     if not (low < high).any():
         raise DataError(
             f"No series varies: every value of {listed(levels.columns)} is the same or missing. "
             "Give columns of numbers that change over time."
         )
-    for reason, unusable in (("no values", low.isna()), ("one constant value", low == high)):
+    for reason, unusable in (("no values", np.isnan(low)), ("one constant value", low == high)):
         if unusable.any():
             journal.note(f"Left out series with {reason}: {listed(levels.columns[unusable])}.")
-    return levels.loc[:, low < high]
+    return levels if (low < high).all() else levels.loc[:, low < high]

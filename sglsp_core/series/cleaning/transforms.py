@@ -82,15 +82,14 @@ def apply_codes(
         return levels
     values = np.array(levels.to_numpy().T)
     logged, growing = np.isin(codes, _LOGGED), codes == _GROWTH_CHANGE
-    values[logged] = np.log(values[logged])
+    np.log(values, out=values, where=logged[:, None])
     with np.errstate(all="ignore"):
         values[growing, 1:] = values[growing, 1:] / values[growing, :-1]
-    for order in (1, 2):
-        chosen = _ROWS_LOST[codes] - growing >= order
-        values[chosen, 1:] = np.diff(values[chosen])
+    for order in range(1, _ROWS_LOST[codes].max() + 1):
+        np.copyto(values[:, 1:], np.diff(values), where=(_ROWS_LOST[codes] - growing >= order)[:, None])
     parts = part_numbers(levels)
     rows = np.arange(len(parts)) - np.searchsorted(parts, parts) >= _ROWS_LOST[codes].max()
-    if not rows.any() or not np.isfinite(values := values[:, rows]).all():
+    if not rows.any() or not np.isfinite(values := values.compress(rows, axis=1)).all():
         raise DataError("The series are too short, or too near zero, for their transform. Set transform to none.")
     returns = (codes == _LOG_RETURN) & levels.columns.isin(prices)
     _point_out_splits(values[returns].T, levels.index[rows], levels.columns[returns], journal)

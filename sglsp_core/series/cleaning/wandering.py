@@ -50,7 +50,7 @@ class _Evidence(NamedTuple):
 def find_wanderers(levels: pd.DataFrame, known: Collection[str]) -> Wanderers:
     """Tables tend to hold one kind of series, so a doubtful one goes with the majority."""
     parts, times, known = part_numbers(levels), times_of(levels), set(known)
-    step = np.median(np.diff(times.to_numpy())) if isinstance(times, pd.DatetimeIndex) else None
+    step = np.median(np.diff(times[:1000].to_numpy())) if isinstance(times, pd.DatetimeIndex) else None
     if not known and step is not None and step < _FASTEST_QUOTES:
         return Wanderers([], [])
     columns = zip(levels.columns.tolist(), levels.to_numpy().T, strict=True)
@@ -73,7 +73,8 @@ def find_wanderers(levels: pd.DataFrame, known: Collection[str]) -> Wanderers:
         return Wanderers([], list(found))
     # A level beside changes would hide what they share, so whatever persists is differenced too.
     least = {name: 1 if majority or e.named else 2 if name in rates else 4 for name, e in found.items()}
-    return Wanderers(prices, [name for name, e in found.items() if name not in set(prices) and e.walk >= least[name]])
+    least |= dict.fromkeys(prices, 4)
+    return Wanderers(prices, [name for name, e in found.items() if e.walk >= least[name]])
 
 
 def is_positive(values: Values) -> bool:
@@ -85,20 +86,21 @@ def is_positive(values: Values) -> bool:
 def _evidence(name: str, values: Values, parts: NDArray[np.int64], known: bool) -> _Evidence:
     there = ~np.isnan(values)
     values, parts = values[there], parts[there]
-    if known and is_positive(values) and not _RATE_WORD.search(name):
-        return _Evidence(3, 3, False, False, False)
+    positive, size = is_positive(values), np.abs(values).sum() / len(values)
+    price, growth = 0, np.inf
+    if positive:
+        price, growth = (3, 0) if known else _grade(np.log(values[values > 0]), parts[values > 0])
+        if len(values) < _TOO_SHORT_TO_TELL and not known:
+            price = 2 if growth < _LARGEST_USUAL_MOVE / 2 else 1
+        price = 0 if growth > 2 * _LARGEST_USUAL_MOVE else min(price, 1) if growth > _LARGEST_USUAL_MOVE else price
+    if price >= 2 and (known or size > _HIGHEST_RATE) and not _RATE_WORD.search(name):
+        return _Evidence(price, price, False, False, False)
     walk, move = _grade(values, parts)
-    small = bool(np.abs(values).mean() < _HIGHEST_RATE and move < 0.3)
+    small = bool(size < _HIGHEST_RATE and move < 0.3)
     named = bool(_RATE_WORD.search(name) or (small and _RATE_HINT.search(name)))
-    if not is_positive(values):
-        return _Evidence(0, walk, small, named, True)
-    price, growth = _grade(np.log(values[values > 0]), parts[values > 0])
-    if len(values) < _TOO_SHORT_TO_TELL:
-        price = 2 if growth < _LARGEST_USUAL_MOVE / 2 else 1
-    price = 0 if growth > 2 * _LARGEST_USUAL_MOVE else min(price, 1) if growth > _LARGEST_USUAL_MOVE else price
     # A price takes smaller steps as it nears zero. A rate does not.
-    near_zero = False
-    if small and walk >= 2:
+    near_zero = not positive
+    if positive and small and walk >= 2 and values.min() < 30 * move:
         low = values[:-1] <= np.quantile(values[:-1], 0.1)
         near_zero = (np.abs(np.diff(values))[low] > np.maximum(0.1 * values[:-1][low], move / 4)).mean() > 0.25
     return _Evidence(price, walk, small, named, bool(near_zero))
@@ -114,13 +116,14 @@ def _grade(values: Values, parts: NDArray[np.int64]) -> tuple[int, float]:
     if not steps.any():
         return 0, np.inf
     # The mean size of a step, unlike its variance, is not thrown by a split or a bad tick.
-    move, rows = float(np.abs(steps).mean()), len(values) / count
-    ratio = np.pi / 2 * move**2 / max(values.var(), 1e-300)
+    move, rows = float(np.abs(steps).sum()) / len(steps), len(values) / count
+    centred = values - values.sum() / len(values)
+    ratio = np.pi / 2 * move**2 * len(values) / max(centred @ centred, 1e-200)
     if len(values) < _TOO_SHORT_TO_TELL or ratio > (1.2 if len(values) < 100 else 0.6):
         return 0, move
     # Many parts leave less room for chance.
     spread = _USUAL_WALK + (rows * ratio - _USUAL_WALK) * np.sqrt(count)
-    steps = steps - steps.mean()
+    steps = steps - steps.sum() / len(steps)
     momentum, energy = steps[1:] @ steps[:-1], steps @ steps
     if spread > _WALK or (momentum > 0.6 * energy and rows * ratio > _TREND):
         return 1, move  # The second is smooth and comes back, like temperature; an index that only climbs is a price.

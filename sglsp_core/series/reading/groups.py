@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from itertools import zip_longest
 
+import numpy as np
 import pandas as pd
 
 from ...common.errors import DataError
@@ -47,20 +48,15 @@ def is_groups_file(source: Source) -> bool:
         return False
     if len(rows) < 2:
         return False
-    body = [texts(column) for column in zip_longest(*rows[1:], fillvalue="")]
-    kinds = [kinds_of(cells) for cells in body]
+    columns = [texts(column) for column in zip_longest(*rows[1:], fillvalue="")]
+    words = [(kinds_of(cells) == Kind.TEXT).any() for cells in columns]
+    measured = [(kinds_of(cells) == Kind.DATE).any() or matches(cells, r"^-?\d*[.,]\d+$").any() for cells in columns]
+    # Each name comes once, whereas a long table repeats them.
+    once = [len(cells.unique()) > 0.9 * len(cells) for cells in columns]
     keys = set(map(key_of, rows[0]))
-    titled = bool(keys & set(_NAME_COLUMNS) and keys & set(_GROUP_COLUMNS))
-    words = sum((kind == Kind.TEXT).mean() > 0.5 for kind in kinds)
-    measured = any(
-        (kind == Kind.DATE).any() or matches(c, r"^-?\d*[.,]\d+$").any() for c, kind in zip(body, kinds, strict=True)
-    )
-    # Names come once each, whereas a long table repeats them.
-    once = any(
-        len(cells.unique()) > 0.9 * len(cells) and (kind == Kind.TEXT).any()
-        for cells, kind in zip(body, kinds, strict=True)
-    )
-    return bool(once and titled) or (not measured and len(body) <= words + 1 and words > 0)
+    if keys & set(_NAME_COLUMNS) and keys & set(_GROUP_COLUMNS) and np.logical_and(once, words).any():
+        return True
+    return bool(not any(measured) and any(once) and len(columns) - 1 <= sum(words) > 0)
 
 
 def assign_groups(

@@ -52,7 +52,7 @@ def sheets_of(content: bytes, options: ReadOptions, journal: Journal) -> Sequenc
     """All that a file holds."""
     if (known := format_of(content)) is None:
         refuse_foreign(content)
-        return [split_text(to_utf8(content, options.encoding, journal), options.separator_mark, journal)]
+        return [split_text(to_utf8(content, options.encoding, journal), options, journal)]
     try:
         with warnings.catch_warnings(action="ignore"):  # They are about old writers, and meant for programmers.
             return known.read(content, options, journal)

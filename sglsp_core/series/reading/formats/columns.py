@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ....common.wording import listed
-from ..values.cells import Cells, Kind, Mask, Positions, as_text, joined, kinds_of, spread
+from ..values.cells import Cells, Kind, Mask, Positions, as_text, is_text, joined, kinds_of, spread
 from ..values.names import Label, key_of
 
 
@@ -58,6 +59,12 @@ class Columns:
         kinds = kinds_of(sample).reshape(len(written), len(rows))
         dated = 2 * (kinds == Kind.DATE).sum(axis=1) > (kinds > Kind.MISSING).sum(axis=1)
         return [written[i] for i in np.flatnonzero(dated)]
+
+    def end_to_end(self, positions: Iterable[int]) -> Cells:
+        """Some columns as one of text, with any true numbers written to suit the decimal mark."""
+        columns = (self.columns[position] for position in positions)
+        mark = self.decimal or "."
+        return joined(c if is_text(c) else pc.replace_substring(as_text(c), ".", mark) for c in columns)
 
     def where(self, kept: Mask) -> "Columns":
         """Just these rows."""

@@ -12,19 +12,23 @@ import pyarrow.compute as pc
 
 from ....common.errors import DataError
 from ...journal import Journal
-from ..options import SEPARATORS
+from ..options import SEPARATORS, ReadOptions
 from ..values.cells import Cells, Kind, Positions, kinds_of, matches, shapes_of, texts
+from .clean import clean_columns
+from .columns import Columns
 from .grid import Grid, grid_of
 
 _DECLARED = re.compile(rb'"?sep=([^\r\n"\x80-\xff])"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
-_SAMPLE_BYTES = 2**16
+_SAMPLE_BYTES = 2**15
 _SAMPLE_LINES = 60
+_LARGE = 4 * _SAMPLE_BYTES
 _BATCH_CELLS = 2**17
 _BATCH_BYTES = 2**21
 
 
-def split_text(text: bytes, separator: str | None, journal: Journal) -> Grid:
+def split_text(text: bytes, options: ReadOptions, journal: Journal) -> Grid | Columns:
     """Split UTF-8 text at the given separator, the declared one, or the one that fits best."""
+    separator = options.separator_mark
     if declared := _DECLARED.match(text):
         separator = separator or declared[1].decode()
         text = text[declared.end() :]
@@ -34,6 +38,16 @@ def split_text(text: bytes, separator: str | None, journal: Journal) -> Grid:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if separator == " ":
         text = text.replace(b"\t", b" ")
+    if len(text) > _LARGE and separator != " " and separator.isascii():
+        ends = text[: text.find(b"\n", _SAMPLE_BYTES) + 1] + text[text.rfind(b"\n", 0, -_SAMPLE_BYTES // 4) + 1 :]
+        if ends.count(b'"') % 2 == 0 and (
+            clean := clean_columns(text, _grid(ends, separator), options.decimal, journal)
+        ):
+            return clean
+    return _grid(text, separator)
+
+
+def _grid(text: bytes, separator: str) -> Grid:
     # Quotes and runs of spaces take a parser. What follows the last of them, Arrow splits far sooner.
     last = len(text) if separator == " " else text.rfind(b'"')
     plain_from = 0 if last < 0 else text.find(b"\n", last) + 1 or len(text)
@@ -94,6 +108,8 @@ def _best_separator(text: bytes) -> str:
     head = text[:_SAMPLE_BYTES].splitlines()[:_SAMPLE_LINES]
     inside = text[middle : middle + _SAMPLE_BYTES].splitlines()[1:_SAMPLE_LINES]
     lines = [line.decode(errors="ignore") for line in head + inside]
+    if not any(mark in line for line in lines for mark in SEPARATORS.values() if mark != ","):
+        return ","
     scores = {mark: _score(lines, mark) for mark in SEPARATORS.values()}
     best = max(scores.values())
     if best == (0, 0):
@@ -106,7 +122,7 @@ def _score(lines: list[str], separator: str) -> tuple[float, float]:
     if separator == " ":
         lines = [line.replace("\t", " ") for line in lines]
     # Line by line, so that a stray quote spoils only its own.
-    rows = [row for line in lines for row in _rows([line[: _SAMPLE_BYTES - 1]], separator) if len(row) > 1]
+    rows = [row for line in lines for row in _rows([line], separator) if len(row) > 1]
     if not rows or (separator == " " and 2 * len(rows) < sum(map(bool, lines))):
         return 0, 0
     cells = pc.utf8_trim_whitespace(texts([cell for row in rows for cell in row]))

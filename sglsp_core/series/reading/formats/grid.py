@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..values.cells import Cells, Kind, Positions, kinds_of, texts
+from ..values.cells import Cells, Kind, Positions, kinds_of, texts, trimmed
 from .limits import MAX_CELLS, MAX_COLUMNS, LimitError, require_few_series
 
 
@@ -49,8 +48,8 @@ class Grid:
     def count(self, *kinds: Kind) -> NDArray[np.int32]:
         """How many cells of these kinds each row has."""
         chosen = np.logical_or.reduce([self.kinds == np.int8(kind) for kind in kinds])
-        counts = np.add.reduceat(chosen, self.starts, dtype=np.int32)
-        return np.where(self.lengths > 0, counts, np.int32(0))
+        before = np.concatenate([np.zeros(1, np.int32), np.cumsum(chosen, dtype=np.int32)])
+        return np.asarray(before[self.starts + self.lengths] - before[self.starts])
 
 
 def grid_of(
@@ -64,7 +63,7 @@ def grid_of(
     parts, kinds, row_lengths, rows = [], [], [np.zeros(0, np.int64)], 0
     for cells, lengths in batches:
         require_few_series(int(lengths.max(initial=0)), MAX_COLUMNS)
-        parts.append(pc.utf8_trim(cells, " \t\r\n\xa0\u3000\u200b\ufeff"))
+        parts.append(trimmed(cells))
         kinds.append(kinds_of(parts[-1]))
         row_lengths.append(lengths)
         if (rows := rows + len(lengths)) > MAX_CELLS:

@@ -78,8 +78,7 @@ def is_counter(name: str, values: Values, *, dated: bool) -> bool:
         return False
     if (is_identifier(name) or is_counter_name(name) or repeats_the_date(name)) and is_whole(known):
         return True
-    steps = np.diff(known)
-    ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    ups, downs = np.count_nonzero(known[1:] > known[:-1]), np.count_nonzero(known[1:] < known[:-1])
     if _CLOCK_NAME.fullmatch(key_of(name)) and len(known) >= _LONG_ENOUGH and 0 < ups >= 9 * downs:
         return True
     if len(known) < _LONG_ENOUGH or not ups + downs:
@@ -89,7 +88,7 @@ def is_counter(name: str, values: Values, *, dated: bool) -> bool:
         return bool(known.min() != 0 or known.max() != 1)
     if not (ups and downs):
         return _ticks(known if ups else known[::-1], dated)
-    return bool(ups >= max(5, 1.8 * downs)) and _wraps(known, steps)
+    return bool(max(ups, downs) >= max(5, 1.8 * min(ups, downs))) and _wraps(known if ups > downs else known[::-1])
 
 
 def _ticks(rising: Values, dated: bool) -> bool:
@@ -104,9 +103,11 @@ def _ticks(rising: Values, dated: bool) -> bool:
     return bool((even and regular) or straight or is_unix_clock(rising))
 
 
-def _wraps(known: Values, steps: Values) -> bool:
+def _wraps(known: Values) -> bool:
     """Whether numbers climb in equal steps, apart from the odd one missed, and only ever fall back to the start."""
+    steps = np.diff(known)
     step, falls = np.median(steps[steps > 0]), steps < 0
     even = np.isclose(steps[steps > 0], step, rtol=0.04, atol=0).mean() > 0.65
     restarts = (known[1:][falls] <= known.min() + 1.5 * step).mean() > 0.8
-    return bool(even and restarts and np.median(steps[falls]) < -1.5 * step)
+    same_rungs = len(pd.unique(known)) <= 2 * np.ptp(known) / step + 2
+    return bool(even and restarts and same_rungs and np.median(steps[falls]) < -1.5 * step)

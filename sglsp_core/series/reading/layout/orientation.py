@@ -9,7 +9,7 @@ import numpy as np
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.limits import require_few_series
-from ..values.cells import Kind, as_text, joined, kinds_of, matches, texts
+from ..values.cells import Kind, as_text, kinds_of, matches, texts
 from ..values.names import Label, is_time_name
 
 
@@ -77,8 +77,8 @@ def _transposed(table: Columns, times: list[int]) -> Columns:
         has_names = (kinds_of(table.sample(0, 25)) == Kind.TEXT).mean() > 0.5
         first_time = int(has_names)
     names = _row_names(table, first_time)
-    body = table.columns[first_time:]
-    cells = joined(map(as_text, body))
+    body = range(first_time, len(table.columns))
+    cells = table.end_to_end(body)
     labels = [Label(name) for name in names]
     columns = [cells.take(np.arange(row, len(cells), count)) for row in range(count)]
     if any(header := [label.name for label in table.labels[first_time:]]):

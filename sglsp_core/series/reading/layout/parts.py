@@ -98,6 +98,6 @@ def has_nights(times: pd.Index) -> bool:
     """Whether rows come many a day, with a long pause before each day's first."""
     if not isinstance(times, pd.DatetimeIndex) or not times.is_monotonic_increasing:
         return False
-    steps, nights = np.diff(times.to_numpy()), np.diff(times.to_numpy().astype("datetime64[D]")).astype(bool)
-    many = 0 < _SHORTEST_DAY * nights.sum() < len(times)
-    return bool(many and (steps[nights] > 5 * np.median(steps)).mean() > 0.8)
+    steps, nights = np.diff(times.to_numpy()).view(np.int64), np.diff(times.normalize().to_numpy()).astype(bool)
+    many = 0 < _SHORTEST_DAY * nights.sum() < np.count_nonzero(steps)
+    return bool(many and (steps[nights] > 5 * np.median(steps[steps > 0])).mean() > 0.8)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ....common.wording import listed
 from ...journal import Journal
 from ..formats.columns import Columns
-from ..values.cells import as_text, joined, matches, texts
+from ..values.cells import as_text, matches, texts
 from ..values.days import YEAR, month_number
 from ..values.names import DATE_PARTS, QUARTERS, Label, is_time_name
 
@@ -41,7 +41,7 @@ def unfolded(table: Columns, name: str, journal: Journal) -> Columns:
         + (f", and left out {table.called(rest)}." if rest else ".")
     )
     row, period = np.divmod(np.arange(len(table.rows) * len(across)), len(across))
-    numbers = joined(as_text(table.columns[i]) for i in across).take(period * len(table.rows) + row)
+    numbers = table.end_to_end(across).take(period * len(table.rows) + row)
     marks = texts([f"-{'q' * (unit == 'quarter')}{number + 1}" for number in range(len(across))])
     dates = pc.binary_join_element_wise(as_text(table.columns[years[0]]).take(row), marks.take(period), *texts([""]))
     return replace(

@@ -10,7 +10,7 @@ from ..formats.columns import Columns
 from ..options import ALL, NONE, ReadOptions
 from ..values.names import is_field, is_part_name
 from ..values.numbers import Values
-from .counters import is_counter, is_counter_name, is_identifier, numbers_rows, repeats_the_date
+from .counters import comes_in_blocks, is_counter, is_counter_name, is_identifier, numbers_rows, repeats_the_date
 from .ordering import clashes_among, runs_one_way, slots_of, spread_out, too_many
 from .parsing import parse_columns
 from .parts import find_parts, has_nights, likely_parts
@@ -76,7 +76,7 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     labels = [i for i, role in free.items() if role in (Role.TEXT, Role.COUNTER, Role.ROW_NUMBER)]
     likely = [] if options.by == NONE else likely_parts(table, labels, restarts=not (one_way or keys))
     if keys is None:
-        if parts is None and likely and times is not None and not one_way:
+        if parts is None and likely and times is not None and not (one_way and comes_in_blocks(likely[0].codes)):
             parts = likely[0]
         free |= dict.fromkeys(_fixed_within(parts or next(iter(likely), None), free, numbers), Role.COUNTER)
     if options.field == ALL or Role.VALUE not in free.values():

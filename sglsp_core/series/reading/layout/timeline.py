@@ -15,7 +15,7 @@ from ..values.cells import CLOCK, as_text, matches, texts
 from ..values.coded import after, coded_dates, is_unix_clock
 from ..values.dates import parse_dates
 from ..values.days import YEAR
-from ..values.names import DATE_PARTS, QUARTERS, is_time_name, key_of
+from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
 
 _STEP_NAMES = {"t", "step", "timestep", "sample", "frame", "tick", "day", "week"}
@@ -76,7 +76,7 @@ def _is_clock(table: Columns, position: int) -> bool:
     sample = table.sample(position, 25)
     # With points it could be a price or a date, unless the name or an impossible month says otherwise.
     plainly = matches(sample, r":|^\d\d?\.00\.\d\d$").any()
-    named = key_of(table.labels[position].name) in {"time", "zeit", "uhrzeit", "hora", "heure", "ora"}
+    named = key_of(table.labels[position].name) in CLOCK_NAMES
     return bool((plainly or named) and matches(sample, f"(?i)^{CLOCK}$").mean() > 0.5)
 
 
@@ -165,7 +165,9 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
     asked = options.time_column is not None
     steps = np.diff(known)
     turns = min((steps > 0).sum(), (steps < 0).sum())
-    if not (asked or is_time_name(name) or turns == 0):
+    # T may be a temperature, so it has to rise on nearly every row.
+    recounts = key_of(name) in ("t", "step", "timestep") and (steps > 0).mean() > 0.9
+    if not (asked or is_time_name(name) or turns == 0 or recounts):
         return None
     orderly = turns <= len(known) / 4
     if coded := coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):

@@ -60,8 +60,17 @@ FLAG = r"(?: [bcdefnprsuz]{1,3}|[ep]| ?\([a-zA-Z]{1,3}\)| ?\*{1,3})"
 """What statistical offices put after a number, as in "6.5 e" for an estimate."""
 
 _ANY_NUMBER = _number("|".join(_DIGITS.values())).removesuffix("$") + FLAG + "?$"
-_ALL_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 _DATE = rf"(?i)^(?:(?:{DAY_PATTERN})(?:{BEFORE_CLOCK}{CLOCK})?|\d{{8}}[t ](?:\d\d:\d\d.*|\d{{4,6}}z?))$"
+# Arrow takes milliseconds to compile the full patterns, so the commonest shapes are tried first.
+_KIND_PATTERNS = (
+    (Kind.NUMBER, r"^-?1+([.,]1+)?$"),
+    (Kind.EMPTY, "^$"),
+    (Kind.DATE, r"^(1111-11-11|11?[/.]11?[/.]1111)( 11?:11(:11)?)?$"),
+    (Kind.MISSING, MISSING),
+    (Kind.NUMBER, _ANY_NUMBER),
+    (Kind.DATE, _DATE),
+)
+_ALL_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 
 
 def matches(cells: Cells, pattern: str) -> Mask:
@@ -70,6 +79,11 @@ def matches(cells: Cells, pattern: str) -> Mask:
         return np.zeros(0, bool)
     found = pc.match_substring_regex(cells, pattern).fill_null(False)
     return np.asarray(found.to_numpy(zero_copy_only=False))
+
+
+def trimmed(cells: Cells) -> Cells:
+    """Cells without the spaces round them, visible or not."""
+    return pc.utf8_trim(cells, " \t\r\n\xa0\u3000\u200b\ufeff")
 
 
 def plain(cells: Cells) -> Cells:
@@ -97,11 +111,12 @@ def shapes_of(cells: Cells) -> tuple[Cells, Positions]:
 
 def kinds_of(cells: Cells) -> NDArray[np.int8]:
     """The `Kind` of each cell."""
-    shapes, shape_of_cell = shapes_of(plain(cells))
+    shapes, shape_of_cell = shapes_of(cells)
+    shapes = translated(plain(shapes), _ALL_ONES)
     kinds = np.full(len(shapes), Kind.TEXT, dtype=np.int8)
-    tests = ((Kind.NUMBER, _ANY_NUMBER), (Kind.EMPTY, "^$"), (Kind.DATE, _DATE), (Kind.MISSING, MISSING))
-    for kind, pattern in tests:
-        untold = np.flatnonzero(kinds == Kind.TEXT)
+    digits = matches(shapes, "1")
+    for kind, pattern in _KIND_PATTERNS:
+        untold = np.flatnonzero((kinds == Kind.TEXT) & (digits | (kind < Kind.NUMBER)))
         kinds[untold[matches(shapes.take(untold), pattern)]] = kind
     return kinds[shape_of_cell]
 

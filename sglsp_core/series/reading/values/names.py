@@ -18,6 +18,7 @@ DATE_PARTS = {
     "minute": ("minute", "min", "mm"),
     "second": ("second", "sec", "ss"),
 }
+CLOCK_NAMES = ("time", "zeit", "uhrzeit", "hora", "heure", "ora")
 QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "q")
 NUMBERED = r"(no|nr|n|num|number|id|idx|ind|index|code|name)?"
 """What may follow a word that names things in turn, as in subjno and trial_id."""

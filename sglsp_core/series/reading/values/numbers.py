@@ -29,6 +29,7 @@ from .cells import (
 Values = NDArray[np.float64]
 
 OTHER_MARK = {".": ",", ",": "."}
+COMMA_NOTE = "Read commas as decimal marks, and any points as thousands marks."
 _SCALES = {"%": 0.01, r"\dK": 1e3, r"\dM\b": 1e6, r"\dB\b": 1e9}
 _SIZE_WORD = r"\d ([kKMB]|[mbt]n|[mM](io|rd|ln))$"
 
@@ -50,11 +51,14 @@ class Parsed(NamedTuple):
 
 def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Journal) -> str:
     """The decimal mark under which more cells are numbers. Says so if both fit and differ."""
-    most = max(25, 20_000 // max(len(columns), 1))
-    sample = plain(joined(cells.take(spread(len(cells), most)) for cells in columns))
+    rows = pa.array(spread(len(columns[0]), max(25, 5000 // len(columns))) if columns else [])
+    sample = plain(joined(cells.take(rows) for cells in columns))
+    shapes, _ = shapes_of(sample)
+    if matches(shapes, r"^-?1*\.(11?|1111+)$").any() and not matches(shapes, ",").any():
+        return "."
     point, comma = (~np.isnan(parse_numbers(sample, mark).values) for mark in ".,")
     if (comma & ~point).sum() > (point & ~comma).sum():
-        journal.note("Read commas as decimal marks, and any points as thousands marks.")
+        journal.note(COMMA_NOTE)
         return ","
     doubtful = sample.filter(point & matches(sample, "[.,]"))
     if (point & ~comma).any() or not len(doubtful):
