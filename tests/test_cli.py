@@ -132,3 +132,12 @@ def test_bad_input_gets_one_message_and_status_2(capsys, folder, words, message)
 def test_the_papers_stock_graphs(capsys, reference_data, options, low, high):
     table, notes = printed(capsys, "fit", reference_data / "sp100_prices.csv", *options.split())
     assert low <= len(table) <= high and "Warning" not in notes
+
+
+def test_details_add_sign_lead_and_time_scale_and_the_new_options_are_flags(capsys):
+    flags = ["--lam", "0.2", "--no-robust", "--given", "F", "--factors", "1", "--frequencies", "1", "4", "--rate", "10"]
+    options = {"lam": 0.2, "robust": False, "given": ["F"], "factors": 1, "frequencies": (1, 4), "rate": 10}
+    expected = sg.fit(sg.read("chain.csv"), **options).details
+    assert len(expected) and main(["fit", "chain.csv", "--details", "--out", "edges.csv", *flags]) == 0
+    for table in (pd.read_csv("edges.csv"), printed(capsys, "fit", "chain.csv", "--details", *flags)[0]):
+        pd.testing.assert_frame_equal(table, expected)

@@ -19,8 +19,9 @@ def run(options: dict[str, Any]) -> None:
     from ..graph.fitting import fit
 
     out, figure = options.pop("out", None), options.pop("figure", "heatmap")
+    details = options.pop("details", False)
     # Before the work, so that a bad name costs no fit.
-    write = writer_for(out, figure) if out else None
+    write = writer_for(out, figure, details=details) if out else None
     if out and any(Path(file).resolve() == out.resolve() for file in [*options["files"], options.get("groups", "")]):
         raise DataError(f"--out names {out}, which is one of the files to read. Choose another name.")
     data = read.dataset(options)
@@ -32,7 +33,7 @@ def run(options: dict[str, Any]) -> None:
     if out is None or out.suffix.lower() == ".csv":
         say_if_defused([*graph.names])
     if write is None:
-        sys.stdout.buffer.write(edges_csv(graph))
+        sys.stdout.buffer.write(edges_csv(graph, details=details))
         sys.stdout.flush()
     else:
         with writing(out):
@@ -46,8 +47,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--out",
         type=Path,
         metavar="FILE",
-        help="write .csv, .matrix.csv, .graphml, .gexf, .html, .svg, .png or .zip",
+        help="write .csv, .matrix.csv, .arrows.csv, .graphml, .gexf, .html, .svg, .png or .zip",
     )
+    add("--details", action="store_true", help="add each edge's sign, lead and time scale to the table")
     add("--figure", choices=("heatmap", "network"), help="what .svg and .png show; by default the heatmap")
     read.add_options(parser)
 

@@ -38,7 +38,9 @@ def dataset(options: dict[str, Any]) -> "Dataset":
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, Excel, EDF and other tables; several are aligned")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="CSV, Excel, EDF and other tables; several are aligned"
+    )
     add, switch = (
         parser.add_argument_group("reading (guessed unless given)").add_argument,
         argparse.BooleanOptionalAction,

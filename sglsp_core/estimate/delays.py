@@ -31,7 +31,7 @@ class Delay:
     rows: int
 
 
-def long_delays(sample: Sample, spectrum: Spectrum, among: Mask) -> list[Delay]:
+def long_delays(sample: Sample, filters: Reals, spectrum: Spectrum, among: Mask) -> list[Delay]:
     """The clearest pairs whose cross-correlation peaks at such a delay, and not through a chain of short ones."""
     shortest = math.ceil(_TURNS / _band_width(sample, spectrum))
     longest, count = min(_LONGEST, max(sample.lengths) // 3), int(among.sum())
@@ -46,9 +46,9 @@ def long_delays(sample: Sample, spectrum: Spectrum, among: Mask) -> list[Delay]:
 
     peak, best = np.zeros((count, count), series.dtype), np.zeros((count, count), int)
     for lag in range(shortest, longest + 1):
-        found = size(lag)
-        best[found > peak] = lag
-        np.maximum(peak, found, out=peak)
+        sizes = size(lag)
+        best[sizes > peak] = lag
+        np.maximum(peak, sizes, out=peak)
     np.fill_diagonal(peak, 0)
     if peak.max() * scale < threshold:
         return []
@@ -58,10 +58,12 @@ def long_delays(sample: Sample, spectrum: Spectrum, among: Mask) -> list[Delay]:
         np.argsort(-peak, axis=None)[: min(_CANDIDATES, (peak > 0).sum())], peak.shape
     )
     positions, density = np.flatnonzero(among), min(sample.usable_rows / len(sample.series), 1) * sample.worth
+    unfiltered = _unfiltered(series, filters[:, among]) if len(leaders) else series
+    found = zip(leaders, followers, best[leaders, followers], strict=True)
     return [
-        Delay(int(positions[leader]), int(positions[follower]), int(best[leader, follower]))
-        for leader, follower in zip(leaders, followers, strict=True)
-        if _own_effect(series, leader, follower, best[leader, follower], shortest) * np.sqrt(density) > threshold
+        Delay(int(positions[leader]), int(positions[follower]), int(lag))
+        for leader, follower, lag in found
+        if _own_effect(unfiltered, series[:, leader], follower, lag, shortest) * np.sqrt(density) > threshold
     ]
 
 
@@ -89,10 +91,24 @@ def _spaced(sample: Sample, among: Mask, gap: int) -> Reals:
     return spaced  # type: ignore[return-value]
 
 
-def _own_effect(series: Reals, leader: int, follower: int, lag: int, shortest: int) -> float:
+def _unfiltered(series: Reals, filters: Reals) -> Reals:
+    """Prewhitening smears a chain of short delays over many rows, where a few recent ones could not explain it."""
+    changed = filters[1:].any(axis=0)
+    if not changed.any():
+        return series
+    feedback = filters[:0:-1, changed]
+    rebuilt = np.pad(series[:, changed].astype(float), ((len(feedback), 0), (0, 0)))
+    for row in range(len(series)):
+        rebuilt[row + len(feedback)] -= (feedback * rebuilt[row : row + len(feedback)]).sum(axis=0)
+    unfiltered = series.copy()
+    unfiltered[:, changed] = rebuilt[len(feedback) :] / (rebuilt.std(axis=0) + 1e-300)
+    return unfiltered
+
+
+def _own_effect(series: Reals, leader: Reals, follower: int, lag: int, shortest: int) -> float:
     """In standard errors, after allowing for the recent rows that predict the follower best."""
     recent = [series[lag - back : len(series) - back] for back in range(min(shortest, _CONTROL_LAGS + 1))]
-    pair = np.column_stack([series[lag:, follower], series[:-lag, leader]]).astype(float)
+    pair = np.column_stack([series[lag:, follower], leader[:-lag]]).astype(float)
     controls = [rows[:, follower] for rows in recent[1:]]
 
     def unexplained() -> Reals:

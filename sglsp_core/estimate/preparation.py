@@ -160,7 +160,8 @@ def _levelled(
         steps = replace(steps, skewed=np.flatnonzero(skewed), trending=np.flatnonzero(trending))
         steps = replace(steps, mended=mended, cycles=cycles, dead=dead)
     if _whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any()):
-        sample, filters = prewhiten(sample, _bands(sample, settings), ordinary)
+        # Filters change what a method without bands estimates, and it needs them only for the robust steps.
+        sample, filters = prewhiten(sample, _bands(sample, settings), ordinary, sparing=not settings.recipe.has_bands)
         if len(filters) > 1:
             sample = sample.with_series(sample.series)
     if ordinary.any():

@@ -41,7 +41,7 @@ def find_oddities(table: Table, prepared: Prepared) -> Oddities:
     rows, count = sample.usable_rows, series.shape[1]
     rare = mostly_one_value(table.values)
     # In the raw series too: the weights tame such a row, but it may still be an error that its owner should mend.
-    outliers = (_has_outlier(series) | _has_outlier(centred(table.values, standardize=True))) & ~rare
+    outliers = _has_outlier(series) | _has_outlier(centred(table.values, standardize=True))
     outliers[prepared.steps.skewed] = False
     correlation = series.T @ series / len(series)
     twins = np.argwhere(np.triu(np.abs(correlation) > _TWIN_CORRELATION, 1) & (rows > _SPARE_ROWS))
@@ -55,7 +55,7 @@ def find_oddities(table: Table, prepared: Prepared) -> Oddities:
         np.flatnonzero(combined & ~summed),
         np.flatnonzero(rare),
         np.flatnonzero(summed),
-        long_delays(sample, prepared.spectrum, ~rare),
+        long_delays(sample, prepared.filters, prepared.spectrum, ~rare),
         0 if prepared.steps.drivers else count_drivers(sample),
     )
 

@@ -51,15 +51,18 @@ def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
         upper = csr_array((values, (rows, columns)), shape=shape)
         errors[band] += ((upper + upper.conj().T) @ ordinates[band].T).T
     turn, evidence = in_phase(filters, frequencies), sample.worth * frequencies.shape[1]
+    filtered = filters[1:].any(axis=0)
 
     def timed(edges: Indices) -> Timing:
         first, second, values = rows[edges], columns[edges], precision.values[:, None, edges]
-        return time_residuals(
-            (errors[..., first] - values * ordinates[..., second]) * turn[..., first],
-            (errors[..., second] - values.conj() * ordinates[..., first]) * turn[..., second],
-            frequencies,
-            evidence,
-        )
+        ahead = errors[..., first] - values * ordinates[..., second]
+        behind = errors[..., second] - values.conj() * ordinates[..., first]
+        found = time_residuals(ahead * turn[..., first], behind * turn[..., second], frequencies, evidence)
+        # A persistent follower has no one delay, but what is new in it has, and with the link's own sign.
+        if (unclear := np.isnan(found.lead) & (filtered[first] | filtered[second])).any():
+            news = time_residuals(ahead[..., unclear], behind[..., unclear], frequencies, evidence)
+            found.sign[unclear] = np.where(np.isnan(news.lead), found.sign[unclear], news.sign)
+        return found
 
     batches = min(precision.edges * frequencies.size // _VALUES_AT_ONCE + 1, precision.edges)
     found = [timed(edges) for edges in np.array_split(np.arange(precision.edges), batches)]
@@ -100,20 +103,23 @@ def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, eviden
     rivals = (size >= np.maximum(beside[:-2], beside[2:])) & (np.abs(lags[:, None] - lags[best]) > 1)
     rival = np.where(rivals, size, 0).max(axis=0)
 
-    nudges = np.arange(-3, 4) * _FINE_STEP
+    nudges, same_row = np.arange(-3, 4) * _FINE_STEP, cells.sum(axis=1).real
     cells = cells * np.exp(-2j * np.pi * centres[..., None] * lags)[..., best]
     nudge = np.abs(_by_lag(cells, centres, nudges)).argmax(axis=0)
     aligned = (cells * np.exp(-2j * np.pi * centres[..., None] * nudges)[..., nudge]).sum(axis=1)
     lag, peak = np.round(lags[best] + nudges[nudge], 1), aligned.real.mean(axis=0)
     aligned *= np.sign(peak)
 
-    telling = np.abs(aligned) > chance_coherence(evidence)
+    chance = chance_coherence(evidence)
+    telling = np.abs(aligned) > chance
     phase_error = np.sqrt(np.maximum(1 / np.maximum(np.abs(aligned) ** 2, 1e-12) - 1, 0) / (2 * evidence))
     astray = (telling & (np.abs(np.angle(aligned)) > _PHASE_SLACK + 2 * phase_error)).any(axis=0)
     height = np.abs(peak) * np.sqrt(2 * bands * evidence)
-    clear = (height >= _CLEAR_PEAK) & (rival <= _RIVAL_PEAK * height) & ~astray
-    clear &= telling.sum(axis=0) >= min(2, bands)
-    opposed = (aligned.real < -chance_coherence(evidence)).any(axis=0)
+    rivalled = rival > _RIVAL_PEAK * height
+    clear = (height >= _CLEAR_PEAK) & ~rivalled & ~astray & (telling.sum(axis=0) >= min(2, bands))
+    # Together in some bands and opposed in others looks like a delay, but as much like one the other way.
+    torn = rivalled & (same_row > chance).any(axis=0) & (same_row < -chance).any(axis=0)
+    opposed = torn | (aligned.real < -chance).any(axis=0)
     lead = np.where(clear, np.where(np.abs(lag) >= _SHORTEST_LEAD, lag, 0.0), np.nan)
     return Timing(np.where(opposed, 0, np.sign(peak)).astype(np.intp), lead)
 

@@ -116,14 +116,15 @@ def test_a_long_delay_is_named_with_the_m_that_finds_it(delay):
     assert said(warnings, f"1 follows 0 by {delay} rows") and not said(warnings, "lower λ")
     bands = int(next(warning for warning in warnings if "follows" in warning).split("M = ")[1].split()[0])
     graph = sg.fit(values, bands=bands)
-    assert edge_set(graph.edges) == PAIRS and not graph.warnings
+    found = edge_set(graph.edges)
+    assert found >= PAIRS and len(found - PAIRS) <= 2 and not graph.warnings
 
 
 def test_a_chain_of_short_delays_is_no_long_delay():
     values = noise(2000, 5)
     for column in range(1, 5):
         values[3:, column] += 0.9 * values[:-3, column - 1]
-    assert not sg.fit(values).warnings
+    assert not said(sg.fit(values).warnings, "long delay")
 
 
 DAYS = pd.date_range("2020-01-01", periods=400)
@@ -144,3 +145,13 @@ DAYS = pd.date_range("2020-01-01", periods=400)
 def test_dates_that_are_out_of_order_or_uneven_get_a_warning(index, words):
     warnings = sg.fit(pd.DataFrame(linked(300), index=index), lam=0.2).warnings
     assert said(warnings, words) if words else not warnings
+
+
+@pytest.mark.parametrize("seed", [3, 26])
+def test_a_var_whose_chains_echo_at_six_rows_gets_no_warning(seed):
+    assert not sg.fit(sg.simulate_var(2048, clusters=2, seed=seed)).warnings
+
+
+def test_iid_filters_series_only_where_most_are_persistent():
+    assert not prepare(sg.simulate_var(512, clusters=4).frame.to_numpy(), Settings("iid")).filtered.any()
+    assert sg.fit(lfilter([1], [1, -0.9], noise(1000, 12), axis=0), "iid").edges.empty

@@ -16,19 +16,25 @@ _HIGHEST_ORDER = 8
 _HIGHEST_BURG_ORDER = 30
 # mean(s)² / mean(s²) is the share of a band's ordinates that carry its average.
 _FLAT_ENOUGH = 0.5
+_VERY_STEEP = 0.2
+_FEW_SERIES = 0.5
 
 
-def prewhiten(sample: Sample, bands: int, thorough: Mask) -> tuple[Sample, Reals]:
+def prewhiten(sample: Sample, bands: int, thorough: Mask, sparing: bool = False) -> tuple[Sample, Reals]:
     """Filter the series that need it by their own AR models. Return all series, and their filters.
 
     The ``thorough`` series are fitted by Burg's method, which follows far steeper spectra than Yule-Walker's.
+    If ``sparing``, a minority of steep series is left alone unless it is very steep.
     The largest order used is dropped from the start of every part, which keeps the series aligned.
     The filters have shape (that order + 1, p), and are 1, 0, 0, … for a series that was left alone.
     """
     series, rows = sample.series, sample.usable_rows
     spare = min(min(sample.lengths) // 4, (rows - fewest_rows(bands)) // len(sample.lengths))
     filters = _yule_walker(sample, min(_HIGHEST_ORDER, spare))
-    steep = _flatness(filters, rows, bands) < _FLAT_ENOUGH
+    flatness = _flatness(filters, rows, bands)
+    steep = flatness < _FLAT_ENOUGH
+    if sparing and steep.mean() < _FEW_SERIES:
+        steep = flatness < _VERY_STEEP
     filters[1:, ~steep] = 0
     if (again := steep & thorough).any():
         highest = max(min(_HIGHEST_BURG_ORDER, rows // 10, spare), len(filters) - 1)
