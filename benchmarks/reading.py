@@ -1,12 +1,15 @@
 """How the reader's time and memory grow with the file: python -m benchmarks.reading [--megabytes ...]
 
 Each file is read in a fresh process. Figures are ratios from one run, so they carry over between
-machines: per megabyte against the smallest file of the same layout (1.0 is in step), time against
+machines: per megabyte against the smallest file of the same layout (1.0 is in step), CPU time against
 pandas told the dialect, and peak memory against the size of the file.
 """
 
 import argparse
 import tempfile
+import time
+import timeit
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +18,7 @@ import pandas as pd
 
 from sglsp_core.series.reading import read
 
-from .measuring import heading, in_fresh_process, peak_bytes, row, timed
+from .measuring import heading, in_fresh_process, peak_bytes, row
 
 
 @dataclass(frozen=True)
@@ -60,21 +63,27 @@ def write(path: Path, layout: Layout, megabytes: float) -> None:
             start, level = start + pd.Timedelta(minutes=rows), logs[-1]
 
 
-def measure(path: Path, layout: Layout) -> tuple[float, float, float]:
-    """Seconds to read, the bytes by which that raised peak memory, and seconds for pandas."""
-    before = peak_bytes()
-    seconds, data = timed(lambda: read(path))
+def measure(path: Path, name: str) -> tuple[float, float, float]:
+    """CPU seconds to read, the bytes by which that raised peak memory, and seconds for pandas."""
+    layout, before = LAYOUTS[name], peak_bytes()
+    series = read(path).frame.shape[1]
     memory = peak_bytes() - before
-    if data.frame.shape[1] != layout.series:
-        raise RuntimeError(f"Read {data} where {layout.series} series were written.")
-    return seconds, memory, timed(lambda: pd.read_csv(path, sep=layout.separator, decimal=layout.decimal))[0]
+    if series != layout.series:
+        raise RuntimeError(f"Read {series} series where {layout.series} were written.")
+    plain = cpu_seconds(lambda: pd.read_csv(path, sep=layout.separator, decimal=layout.decimal))
+    return cpu_seconds(lambda: read(path)), memory, plain
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    """The least of three runs, over all threads, so that a busy machine matters little."""
+    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=3))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--megabytes", type=float, nargs="+", default=[5, 50])
     sizes = sorted(parser.parse_args().megabytes)
-    heading("Layout", "MB", "Seconds", "Time per MB", "Memory per MB", "Time / pandas", "Memory / file")
+    heading("Layout", "MB", "CPU seconds", "Time per MB", "Memory per MB", "Time / pandas", "Memory / file")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "prices.csv"
         for name, layout in LAYOUTS.items():
@@ -82,13 +91,13 @@ def main() -> None:
             for megabytes in sizes:
                 write(path, layout, megabytes)
                 size = path.stat().st_size
-                seconds, memory, plain = in_fresh_process(measure, path, layout)
+                seconds, memory, plain = in_fresh_process(measure, path, name)
                 smallest = smallest or (seconds / size, max(memory, 1) / size)
                 growth = f"{seconds / size / smallest[0]:.2f}", f"{memory / size / smallest[1]:.2f}"
                 row(
                     name,
                     f"{size / 2**20:.0f}",
-                    f"{seconds:.1f}",
+                    f"{seconds:.2f}",
                     *growth,
                     f"{seconds / plain:.1f}",
                     f"{memory / size:.1f}",

@@ -119,6 +119,37 @@ def test_matlab(read, prices):
     assert set(np.diff(reading.dataset.frame.index)) == {np.timedelta64(5, "ms")}
 
 
+def test_matlab_4_and_names_in_a_struct_array(read, prices):
+    assert np.array_equal(read(saved(lambda file: savemat(file, {"X": prices.to_numpy()}, format="4"))).frame, prices)
+    channels = np.array([(name, "EEG") for name in prices], [("labels", object), ("type", object)])
+    content = saved(lambda file: savemat(file, {"EEG": {"data": prices.to_numpy().T, "chanlocs": channels}}))
+    assert_same(read(content), prices.reset_index(drop=True))
+
+
+@pytest.mark.parametrize(
+    "stored",
+    [
+        lambda trials: trials.transpose(2, 1, 0),
+        lambda trials: trials.transpose(1, 2, 0),
+        lambda trials: trials.transpose(0, 2, 1),
+        lambda trials: np.fromiter((trial.T for trial in trials), object),
+    ],
+    ids=["EEGLAB", "time first", "MNE", "FieldTrip"],
+)
+def test_matlab_trials_are_parts(read, stored):
+    trials = np.random.default_rng(0).normal(size=(5, 40, 3))
+    content = saved(lambda file: savemat(file, {"data": stored(trials), "fs": 100}))
+    assert 'Set by to "trial"' in said(read(content))
+    data = read(content, by="trial")
+    assert np.array_equal(data.frame, trials.reshape(200, 3))
+    assert list(data.parts) == list(np.repeat([1, 2, 3, 4, 5], 40))
+
+
+def test_an_edf_file_that_is_cut_short_says_so(read):
+    assert "cut short" not in said(read(content := recording()[1]))
+    assert "cut short" in said(read(content[:-100]))
+
+
 def test_matlab_7_3(read, prices):
     with h5py.File(buffer := io.BytesIO(), "w", userblock_size=512) as file:
         file.create_dataset("X", data=prices.to_numpy().T).attrs["MATLAB_class"] = np.bytes_("double")
@@ -141,12 +172,13 @@ def test_a_missing_library_is_named_with_its_extra(read, monkeypatch):
         (lambda frame: saved(lambda file: np.savez(file, frame, frame)), "npz.*numpy.save"),
         (lambda frame: saved(lambda file: h5py.File(file, "w").close()), "HDF5.*xarray"),
         (lambda frame: bz2.compress(frame.to_csv().encode()), "bzip2.*Unpack"),
-        (lambda frame: frame.to_json(), "JSON.*read_json"),
+        (lambda frame: frame.to_json(date_format="iso"), "JSON.*read_json"),
         (lambda frame: gzip.compress(b"X\n\0\0\0\x03\0\x04"), "R data.*write.csv"),
         (lambda frame: saved(frame.to_stata)[:300], "Stata file is damaged"),
         (lambda frame: b"$FL2 and no more", "SPSS file is damaged"),
         (lambda frame: recording()[1][:400], "EDF file is damaged"),
-        (lambda frame: saved(lambda file: savemat(file, {"X": np.ones((2, 3, 4))})), r"X \(2, 3, 4\)"),
+        (lambda frame: saved(lambda file: savemat(file, {"X": np.ones((2, 3, 4, 5))})), r"X \(2, 3, 4, 5\)"),
+        (lambda frame: b"0" * 40 + b"ASCII SPSS PORT FILE", "portable.*read_por"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

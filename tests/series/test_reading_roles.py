@@ -111,13 +111,38 @@ def test_midpoints_lose_their_minus_and_numbers_give_way_to_the_latest_ticker(re
     assert "midpoint of bid and ask, and used its size, in BBB" in said(data)
 
 
+def test_midpoints_lose_their_minus_in_a_wide_table_too(read, prices):
+    signs = np.random.default_rng(0).choice([1, 1, -1], prices.shape)
+    assert_same(data := read((prices * signs).to_csv()), prices)
+    assert "midpoint" in said(data)
+
+
+def test_angles_and_square_waves_keep_their_signs(read):
+    rng = np.random.default_rng(0)
+    angles = (rng.normal(0, 2, (300, 20)).cumsum(axis=0) % 360 - 180).round(2)
+    table = pd.DataFrame(angles).add_prefix("roll").assign(wave=(ROWS // 7 % 2 * 10 - 5 + jitter(0.2)).round(2))
+    assert_same(read(table.to_csv(index=False), field="all"), table)
+
+
+def test_a_recording_may_start_and_stop_within_a_tick(read, signals):
+    times = pd.date_range("2020-01-01 00:00:40", periods=300, freq="10s")
+    assert_same(read(signals.set_axis(times.floor("min")).to_csv()), signals.set_axis(times))
+
+
+def test_a_column_with_no_name_is_chosen_by_its_place(read, signals):
+    content = signals.set_axis(ROWS // 100 + 1).to_csv(header=False)
+    assert 'Set by to "column 1"' in said(read(content))
+    assert list(read(content, by="column 1").parts) == list(ROWS // 100 + 1)
+
+
 def test_a_price_that_really_falls_below_zero_keeps_its_sign(read, prices):
     close = prices["AAA"].where(prices.index != prices.index[9], -3700)
     assert_same(read(close.rename("Close").to_csv(), name="AAA.csv"), close.to_frame())
 
 
 @pytest.mark.parametrize(
-    ("names", "grouped"), [(["T", "PM", "RH"], False), (["T", "SO"], False), (["AAPL", "MSFT", "T"], True)]
+    ("names", "grouped"),
+    [(["T", "PM", "RH"], False), (["T", "SO"], False), (["CAT", "MET", "PM"], False), (["AAPL", "MSFT", "T"], True)],
 )
 def test_series_that_are_no_prices_get_sectors_only_from_plain_tickers(read, signals, names, grouped):
     data = read(signals.iloc[:, : len(names)].set_axis(names, axis=1).to_csv(index=False), transform="auto")

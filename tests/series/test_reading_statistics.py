@@ -26,7 +26,8 @@ def test_a_mark_beside_whole_hundreds_is_for_thousands(read, monthly, separator,
 
 def test_three_decimals_beside_a_column_of_counts_stay_decimals(read, monthly):
     table = (monthly * [1.431, 3.517, 42]).round({"AT": 3, "BE": 3, "DK": 0})
-    assert_same(read(table.astype({"DK": int}).to_csv(float_format="%.3f")), table)
+    assert_same(data := read(table.astype({"DK": int}).to_csv(float_format="%.3f")), table)
+    assert "Set decimal" in said(data)
 
 
 @pytest.mark.parametrize("flag", [" e", " bep", " P", " x", "p", " (r)", "*"])
@@ -92,12 +93,61 @@ def grid(series, months="%b"):
         lambda s: grid(s, "%m").to_csv(),
         lambda s: grid(s).rename_axis(None).to_string(),
         lambda s: grid(s).T.to_csv(),
+        lambda s: grid(s).to_csv(header=False),
+        lambda s: f"1998 2001\n{grid(s).to_csv(sep=' ', header=False)}-99.99\nAn index\n",
     ],
-    ids=["with summaries", "newest first", "numbered", "aligned", "years across"],
+    ids=["with summaries", "newest first", "numbered", "aligned", "years across", "no header", "NOAA"],
 )
 def test_a_grid_of_years_by_months_is_one_series(monthly, written):
     files = [NamedBytes(f"{name}.csv", written(monthly[name]).encode()) for name in monthly]
     assert_same(sg.read(*files, transform="none"), monthly)
+
+
+def test_the_last_year_of_a_grid_may_be_unfinished(read, monthly):
+    content = grid(monthly["AT"]).to_csv(sep=" ").rsplit(" ", 3)[0]
+    assert_same(read(content, name="AT.txt"), monthly[["AT"]][:-3])
+
+
+def test_a_time_column_that_is_given_overrules_the_layout(read, monthly):
+    years = grid(monthly["AT"])
+    assert_same(read(years.to_csv(), time_column="Year"), years.set_axis(monthly.index[::12]))
+    table = monthly.rename_axis("Start date").assign(**{"End date": monthly.index.shift(1)})
+    content = table[["AT", "End date", "BE"]].to_csv()
+    assert_same(read(content, time_column="End date"), monthly[["AT", "BE"]].shift(1, freq="MS"))
+
+
+@pytest.mark.parametrize(("name", "days"), [("DOY", 1), ("day", 1), ("Week", 7)])
+def test_a_year_beside_a_count_through_the_year_is_a_date(read, monthly, name, days):
+    content = monthly.assign(Year=2001, **{name: np.arange(48) + 1}).to_csv(index=False)
+    assert_same(read(content), monthly.set_axis(pd.date_range("2001", periods=48, freq=f"{days}D")))
+
+
+def test_seasons_are_not_the_names_of_series(read, monthly):
+    data = read(
+        monthly.assign(SEAS=["DJF", "MAM", "JJA", "SON"] * 12, YR=np.arange(48) // 4 + 1990).to_csv(index=False)
+    )
+    assert np.array_equal(data.frame, monthly)
+
+
+def test_named_months_are_kept_before_quarters_and_years(read, monthly):
+    periods = [*map(str, range(1998, 2002)), *monthly.index[::3].to_period("Q").strftime("%Y Q%q")]
+    table = pd.concat([monthly[:20].set_axis(periods), monthly.set_axis(monthly.index.strftime("%Y %b").str.upper())])
+    assert_same(read(table.to_csv()), monthly)
+
+
+def test_eurostat_rows_are_named_by_the_part_that_differs(read, monthly):
+    content = monthly.add_prefix("M,PC,").T.rename_axis("freq,unit,geo\\TIME_PERIOD").to_csv(sep="\t")
+    assert_same(read(content), monthly)
+
+
+def test_a_column_may_be_flagged_throughout(read, monthly):
+    assert_same(read(monthly.assign(BE=monthly["BE"].astype(str) + " e").to_csv()), monthly)
+
+
+@pytest.mark.parametrize(("separator", "scale"), [(";", 10), (";", 42), ("\t", 42)])
+def test_whole_numbers_in_another_column_show_thousands_points_too(read, monthly, separator, scale):
+    counts = (monthly * [351, 351, scale]).round()
+    assert_same(read(counts.map(lambda count: f"{count:,.0f}".replace(",", ".")).to_csv(sep=separator)), counts)
 
 
 def test_grids_in_one_table_are_told_apart_by_a_column(read, monthly):

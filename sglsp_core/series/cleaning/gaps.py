@@ -78,9 +78,9 @@ def _best_of_parts(unusable: Mask, parts: NDArray[np.int64], keep_every_series: 
     """The longest whole stretch of each part, after giving up as many of the patchiest series as pays."""
     worst_first = np.argsort(-unusable.sum(axis=0), kind="stable")
     most = 0 if keep_every_series else max(0, min(unusable.any(axis=0).sum(), len(worst_first) - 2))
-    choices = []
+    choices: list[Mask] = []
     for given_up in np.unique(np.linspace(0, most, 20).astype(int)):
-        whole = ~unusable[:, worst_first[given_up:]].any(axis=1)
+        whole = np.asarray(~unusable[:, worst_first[given_up:]].any(axis=1))
         stretch = np.cumsum(np.r_[True, (np.diff(parts) != 0) | (whole[1:] != whole[:-1])])
         longest = pd.Series(np.bincount(stretch)[stretch] * whole).groupby(parts).idxmax().to_numpy()
         choices.append(whole & (stretch == stretch[longest][parts]))

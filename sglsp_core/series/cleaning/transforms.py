@@ -17,8 +17,8 @@ TRANSFORMS = ("auto", "none", "log-return", "difference")
 
 # Transforms go by the numbers that FRED-MD gives them.
 _LEVEL, _DIFFERENCE, _LOG_RETURN, _GROWTH_CHANGE = 1, 2, 5, 7
-_NAMES = ("", "levels", "differences", "second differences", "logs", "log returns", "second differences of logs")
-_NAMES += ("differences of growth rates",)
+_NAMES = ["", "levels", "differences", "second differences", "logs", "log returns", "second differences of logs"]
+_NAMES += ["differences of growth rates"]
 _ROWS_LOST = np.array([0, 0, 1, 2, 0, 1, 2, 2])
 _LOGGED = (4, 5, 6)
 # The option's value, and the note when it was asked for and when it was guessed.
@@ -61,7 +61,7 @@ def choose_codes(
 def blank_non_positive(levels: pd.DataFrame, codes: Mapping[str, int], journal: Journal) -> pd.DataFrame:
     """Make sure that no log is taken of a value ≤ 0: a stray one is missing, more are an error."""
     bad = (levels.to_numpy() <= 0) & np.isin(list(codes.values()), _LOGGED)
-    names = levels.columns[bad.any(axis=0)]
+    names = levels.columns[np.flatnonzero(bad.any(axis=0))]
     if names.empty:
         return levels
     if refused := [name for name in names if not is_positive(levels[name].to_numpy())]:

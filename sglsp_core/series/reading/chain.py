@@ -138,12 +138,11 @@ def _parts_apart(frame: pd.DataFrame, by: str | None, journal: Journal) -> "tupl
         return frame, None
     times, (codes, names) = times_of(frame), frame.index.get_level_values(0).factorize()
     frame = frame.set_axis(times if isinstance(times, pd.DatetimeIndex) else pd.RangeIndex(len(frame)))
-    if all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in names):
-        names = names.astype(np.int64)
+    numbered = all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in names)
     sizes = np.bincount(codes)
     rows = listed(f"{size:,}" for size in sorted({sizes.min(), sizes.max()})).replace(" and ", " to ")
     journal.note(f"Read {counted(len(names), 'part')} of {rows} rows, by {quoted(by)}.")
-    return frame, pd.Series(names[codes], frame.index, name=by)
+    return frame, pd.Series(np.asarray(names, np.int64 if numbered else object)[codes], frame.index, name=by)
 
 
 def _picked(levels: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:

@@ -75,8 +75,8 @@ def assign_groups(
     rest = [name for name in names if not found[name]]
     if groups is None:
         # T, V and PM are tickers, but also temperature, voltage and dust. Only prices may lean on short names.
-        telling = sum(len(name) > (1 if prices else 2) for name in names if found[name]) >= (1 if prices else 2)
-        if not telling or 2 * len(rest) > len(names):
+        letters = sum(max(0, len(name) - (1 if prices else 2)) for name in names if found[name])
+        if letters < (1 if prices else 3) or len(rest) > len(names) / (2 if prices else 4):
             return None
         journal.note("Took sectors from the shipped list of tickers. Set groups to use your own.")
     elif len(rest) == len(names):

@@ -39,7 +39,9 @@ _FORMATS = (
     _Format("SPSS", rb"\$FL[23]", spss_sheets),
     _Format("ARFF", rb"(\xef\xbb\xbf)?(\s|%[^\n]*\n)*+(?i:@relation)", arff_sheets, "is damaged, sparse or relational"),
     _Format("EDF", rb"(0 {7}|\xffBIOSEMI).{160}(..[.:/]..[.:/]..){2}", edf_sheets),
-    _Format("MATLAB", rb"MATLAB \d\.\d MAT-file", matlab_sheets),
+    _Format(
+        "MATLAB", rb"MATLAB \d\.\d MAT-file|[\0-\x34]\0{3}.{8}[\0\1]\0{3}[\2-\x40]\0{3}[A-Za-z]\w*\0", matlab_sheets
+    ),
 )
 
 

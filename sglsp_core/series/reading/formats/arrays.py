@@ -44,6 +44,8 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
         raise DataError(
             f"The array has shape {array.shape} and type {array.dtype}. "
             "Save real numbers, with a row for each time and a column for each series."
+            + " In Python, fit takes an array of trials as it is."
+            * (array.ndim == 3)
         )
     array = array.reshape(len(array), -1)
     array = array.T if options.transpose else array

@@ -34,8 +34,8 @@ def clean_columns(text: bytes, ends: Grid, decimal: str | None, journal: Journal
     mark = decimal or (settled[0] if len(settled) == 1 else None)
     bare = matches(shapes, rf"^(-?1*[{mark or '.'}]?1*([eE][-+]?1+)?|NA|NaN)$")[shape].reshape(body.shape).all(axis=0)
     # Whole numbers and times stay text, as they may be dates, codes such as 0050, or 10.30 for half past ten.
-    typed = bare & matches(shapes, "[.,]")[shape].reshape(body.shape).any(axis=0) & bool(mark)
-    typed &= [not (is_time_name(name) or key_of(name) in CLOCK_NAMES) for name in names]
+    timely = np.array([is_time_name(name) or key_of(name) in CLOCK_NAMES for name in names])
+    typed = np.asarray(bare & matches(shapes, "[.,]")[shape].reshape(body.shape).any(axis=0) & ~timely & bool(mark))
     types = {str(i): pa.float64() if typed[i] else pa.large_string() for i in range(width)}
     try:
         table = arrow_csv.read_csv(

@@ -42,9 +42,14 @@ class Columns:
         """The names as `key_of` writes them."""
         return [key_of(label.name) for label in self.labels]
 
+    @cached_property
+    def titles(self) -> list[str]:
+        """What notes and options call each column: its name, or else its place."""
+        return [str(label) or f"column {number}" for number, label in enumerate(self.labels, 1)]
+
     def called(self, positions: Iterable[int]) -> str:
         """Some columns, as a note names them."""
-        return listed((str(self.labels[position]) or "an unnamed column" for position in positions), 6)
+        return listed((self.titles[position] for position in positions), 6)
 
     def sample(self, position: int, most: int) -> Cells:
         """A few cells from all along a column, as text."""

@@ -9,6 +9,7 @@ _IN_PYTHON = "Open it in Python with {}, and save the table as CSV".format
 _FOREIGN = (
     (rb"\x89HDF|CDF[\x01\x02\x05]", "HDF5 or NetCDF", _IN_PYTHON("xarray.open_dataset or pandas.read_hdf")),
     (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS data set", _IN_PYTHON("pandas.read_sas")),
+    (rb".{0,200}ASCII SPSS PORT FILE", "an SPSS portable file", _IN_PYTHON("pyreadstat.read_por")),
     (rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", "R data", "Open it in R with load or readRDS, and use write.csv"),
     (rb"ARROW1|FEA1|\xff{4}...\0\x10\0", "Feather or Arrow", _IN_PYTHON("pandas.read_feather")),
     (rb"\x80[\x02-\x05]", "a Python pickle", "If you trust it, open it with pandas.read_pickle and save it as CSV"),

@@ -32,8 +32,9 @@ def choose_fields(
     split = _with_fields(labels, owner)
     if not any(label.field for label in split) and (bar := _bar_fields(columns, any(map(str, labels)))):
         journal.note(f"Took the first four columns of numbers for {listed(bar)}, as they move so.")
-        rest = [str(label) or f"column {i}" for i, label in enumerate(labels[4:], 5)]
+        rest = [str(label) or (f"Extra {i}" if i else "Volume") for i, label in enumerate(labels[4:])]
         split = [Label(owner, field) for field in (*bar, *rest)]
+        labels = [old if str(old) else Label(new.field) for old, new in zip(labels, split, strict=True)]
     columns = _unsigned(split, columns, journal)
     securities: dict[str, dict[str, Values]] = defaultdict(dict)
     series: list[tuple[str, Values | None]] = []
@@ -102,17 +103,23 @@ def _unsigned(labels: list[Label], columns: list[Values], journal: Journal) -> l
         i
         for i, (label, values) in enumerate(zip(labels, columns, strict=True))
         if (key_of(label.field or label.name).endswith("prc") and is_field(label.field or label.name))
-        or (field_of(label.field) in PRICES and _only_the_sign_jumps(values))
+        or _only_the_sign_jumps(values, is_price=field_of(label.field) in PRICES)
     }
     if names := dict.fromkeys(labels[i].name for i in sorted(marked) if (columns[i] < 0).any()):
         journal.note(f"Took a negative price for a midpoint of bid and ask, and used its size, in {listed(names)}.")
     return [np.abs(np.where(v == 0, np.nan, v)) if i in marked else v for i, v in enumerate(columns)]
 
 
-def _only_the_sign_jumps(values: Values) -> bool:
-    before, after = values[:-1], values[1:]
-    flips = np.sign(before) * np.sign(after) < 0
-    return bool(flips.sum() > 1 and (np.abs(before + after)[flips] < 0.2 * np.abs(before[flips])).mean() > 0.9)
+def _only_the_sign_jumps(values: Values, *, is_price: bool) -> bool:
+    if not (values < 0).any():
+        return False
+    known = values[~np.isnan(values)]
+    sizes, flips = np.abs(known), np.flatnonzero(np.diff(known < 0))
+    if len(flips) < 2 or (np.abs(sizes[flips + 1] - sizes[flips]) < 0.2 * sizes[flips]).mean() <= 0.9:
+        return False
+    # Unlike a square wave's, the size of a price wanders. Unlike an angle, it changes sign at any size.
+    step = np.abs(np.diff(sizes)).mean()
+    return is_price or bool(np.ptp(sizes[flips]) > 8 * step > 0 and sizes.min() > 5 * step and step < sizes.std() / 2)
 
 
 def _pick(offer: dict[str, Values], wanted: str | None) -> str | None:

@@ -46,24 +46,22 @@ def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal:
     for found in choose_tables(sheets, options.table, journal):
         for remark in found.remarks:
             journal.note(remark)
-        upright = unfolded(oriented(found, options.transpose, journal), file, journal)
-        tables += [
-            _table(one_frequency(one, journal), options, file, journal) for one in _side_by_side(upright, journal)
-        ]
+        upright = unfolded(oriented(found, options, journal), options.time_column, file, journal)
+        for one in _side_by_side(upright, options.time_column, journal):
+            timed = one if options.time_column == NONE else one_frequency(one, journal)
+            tables.append(_table(timed, options, file, journal))
     return tables
 
 
-def _side_by_side(table: Columns, journal: Journal) -> list[Columns]:
+def _side_by_side(table: Columns, time_column: str | None, journal: Journal) -> list[Columns]:
     """Split Date, A, Date, B into tables of their own, since the dates in one row need not agree."""
     require_few_series(len(table.labels), _MOST_FIELDS * MAX_SERIES)
     dates = table.date_columns
     titles = {re.sub(r"\d+$", "", key_of(table.labels[i].name)) for i in dates}
     edges = [0, *dates[1:], len(table.labels)]
-    if len(dates) < 2 or not all(stop - start > 1 for start, stop in pairwise([*dates, edges[-1]])):
-        return [table]
-    if len(titles) > 1 and not all("date" in title for title in titles):
-        return [table]
-    if len(titles) > 1 and len({stop - start for start, stop in pairwise([*dates, edges[-1]])}) > 1:
+    widths = {stop - start for start, stop in pairwise([*dates, edges[-1]])}
+    alike = len(titles) == 1 or (len(widths) == 1 and all("date" in title for title in titles))
+    if len(dates) < 2 or 1 in widths or not alike or any(time_column not in (None, table.titles[i]) for i in dates):
         return [table]
     journal.note(f"Found {len(dates)} date columns and read each as the dates of the columns to its right.")
     return [table.only(list(range(start, stop))) for start, stop in pairwise(edges)]
@@ -91,9 +89,7 @@ def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) ->
 
 def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
     """Say what became of the columns that are no series, and return the name of the time."""
-    names = {
-        role: [str(table.labels[i]) or f"column {i + 1}" for i in roles.of if roles.of[i] is role] for role in Role
-    }
+    names = {role: [table.titles[i] for i in roles.of if roles.of[i] is role] for role in Role}
     time_name = next((table.labels[i].name or None for i in roles.of if roles.of[i] is Role.TIME), NONE)
     journal.guess("time_column", time_name)
     if roles.times is None:

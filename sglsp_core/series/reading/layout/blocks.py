@@ -109,7 +109,9 @@ def _data_rows(grid: Grid, valued: Mask) -> Mask:
     # Details such as "Updated, 2024-01-01" have a value too, but come before the numbers and stop short.
     details = (rows < np.argmax(kinds == Kind.NUMBER)) & (grid.kinds[grid.positions(rows, 0)] == Kind.TEXT)
     details &= 2 * grid.count(Kind.NUMBER) < min(3, share.sum())
-    return np.asarray(valued & (kinds <= Kind.NUMBER) & ~details)
+    # So do a range of years above a wide table and a missing code below it.
+    stubs = ~_inside(valued & (grid.lengths > 2)) & (np.median(grid.lengths[candidates]) > 6)
+    return np.asarray(valued & (kinds <= Kind.NUMBER) & ~details & ~stubs)
 
 
 def _holds_symbols(grid: Grid, rows: Positions, column: int) -> bool:

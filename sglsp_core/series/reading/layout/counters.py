@@ -13,7 +13,7 @@ from ..values.numbers import Values
 
 _ROW_NAME = re.compile(r"|unnamed\d*|index|idx|id|no|nr|n|row|rownames|obs|sno|x|record")
 _CALENDAR_NAMES = {"year", "quarter", "month", "week", "day", "weekday", "dayofweek", "dayofyear", "doy", "hour"}
-_CALENDAR_NAMES |= {"minute", "unix", "timestamp", "epoch", "closetime"}
+_CALENDAR_NAMES |= {"minute", "unix", "timestamp", "epoch", "closetime", "season", "seas", "semester", "halfyear"}
 _COUNTER_NAME = re.compile(
     rf"(day|week|beep|prompt|occasion|obs|observation|measurement|packet|frame|scan|seq|sequence|counter){NUMBERED}"
     r"|(sample|row|time)(no|nr|num|number|id|idx|index|counter)"

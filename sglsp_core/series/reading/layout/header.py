@@ -179,7 +179,7 @@ def _check_lengths(grid: Grid, body: Positions, labels: list[Label], main: int |
                 "column and put quotes round cells that contain the separator, or set separator."
             )
     short = body[lengths < (named or usual)]
-    if len(short) and grid.separator == " ":
+    if len(short) and grid.separator == " " and short[0] != body[-1]:  # The last may just be unfinished.
         raise DataError(
             f"Row {short[0] + 1} has too few cells, and with spaces between them it is unclear which are "
             "missing. Write NA for missing values and names without spaces, or set separator."

@@ -46,9 +46,14 @@ def spread_out(times: pd.Index, parts: Symbols | None) -> pd.Index | None:
     if steps.empty or forward.nunique() > 1:
         return None
     ticks = stamps.groupby([part, stamps])
-    share = ticks.cumcount(ascending=bool(forward.all())) / ticks.transform("size")
+    sizes, place = ticks.transform("size"), ticks.cumcount(ascending=bool(forward.all()))
+    # A recording starts and stops in the middle of a tick.
+    first, last = (stamps == stamps.groupby(part).transform(end) for end in ("min", "max"))
+    full = sizes.where(~(first | last), sizes.clip(lower=sizes.quantile(0.5, "higher")))
+    share = (place + (full - sizes) * first) / full
     # No row may pass the next tick, and a pause is not part of the tick before it.
     distinct = pd.Series(times.dropna().unique().sort_values())
     room = distinct.diff().shift(-1).set_axis(distinct).reindex(times).set_axis(stamps.index)
     usual = steps.abs().median()
-    return pd.Index(stamps + room.where(room < usual, usual) * share)
+    spread: pd.Index = pd.Index(stamps + room.where(room < usual, usual) * share)
+    return spread

@@ -5,16 +5,19 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.limits import require_few_series
+from ..options import ReadOptions
 from ..values.cells import Kind, as_text, kinds_of, matches, texts
 from ..values.names import Label, is_time_name
 
 
-def oriented(table: Columns, transpose: bool | None, journal: Journal) -> Columns:
+def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
     """Transpose if asked to or, unasked, if the header is a row of dates and no column is."""
+    transpose = options.transpose
     if table.oriented:
         journal.guess("transpose", bool(transpose))
         return table
@@ -22,6 +25,7 @@ def oriented(table: Columns, transpose: bool | None, journal: Journal) -> Column
     times = _times_across(names)
     if transpose is None:
         transpose = len(times) >= 3 and 2 * len(times) > len(names) and not _has_time_column(table, times)
+        transpose &= options.time_column not in set(names) - {"date"}
         if transpose:
             journal.note(
                 "The dates run across the top, so each row was read as a series. "
@@ -60,6 +64,10 @@ def seems_transposed(table: Columns) -> bool:
 def _row_names(table: Columns, count: int) -> list[str]:
     """From the first ``count`` columns: the fewest that tell the rows apart, such as country and province."""
     columns = [as_text(cells) for cells in table.columns[: min(count, 12)]]
+    if count == 1 and (commas := table.labels[0].name.count(",")):  # As in Eurostat's "freq,unit,geo".
+        split = pc.split_pattern(columns[0], ",")
+        if (np.diff(split.offsets) == commas + 1).all():
+            columns = [pc.list_element(split, part) for part in range(commas + 1)]
     columns = [cells for cells in columns if not matches(cells, r"^-?\d+[.,]\d+$").any()] or columns[:1]
     # Words before numbers, and a column that is always filled before one that adds detail.
     columns.sort(key=lambda cells: (not (kinds_of(cells) == Kind.TEXT).any(), matches(cells, "^$").any()))

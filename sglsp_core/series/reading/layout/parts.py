@@ -11,7 +11,7 @@ from ....common.wording import counted, listed
 from ...journal import Journal, quoted
 from ..formats.columns import Columns
 from ..values.cells import as_text, matches
-from ..values.names import DATE_PARTS, key_of
+from ..values.names import DATE_PARTS, is_time_name, key_of
 from .counters import SHORTEST_RUN, comes_in_blocks, is_identifier, run_lengths
 from .symbols import Symbols
 from .timeline import Timeline
@@ -24,12 +24,12 @@ _SHORTEST_DAY = 20
 
 def find_parts(table: Columns, timeline: Timeline | None, by: str, file: str, journal: Journal) -> Symbols:
     """The part of each row, from a column, from the calendar or from the file's name. -1 where a row has none."""
-    names = [label.name for label in table.labels]
+    names = table.titles
     position = names.index(by) if by in names else next((i for i, k in enumerate(table.keys) if k == key_of(by)), None)
     dated = timeline is not None and isinstance(timeline.times, pd.DatetimeIndex)
     if timeline and dated and (position in timeline.columns or (position is None and by in _UNITS)):
         unit = next((unit for part, unit in _UNITS.items() if key_of(by) in DATE_PARTS[part]), "D")
-        codes, periods = pd.factorize(timeline.times.to_period(unit))
+        codes, periods = pd.factorize(pd.DatetimeIndex(timeline.times).to_period(unit))
         parts = Symbols((), codes, [(str(period),) for period in periods])
     elif position is not None:
         parts = labelled(table, position)
@@ -37,7 +37,7 @@ def find_parts(table: Columns, timeline: Timeline | None, by: str, file: str, jo
         return Symbols((), np.zeros(len(table.rows), np.int64), [(file,)])
     else:
         raise DataError(
-            f"There is no column {quoted(by)} to name the parts. Set by to one of {listed(filter(None, names), 8)}, "
+            f"There is no column {quoted(by)} to name the parts. Set by to one of {listed(names, 8)}, "
             f"or to {FILE}{' or day' * dated}."
         )
     if parts.columns and (unlabelled := int((parts.codes < 0).sum())):
@@ -84,7 +84,7 @@ def likely_parts(table: Columns, positions: Iterable[int], *, restarts: bool) ->
     found = []
     for position in positions:
         name = table.labels[position].name
-        if is_identifier(name) or restarts:
+        if is_identifier(name) or (restarts and not is_time_name(name) and key_of(name) not in DATE_PARTS["year"]):
             parts = labelled(table, position)
             runs = run_lengths(parts.codes)
             few = 1 < len(parts.names) <= len(table.rows) / SHORTEST_RUN

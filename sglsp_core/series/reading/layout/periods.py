@@ -7,38 +7,42 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ....common.wording import listed
-from ...journal import Journal
+from ...journal import Journal, quoted
 from ..formats.columns import Columns
+from ..options import NONE
 from ..values.cells import as_text, matches, texts
 from ..values.days import YEAR, month_number
 from ..values.names import DATE_PARTS, QUARTERS, Label, is_time_name
 
+_NAMED_MONTH = rf"{YEAR}[- ][a-z]{{3,9}}|[a-z]{{3,9}}[- ]{YEAR}"
 # How a period is written, longest first. The second pattern counts only in a column called frequency.
 _PERIODS = {
     "annual": (rf"{YEAR}|annual( average)?|year|m13|q05|a01", "a|y|annually|yearly"),
     "half-yearly": (rf"({YEAR}[- ]?)?[hs]0?[12]", "[hs]|half-yearly|semi-?annual"),
     "quarterly": (rf"({YEAR}[- :]?)?q0?[1-4]|q[1-4][- /]?{YEAR}", "q|quarterly"),
-    "monthly": (rf"{YEAR}([-/]|[- :]?m)?(0[1-9]|1[0-2])|({YEAR}[- :]?)?m(0?[1-9]|1[0-2])", "m|monthly"),
+    "monthly": (rf"{YEAR}([-/]|[- :]?m)?(0[1-9]|1[0-2])|({YEAR}[- :]?)?m(0?[1-9]|1[0-2])|{_NAMED_MONTH}", "m|monthly"),
 }
 _FREQUENCY_NAMES = ("freq", "frequency")
 
 
-def unfolded(table: Columns, name: str, journal: Journal) -> Columns:
+def unfolded(table: Columns, time_column: str | None, name: str, journal: Journal) -> Columns:
     """Turn a grid of years by months or quarters into one column, called ``name``. Other tables stay as they are."""
-    if not 4 < len(table.labels) < 40:
+    if not 4 < len(table.labels) < 40 or time_column in (NONE, *table.titles):
         return table
     across = _periods_across(table.keys)
     front = range(min(across, default=0))
     years = [i for i in front if matches(table.sample(i, 25), f"^{YEAR}$").all()]
     months = [i for i in front if all(map(month_number, table.sample(i, 25).to_pylist()))]
-    if not years or months:
+    if not years or months or not (any(table.keys) or len(table.columns[0].unique()) == len(table.rows)):
         return table
     keys = [i for i in front if i not in years and not matches(table.sample(i, 25), r"^-?\d*[.,]\d+$").any()]
     rest = [i for i in range(len(table.labels)) if i not in (*across, *keys, years[0])]
     unit = "quarter" if len(across) == 4 else "month"
+    journal.offer("columns", [year := table.titles[years[0]]])
     journal.note(
         f"Read a row for each year and a column for each {unit} as one series"
-        + (f", and left out {table.called(rest)}." if rest else ".")
+        + (f", and left out {table.called(rest)}" if rest else "")
+        + f". Set time_column to {quoted(year)} if each column is a series."
     )
     row, period = np.divmod(np.arange(len(table.rows) * len(across)), len(across))
     numbers = table.end_to_end(across).take(period * len(table.rows) + row)
@@ -46,7 +50,7 @@ def unfolded(table: Columns, name: str, journal: Journal) -> Columns:
     dates = pc.binary_join_element_wise(as_text(table.columns[years[0]]).take(row), marks.take(period), *texts([""]))
     return replace(
         table,
-        labels=[Label("date"), *(table.labels[i] for i in keys), Label(name)],
+        labels=[Label(unit), *(table.labels[i] for i in keys), Label(name)],
         columns=[dates, *(table.columns[i].take(row) for i in keys), numbers],
         rows=table.rows[row],
     )
@@ -54,6 +58,8 @@ def unfolded(table: Columns, name: str, journal: Journal) -> Columns:
 
 def _periods_across(keys: list[str]) -> list[int]:
     """The columns that are the twelve months, or else the four quarters, in order."""
+    if not any(keys):
+        return list(range(1, 13)) if len(keys) in (13, 14) else []
     # Numbered columns could as well be series, unless the rows are said to be years and there is little else.
     numbered = bool(set(keys) & set(DATE_PARTS["year"])) and not set(keys) & {*DATE_PARTS["month"], "13", "m13"}
     months = [month_number(key) or (numbered and _number(key, "m?0?")) for key in keys]

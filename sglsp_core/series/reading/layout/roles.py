@@ -85,22 +85,22 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     if times is not None and keys is None and repeats:
         expendable = options.time_column is None and bool(likely or not dated)
         times = _without_repeats(times, parts, values, Role.TEXT in free.values(), expendable, journal)
-    suggested = [table.labels[found.columns[0]].name for found in likely]
+    suggested = [table.titles[found.columns[0]] for found in likely]
     if keys and len(values) + len(keys.columns) > 2 and not any(is_field(table.labels[i].name) for i in values):
         suggested += [table.labels[i].name for i in keys.columns if is_identifier(table.labels[i].name)]
     suggested += ["day"] if times is not None and has_nights(times) else []
-    return Roles(roles | free, values, times, parts, keys, [] if options.by else list(filter(None, suggested)))
+    return Roles(roles | free, values, times, parts, keys, [] if options.by else suggested)
 
 
 def _role(table: Columns, position: int, values: Values | None, dated: bool, one_way: bool) -> Role:
     """What a column is by itself."""
     name = table.labels[position].name
-    if values is None:
-        return Role.TEXT
-    if numbers_rows(table, position, values):
+    if values is not None and numbers_rows(table, position, values):
         return Role.ROW_NUMBER
     if dated and repeats_the_date(name):
         return Role.DATE_PART
+    if values is None:
+        return Role.TEXT
     return Role.COUNTER if is_counter(name, values, dated=dated and one_way) else Role.VALUE
 
 
@@ -113,8 +113,10 @@ def _may_be_keys(
     has_parts: bool,
     want_parts: bool,
 ) -> list[int]:
-    """Beeps never name series. Beside several measurements, neither do subjects, nor a counter within a packet."""
-    names = {i: table.labels[i].name for i in roles if not is_counter_name(table.labels[i].name) or i not in numbers}
+    """Beeps and seasons never name series. Beside several measurements, nor do subjects or a count within a packet."""
+    yearly = isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in roles.values() and times.is_year_start.all()
+    names = {i: table.labels[i].name for i, role in roles.items() if not (yearly and role is Role.DATE_PART)}
+    names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in numbers)}
     if times.is_unique or not want_parts or list(roles.values()).count(Role.VALUE) < 2:
         return list(names)
     people = [i for i, name in names.items() if is_part_name(name)]
@@ -129,7 +131,7 @@ def _fixed_within(parts: Symbols | None, roles: dict[int, Role], numbers: dict[i
         return []
     frame = pd.DataFrame({i: numbers[i] for i, role in roles.items() if role is Role.VALUE}, range(len(parts.codes)))
     within = frame.groupby(parts.codes)
-    return list(frame.columns[~(within.max() > within.min()).any() & (frame.max() > frame.min())])
+    return list(map(int, frame.columns[~(within.max() > within.min()).any() & (frame.max() > frame.min())]))
 
 
 def _without_repeats(

@@ -19,6 +19,9 @@ from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_time_name, key_
 from ..values.numbers import Values, parse_numbers
 
 _STEP_NAMES = {"t", "step", "timestep", "sample", "frame", "tick", "day", "week"}
+# Columns that count through the year, and the days in each of their steps.
+_WITHIN_YEAR = dict.fromkeys(("doy", "dayofyear", "yday", "jday", "julianday", "day"), 1)
+_WITHIN_YEAR |= dict.fromkeys(("week", "wk", "weekofyear", "woche", "kw"), 7)
 _SPACE, _HYPHEN = texts([" ", "-"])
 
 
@@ -33,8 +36,7 @@ class Timeline:
 
 def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Timeline | None:
     """Read the time from the column asked for, else from dates, date parts or numbers, in that order."""
-    names = [label.name for label in table.labels]
-    wanted, dates = options.time_column, table.date_columns
+    names, wanted, dates = table.titles, options.time_column, table.date_columns
     if wanted == NONE and NONE not in names:
         return None
     if wanted is not None and wanted not in names:
@@ -95,7 +97,7 @@ def _from_text(table: Columns, position: int, day_first: bool | None, journal: J
 
 def _with_hours(table: Columns, timeline: Timeline, journal: Journal) -> Timeline:
     """Add a column of hours, or of times like 9:30 or 93000, to days that repeat."""
-    if len(timeline.columns) > 1 or timeline.times.is_unique:
+    if timeline.times.is_unique or not pd.DatetimeIndex(timeline.times).dropna().is_normalized:
         return timeline
     for position, label in enumerate(table.labels):
         if position in timeline.columns or key_of(label.name) not in (*DATE_PARTS["hour"], "time"):
@@ -132,27 +134,33 @@ def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | N
     if list(found) == ["year"]:
         quarters = [i for i, key in enumerate(table.keys) if key in (*QUARTERS, "period")]
         found.update(("quarter", i) for i in quarters if _can_be("quarter", table, i))
+        counts = [i for i, key in enumerate(table.keys) if key in _WITHIN_YEAR and _can_be("count", table, i)]
+        found.update(("count", i) for i in counts[:1] if table.keys[i] != "day" or (_numbers(table, i) > 31).any())
     if len(found) < 2 or position not in found.values():
         return None
     cells = {part: pc.replace_substring_regex(as_text(table.columns[i]), r"[.,]0+$", "") for part, i in found.items()}
     words = [cells[part] for part in ("year", "month", "day") if part in found]
-    if "quarter" in found:
+    if "count" in found:
+        words += texts(["1"])
+    elif "quarter" in found:
         words.append(pc.replace_substring_regex(cells["quarter"], "^[Qq]?0?([1-4])$", r"q\1"))
     words[0] = pc.replace_substring_regex(
         pc.replace_substring_regex(words[0], "^([5-9].)$", r"19\1"), "^(..)$", r"20\1"
     )
     times = parse_dates(pc.binary_join_element_wise(*words, _HYPHEN), None, journal)
+    if "count" in found:
+        times = after(times, (_numbers(table, found["count"]) - 1) * _WITHIN_YEAR[table.keys[found["count"]]] * 86400)
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
         if part in found:
             times = after(times, _numbers(table, found[part]) * seconds)
     journal.note(f"Joined {table.called(found.values())} into one time.")
-    return Timeline(pd.DatetimeIndex(times), list(found.values()))
+    return _with_hours(table, Timeline(pd.DatetimeIndex(times), list(found.values())), journal)
 
 
 def _can_be(part: str, table: Columns, position: int) -> bool:
     """Short names are common: "min" may be a minimum, and "mm" the rain."""
     spellings = {"year": rf"{YEAR}|\d\d", "month": r"m?(0?\d|1[0-2])|[^\dq]{3,}", "quarter": "q?0?[1-4]"}
-    pattern = spellings.get(part, r"\d\d?(\.\d+)?" if part == "second" else r"\d\d?")
+    pattern = (spellings | {"second": r"\d\d?(\.\d+)?", "count": r"[0-3]?\d?\d"}).get(part, r"\d\d?")
     return bool(matches(table.sample(position, 25), rf"(?i)^({pattern})([.,]0+)?$").mean() > 0.8)
 
 
@@ -171,7 +179,7 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
         return None
     orderly = turns <= len(known) / 4
     if coded := coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):
-        journal.note(f"Read the numbers in {quoted(name) if name else 'the first column'} as {coded[1]}.")
+        journal.note(f"Read the numbers in {quoted(name) if name else table.titles[position]} as {coded[1]}.")
         return _with_hours(table, Timeline(pd.DatetimeIndex(coded[0]), [position]), journal)
     # A long table starts again with every series.
     repeats = len(np.unique(known)) <= len(known) / 2 and orderly

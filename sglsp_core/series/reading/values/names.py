@@ -12,7 +12,7 @@ _TIME_NAME = re.compile(
 )
 DATE_PARTS = {
     "year": ("year", "yr", "yyyy", "yy", "jahr", "annee", "ano", "anno", "jaar"),
-    "month": ("month", "mon", "mo", "mth", "mnth", "mm", "monat", "mois", "mes", "mese", "maand", "period"),
+    "month": ("month", "mon", "mo", "mn", "mth", "mnth", "mm", "monat", "mois", "mes", "mese", "maand", "period"),
     "day": ("day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag"),
     "hour": ("hour", "hr", "hh", "stunde"),
     "minute": ("minute", "min", "mm"),

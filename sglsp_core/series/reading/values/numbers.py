@@ -44,9 +44,10 @@ class Parsed(NamedTuple):
     flagged: Mask
 
     def is_numeric(self) -> bool:
-        """Whether numbers are at least as common as other text. "3 Mo" all the way down is a name."""
+        """Whether numbers are at least as common as other text. "3 Mo" all the way down is a name, "6.5 e" is not."""
         numbers = (~np.isnan(self.values)).sum()
-        return bool(numbers >= self.unreadable.sum() and (not numbers or self.flagged.sum() < numbers))
+        names = 0 < numbers == self.flagged.sum() and 2 * (self.values % 1 > 0).sum() <= numbers
+        return bool(numbers >= self.unreadable.sum() and not names)
 
 
 def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Journal) -> str:
@@ -66,12 +67,13 @@ def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Jou
     # Every mark is followed by three digits. Semicolons suggest a country where the comma is the decimal one.
     example = doubtful[0].as_py()
     seen = "," if "," in example else "."
-    within, beside = _whole_hundreds(columns)
+    within, beside = _whole_neighbours(columns)
     if seen == ".":
-        mark = "," if within or (beside and separator == ";") else "."
+        nearer = separator == "\t" and beside > 1000**0.5 * abs(parse_numbers(texts([example]), ".").values[0])
+        mark = "," if within or nearer or (beside and separator == ";") else "."
     else:
         mark = "," if separator == ";" and not within else "."
-    if "," in (seen, mark) or separator != ",":
+    if "," in (seen, mark) or separator != "," or beside:
         value = parse_numbers(texts([example]), mark).values[0]
         journal.note(
             f"Read {quoted(example)} as {value:.12g}, though the file does not show which mark is the "
@@ -80,17 +82,19 @@ def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Jou
     return mark
 
 
-def _whole_hundreds(columns: Sequence[Cells]) -> tuple[bool, bool]:
-    """Whether numbers like 315 stand in a column with the likes of 2.417, and whether in any column.
+def _whole_neighbours(columns: Sequence[Cells]) -> tuple[bool, float]:
+    """Whether numbers like 315 stand in a column with the likes of 2.417, and how large they are in other columns.
 
     Whoever writes three decimals writes 315.000 too, so such a neighbour shows the mark to be for thousands.
     """
-    beside = False
+    beside = 0.0
     for cells in columns:
-        if (matches(cells, r"^\D*[1-9]\d\d\D*$") & ~matches(cells, "999|-200")).any():
+        if (matches(cells, r"^\D*[1-9]\d\d?\D*$") & ~matches(cells, r"^\D*99|-200")).any():
             if matches(cells, r"\d[.,]\d").any():
-                return True, True
-            beside = True
+                return True, 0
+            values = parse_numbers(cells, ".").values
+            if (np.diff(values) < 0).mean() > 0.1:  # Row numbers and counters tell nothing.
+                beside = max(beside, float(np.nanmedian(values)))
     return False, beside
 
 
