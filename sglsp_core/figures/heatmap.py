@@ -14,7 +14,7 @@ from .hover import Remarks
 from .marks import UNMARKED, Mark, Strokes
 from .matrix import Matrix
 
-_PALEST = 0.45
+_PALEST = 0.65
 
 
 def heatmap(
@@ -29,7 +29,9 @@ def heatmap(
     pixels: int = 320,
 ) -> go.Figure:
     """``top`` is the end of the colour scale, for heatmaps that must share one. ``node`` is lit up."""
-    matrix, strokes = Matrix(links, pixels), Strokes.of(links, marks, stability, remarks, top)
+    # Red squares round the groups would pass for marks.
+    matrix = Matrix(links, pixels, theme.MUTED if marks else theme.SECTOR_OUTLINE)
+    strokes = Strokes.of(links, marks, stability, remarks, top)
     traces = _by_mark(matrix, strokes) if marks else _by_strength(matrix, strokes)
     return matrix.figure(traces, height, strokes.left_out, node, **({} if marks else _colour_axis(links, strokes)))
 

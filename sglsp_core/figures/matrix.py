@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..common.cache import digest
 from ..estimate.arrays import Indices, Reals
 from ..graph.links import Links
 from . import theme
-from .hover import NEVER_FADED, edge_targets
+from .hover import edge_targets
 
 # Beyond this many series a cell is too small to see, so edges are drawn as dots.
 CELLS_UP_TO = 160
@@ -24,6 +25,7 @@ class Matrix:
 
     links: Links
     pixels: int
+    outline: str = theme.SECTOR_OUTLINE
 
     @property
     def size(self) -> int:
@@ -66,7 +68,6 @@ class Matrix:
             hoverinfo="text",
             hoverlabel=theme.HOVER_LABEL,
             showlegend=False,
-            **NEVER_FADED,
         )
 
     def figure(
@@ -98,11 +99,11 @@ class Matrix:
             annotations=[*labels, *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
             # Margins that Plotly finds by itself cost it a second drawing.
-            margin={"l": widest, "r": room, "t": 20, "b": widest + _KEY_PIXELS, "pad": 0, "autoexpand": False},
+            margin={"l": widest, "r": room, "t": 20, "b": widest + _KEY_PIXELS, "pad": 3, "autoexpand": False},
             legend={**theme.KEY, "yref": "container", "y": 0, "yanchor": "bottom"},
             hoverdistance=8,
             dragmode="zoom",
-            clickmode="event+select",
+            uirevision=digest(np.empty(0), self.links.names),
             **layout,
         )
 
@@ -124,7 +125,7 @@ class Matrix:
         sizes = np.bincount(codes)
         ends = np.cumsum(sizes) - 0.5
         path = "".join(f"M{a},{a}L{b},{a}L{b},{b}L{a},{b}Z" for a, b in zip(ends - sizes, ends, strict=True))
-        line = {"color": theme.SECTOR_OUTLINE, "width": 1.3, "dash": "4px,3px"}
+        line = {"color": self.outline, "width": 1.3, "dash": "4px,3px"}
 
         named = np.sort(np.argsort(-sizes, kind="stable")[: self.pixels // _LINE_PIXELS])
         heights = _spread((ends - sizes / 2)[named], self.size * _LINE_PIXELS / self.pixels, self.size)

@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from ..estimate.selection import Point
 from . import theme
-from .hover import NEVER_FADED
 
 SCORE_NAMES = {"bic": "BIC", "evidence": "Evidence score"}
 _SYMBOLS = {"lam": "λ", "alpha": "α"}
@@ -32,8 +31,8 @@ def score_curve(points: Sequence[Point], rule: str, along: str, current: float, 
     }
     edges = {"color": theme.MUTED, "dash": "dot", "width": 1.5}
     traces = [
-        go.Scatter(y=scores, name=name, line={"color": theme.ACCENT}, marker={"size": 9}, **shared, **NEVER_FADED),
-        go.Scatter(y=[point.edges for point in points], name="Edges", yaxis="y2", line=edges, **shared, **NEVER_FADED),
+        go.Scatter(y=scores, name=name, line={"color": theme.ACCENT}, marker={"size": 9}, **shared),
+        go.Scatter(y=[point.edges for point in points], name="Edges", yaxis="y2", line=edges, **shared),
     ]
     if scored := [(score, at) for score, at in zip(scores, x, strict=True) if score is not None]:
         lowest = min(score for score, _ in scored)
@@ -47,7 +46,7 @@ def score_curve(points: Sequence[Point], rule: str, along: str, current: float, 
                 marker=ring,
                 name="Minimum",
                 hoverinfo="skip",
-            ).update(NEVER_FADED)
+            )
         )
     if current > 0 or along == "alpha":
         now = {"color": theme.SECTOR_OUTLINE, "dash": "dash", "width": 1.5}

@@ -55,7 +55,7 @@ _SHORT_SECTORS = {
     "Consumer Staples": "Cons. Staples",
     "Information Technology": "Info. Tech.",
 }
-_AXIS = {"gridcolor": FAINT, "zeroline": False, "automargin": True, "title": {"standoff": 8}}
+_AXIS = {"gridcolor": FAINT, "ticks": "", "zeroline": False, "automargin": True, "title": {"standoff": 8}}
 _TEMPLATE = go.layout.Template(
     layout={
         "font": {"family": '"Source Sans", "Source Sans Pro", system-ui, Arial, sans-serif', "size": 12},

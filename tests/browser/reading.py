@@ -34,7 +34,7 @@ _PLACE = """(plot, target) => {
 
 
 def chart(page, name):
-    return page.locator(f"[class*='st-key-{name}'] .js-plotly-plot")
+    return page.locator(f".st-key-{name} .js-plotly-plot")
 
 
 def metric(page, label):

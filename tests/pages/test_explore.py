@@ -50,7 +50,7 @@ def test_with_lambda_by_hand_the_heatmap_comes_before_the_search(monkeypatch):
 
     monkeypatch.setattr("sglsp_core.estimate.selection.search", refuse)
     app = opened(lam=0.1, seed=77, **SMALL_VAR)
-    assert alerts(app) == "the search began" and len(app.get("plotly_chart")) == len(app.get("bidi_component")) == 1
+    assert alerts(app) == "the search began" and len(app.get("bidi_component")) == 2
 
 
 def test_the_paper_switch_gives_the_papers_settings_and_new_data_resets_lambda():

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from ..shell.messages import explained
 from ..shell.state import Setting
+from .plot import plot
 
 Subject = TypeVar("Subject")
 Binding = dict[str, Any]
@@ -103,25 +104,7 @@ def clickable_chart(
     tall: bool = False,
 ) -> None:
     """``on_click`` gets the ``customdata`` of the point that was clicked. A tall chart grows with the screen."""
-    key = fresh_key(name)
-
-    def clicked() -> None:
-        for point in st.session_state[key]["selection"]["points"][:1]:
-            target = point.get("customdata")
-            if target is not None:
-                forget_selection(name)
-                on_click(list(target.values()) if isinstance(target, dict) else list(target))
-
-    with st.container(key=f"tall_{name}" if tall else f"fixed_{name}", height="stretch" if tall else "content"):
-        st.plotly_chart(
-            figure,
-            key=key,
-            height="stretch" if tall else "content",
-            config=_config(name),
-            alt=description,
-            on_select=clicked,
-            selection_mode="points",
-        )
+    plot(figure, name, description, _config(name), on_click, tall)
 
 
 def fresh_key(name: str) -> str:

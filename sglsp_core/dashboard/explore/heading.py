@@ -17,6 +17,7 @@ from . import tables
 from .view import View
 
 _MOST_NEIGHBOURS = 40
+_NO_BREAK = "\u00a0"
 
 
 def title(loaded: Loaded) -> None:
@@ -25,7 +26,9 @@ def title(loaded: Loaded) -> None:
     if parts is not None:
         size += f" in {counted(parts.nunique(), 'part')}"
     dates = [_dates(frame.index)] if isinstance(frame.index, pd.DatetimeIndex) else []
-    st.markdown(" · ".join([f"**{messages.literal(loaded.name)}**", *dates, size]), width="stretch")
+    st.markdown(
+        " · ".join([f"**{messages.literal(loaded.name)}**", *dates, size.replace(" ", _NO_BREAK)]), width="stretch"
+    )
 
 
 def metrics(view: View) -> None:

@@ -5,11 +5,13 @@ from typing import cast
 
 import streamlit as st
 
+from ...analysis.predictability import held_out_scores
 from ...common.errors import DataError
 from ...estimate.arrays import Reals
 from ...graph.fitting import Fitter
 from ..shell.choices.view import SHARES
 from ..shell.sources import Loaded
+from ..shell.work import later
 
 _MOST_UNASKED = 40
 _LAST = "last shares"
@@ -23,7 +25,7 @@ def on_nodes(loaded: Loaded) -> bool:
 
 def measured(fitter: Fitter) -> Reals | None:
     """None until they are ready. Raises DataError if the data is too short."""
-    return None
+    return later("shares", (fitter.key, fitter.settings), lambda progress: held_out_scores(fitter, progress).shares)
 
 
 def when_ready(fitter: Fitter) -> Reals | None:

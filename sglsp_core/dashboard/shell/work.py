@@ -1,5 +1,6 @@
 """The cache that all browsers share, and progress that a newer request can interrupt."""
 
+import math
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from ...common.cache import Cache
 from ...common.errors import DataError
 from ...common.progress import Progress
+from .job import Job
 from .messages import literal
 
 Value = TypeVar("Value")
@@ -21,7 +23,7 @@ CACHE = Cache(512 * 2**20)
 
 _SECONDS_BETWEEN_UPDATES = 0.1
 _slot: ContextVar[DeltaGenerator] = ContextVar("slot")
-_put_off: ContextVar[dict[str, Callable[[], None]]] = ContextVar("put off")
+_put_off: ContextVar[dict[str, Job]] = ContextVar("put off")
 
 
 @contextmanager
@@ -31,6 +33,8 @@ def progress_slot() -> Iterator[None]:
     try:
         yield
     finally:
+        for job in _put_off.get().values():
+            job.cancel()
         _slot.reset(slot)
         _put_off.reset(put_off)
 
@@ -39,14 +43,15 @@ def progress_slot() -> Iterator[None]:
 def working(message: str = "") -> Iterator[Progress]:
     """Yield a progress callback. With a ``message``, the bar shows without waiting for the first call."""
     slot = _slot.get(None) or st.empty()
-    updated = 0.0
+    updated, shown = 0.0, (-1.0, "")
 
     def show(fraction: float, text: str) -> None:
-        nonlocal updated
+        nonlocal updated, shown
         # Streamlit stops a superseded run only when the run touches it. This is what cancels a stale fit.
         st.session_state.get("settings")
-        if fraction < 1 and (fraction == 0 or time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES):
-            updated = time.monotonic()
+        is_due = time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES
+        if fraction < 1 and (fraction, text) != shown and (is_due or fraction == 0):
+            updated, shown = time.monotonic(), (fraction, text)
             slot.progress(float(fraction), literal(text))
 
     if message:
@@ -70,31 +75,41 @@ def cached(key: Hashable, message: str, compute: Callable[[Progress], Value]) ->
     return CACHE.get(key, visibly)
 
 
-def later(name: str, key: Hashable, message: str, compute: Callable[[Progress], Value]) -> Value | None:
-    """The value for ``key`` if it is ready. If not, None: the page is drawn without it, and ``finish`` computes it.
+def later(
+    name: str, key: Hashable, compute: Callable[[Progress], Value], patience: float | None = None
+) -> Value | None:
+    """The value for ``key`` if it is ready. If not, None: the page is drawn without it, and ``finish`` gets it.
 
-    Each ``name`` holds one value for this browser. A DataError from ``compute`` is raised here, in the next run.
+    With ``patience`` the work starts at once, and is waited for that many seconds. ``compute`` runs in a thread, so
+    it must not touch Streamlit. Each ``name`` holds one value for this browser, or the DataError to raise.
     """
-    held_for, outcome = st.session_state.get(f"later {name}", (None, None))
-    if held_for == key:
-        if isinstance(outcome, DataError):
-            raise outcome
-        return cast(Value, outcome)
-
-    def run() -> None:
-        try:
-            with working(message) as progress:
-                st.session_state[f"later {name}"] = key, compute(progress)
-        except DataError as problem:
-            st.session_state[f"later {name}"] = key, problem
-
-    _put_off.get()[name] = run
-    return None
+    if _held(name)[0] != key:
+        job = _put_off.get()[name] = Job(key, compute)
+        if patience is None or not _collect(name, job, patience):
+            return None
+        del _put_off.get()[name]
+    outcome = _held(name)[1]
+    if isinstance(outcome, DataError):
+        raise outcome
+    return cast(Value, outcome)
 
 
 def finish() -> None:
     """The last call of a page that uses ``later``: do the work that was put off, and draw the page again."""
-    if tasks := _put_off.get():
-        for task in tasks.values():
-            task()
+    if jobs := _put_off.get():
+        for name, job in jobs.items():
+            _collect(name, job, math.inf)
         st.rerun()
+
+
+def _collect(name: str, job: Job, seconds: float) -> bool:
+    """Wait with progress on screen, and hold the outcome. False if the time ran out."""
+    with working() as progress:
+        if not job.wait(progress, seconds):
+            return False
+    st.session_state[f"later {name}"] = job.key, job.outcome()
+    return True
+
+
+def _held(name: str) -> tuple[Hashable, object]:
+    return cast(tuple[Hashable, object], st.session_state.get(f"later {name}", (None, None)))
