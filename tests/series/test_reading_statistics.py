@@ -94,9 +94,10 @@ def grid(series, months="%b"):
         lambda s: grid(s).rename_axis(None).to_string(),
         lambda s: grid(s).T.to_csv(),
         lambda s: grid(s).to_csv(header=False),
+        lambda s: grid(s).reset_index().astype(float).iloc[:, ::-1].to_csv(index=False),
         lambda s: f"1998 2001\n{grid(s).to_csv(sep=' ', header=False)}-99.99\nAn index\n",
     ],
-    ids=["with summaries", "newest first", "numbered", "aligned", "years across", "no header", "NOAA"],
+    ids=["with summaries", "newest first", "numbered", "aligned", "years across", "no header", "backwards", "NOAA"],
 )
 def test_a_grid_of_years_by_months_is_one_series(monthly, written):
     files = [NamedBytes(f"{name}.csv", written(monthly[name]).encode()) for name in monthly]
@@ -157,8 +158,11 @@ def test_grids_in_one_table_are_told_apart_by_a_column(read, monthly):
 
 def test_rows_are_named_by_as_many_columns_as_it_takes(read, monthly):
     places = pd.DataFrame({"Province": ["", "East", "West"], "Country": ["Al", "Be", "Be"], "Lat": [4.5, 6.5, 7.1]})
-    content = places.join(monthly.T.reset_index(drop=True)).to_csv(index=False)
-    assert_same(read(content), monthly.set_axis(["Al", "Be East", "Be West"], axis=1))
+    table = places.join(monthly.T.reset_index(drop=True)).assign(Total=[1.5, 2.5, 3.5])
+    for content in (table.to_csv(index=False), table.iloc[:, ::-1].to_csv(index=False, float_format="%.3E")):
+        assert_same(data := read(content), monthly.set_axis(["Al", "Be East", "Be West"], axis=1))
+        assert "Lat" in said(data)
+        assert "Total" in said(data)
 
 
 @pytest.mark.parametrize("header", [True, False])
@@ -213,6 +217,12 @@ def test_transform_codes_are_followed_unless_overruled(read, monthly):
     expected = [x, x.diff(), x.diff().diff(), logs, logs.diff(), logs.diff().diff(), (x / x.shift() - 1).diff()]
     np.testing.assert_allclose(read(content, transform="auto").frame, np.column_stack(expected)[2:], atol=1e-12)
     assert_same(read(content, transform="none"), table)
+
+
+def test_a_series_with_no_transform_code_does_not_cost_the_others_theirs(read, monthly):
+    content = "sasdate,AT,BE,DK\nTransform:,2.0E+00,n/a,4\n" + monthly.to_csv(header=False)
+    expected = monthly.assign(AT=monthly["AT"].diff(), DK=np.log(monthly["DK"]))[1:]
+    assert_same(read(content, transform="auto"), expected)
 
 
 def test_two_weeks_of_hours_are_not_filled_unasked(read):

@@ -9,8 +9,9 @@ from ....common.wording import counted
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.grid import Grid
-from ..values.cells import Kind, Positions, spread
+from ..values.cells import Kind, Positions, spread, texts
 from ..values.names import Label, is_field, is_time_name, key_of
+from ..values.numbers import parse_numbers
 from .blocks import Block, note_skipped
 
 _MOST_HEADER_ROWS = 12
@@ -26,7 +27,8 @@ def table_of(block: Block, journal: Journal) -> Columns:
     near = above[-_MOST_HEADER_ROWS:]
     whole = bool((grid.lengths[near] >= width).any())
     rows = {int(row): _padded(grid, int(row), body, width, may_shift=not whole) for row in near}
-    coded = {row: rows.pop(row) for row in list(rows) if _gives_transforms(rows[row])}
+    coded = {row: codes for row in rows if (codes := _transforms_in(rows[row]))}
+    rows = {row: cells for row, cells in rows.items() if row not in coded}
     main = _row_of_names(rows, numeric)
     if main is None and _opens_with_names(grid, body):
         main, body = int(body[0]), body[1:]
@@ -44,15 +46,17 @@ def table_of(block: Block, journal: Journal) -> Columns:
             f"Row {body[lengths.argmax()] + 1} has {lengths.max():,} cells, far more than the others. "
             "Correct or remove it."
         )
-    codes = {label.name: int(row[i][0]) for row in coded.values() for i, label in enumerate(labels) if i and row[i]}
+    codes = {labels[i].name: code for found in coded.values() for i, code in found.items()}
     table = Columns(labels, grid.columns(body, width), body + 1, grid.separator, grid.decimal, codes=codes)
     return table.only([i for i in range(width) if labels[i].name or grid.kinds[grid.positions(body, i)].any()])
 
 
-def _gives_transforms(cells: list[str]) -> bool:
-    """Whether a row is like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
-    named = re.fullmatch(r"(transform(ation)?|trans|tcode)(code)?s?", key_of(cells[0]))
-    return bool(named and any(cells[1:]) and all(re.fullmatch(r"([1-7]([.,]0+)?)?", cell) for cell in cells[1:]))
+def _transforms_in(cells: list[str]) -> dict[int, int]:
+    """The codes in a row like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
+    if not any(re.fullmatch(r"(transform(ation)?|trans|tcode)(code)?s?", key_of(c)) for c in cells[:3] + cells[-1:]):
+        return {}
+    numbers = parse_numbers(texts([cell.replace(",", ".") for cell in cells]), ".").values
+    return {i: int(number) for i, number in enumerate(numbers) if number in range(1, 8)}
 
 
 def _padded(grid: Grid, row: int, body: Positions, width: int, *, may_shift: bool) -> list[str]:

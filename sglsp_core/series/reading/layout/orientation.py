@@ -12,7 +12,7 @@ from ..formats.columns import Columns
 from ..formats.limits import require_few_series
 from ..options import ReadOptions
 from ..values.cells import Kind, as_text, kinds_of, matches, texts
-from ..values.names import Label, is_time_name
+from ..values.names import Label, is_time_name, key_of
 
 
 def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
@@ -32,7 +32,7 @@ def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
                 "Set transpose to false if that is wrong."
             )
     journal.guess("transpose", transpose)
-    return _transposed(table, times) if transpose else table
+    return _transposed(table, times, journal) if transpose else table
 
 
 def _times_across(names: list[str]) -> list[int]:
@@ -61,34 +61,37 @@ def seems_transposed(table: Columns) -> bool:
     return bool(named and len(stems) == 1 and len(table.labels) > 10)
 
 
-def _row_names(table: Columns, count: int) -> list[str]:
-    """From the first ``count`` columns: the fewest that tell the rows apart, such as country and province."""
-    columns = [as_text(cells) for cells in table.columns[: min(count, 12)]]
-    if count == 1 and (commas := table.labels[0].name.count(",")):  # As in Eurostat's "freq,unit,geo".
-        split = pc.split_pattern(columns[0], ",")
+def _row_names(table: Columns, positions: list[int]) -> tuple[list[int], list[str]]:
+    """The fewest of these columns that tell the rows apart, such as country and province, and the names they give."""
+    columns = [(i, as_text(table.columns[i])) for i in positions[:12]]
+    if len(columns) == 1 and (commas := table.titles[positions[0]].count(",")):  # As in Eurostat's "freq,unit,geo".
+        split = pc.split_pattern(columns[0][1], ",")
         if (np.diff(split.offsets) == commas + 1).all():
-            columns = [pc.list_element(split, part) for part in range(commas + 1)]
-    columns = [cells for cells in columns if not matches(cells, r"^-?\d+[.,]\d+$").any()] or columns[:1]
-    # Words before numbers, and a column that is always filled before one that adds detail.
-    columns.sort(key=lambda cells: (not (kinds_of(cells) == Kind.TEXT).any(), matches(cells, "^$").any()))
-    words = [cells.to_pylist() for cells in columns]
-    choices = (chosen for size in (1, 2, 3) for chosen in combinations(words, size))
-    namings = [[" ".join(filter(None, row)) for row in zip(*chosen, strict=True)] for chosen in choices]
-    return max(namings, key=lambda names: len(set(names) - {""}), default=[""] * len(table.rows))
+            columns = [(positions[0], pc.list_element(split, part)) for part in range(commas + 1)]
+    columns = [pair for pair in columns if matches(pair[1], r"^-?\d+[.,]\d").mean() < 0.5] or columns[:1]
+    # Words before numbers, and a column that is filled before one that adds detail.
+    columns.sort(key=lambda pair: ((kinds_of(pair[1]) == Kind.NUMBER).mean() > 0.5, matches(pair[1], "^$").sum()))
+    words = [(i, cells.to_pylist()) for i, cells in columns]
+    namings = (
+        ([i for i, _ in chosen], [" ".join(" ".join(row).split()) for row in zip(*(w for _, w in chosen), strict=True)])
+        for size in (1, 2, 3)
+        for chosen in combinations(words, size)
+    )
+    return max(namings, key=lambda pair: len(set(map(key_of, pair[1])) - {""}), default=([], [""] * len(table.rows)))
 
 
-def _transposed(table: Columns, times: list[int]) -> Columns:
-    count = len(table.rows)
+def _transposed(table: Columns, times: list[int], journal: Journal) -> Columns:
+    count, width = len(table.rows), len(table.labels)
     require_few_series(count)
-    first_time = times[0] if 2 * len(times) > len(table.labels) else None
-    if first_time is None:
-        has_names = (kinds_of(table.sample(0, 25)) == Kind.TEXT).mean() > 0.5
-        first_time = int(has_names)
-    names = _row_names(table, first_time)
-    body = range(first_time, len(table.columns))
+    has_names = (kinds_of(table.sample(0, 25)) == Kind.TEXT).mean() > 0.5
+    body = range(times[0], times[-1] + 1) if 2 * len(times) > width else range(int(has_names), width)
+    beside = [*range(body.start), *range(body.stop, width)]
+    used, names = _row_names(table, beside)
+    if unused := [i for i in beside if i not in used]:
+        journal.note(f"Left out what is neither a time nor needed for a name: {table.called(unused)}.")
     cells = table.end_to_end(body)
     labels = [Label(name) for name in names]
     columns = [cells.take(np.arange(row, len(cells), count)) for row in range(count)]
-    if any(header := [label.name for label in table.labels[first_time:]]):
+    if any(header := [table.labels[i].name for i in body]):
         labels, columns = [Label("date" if times else "time"), *labels], [texts(header), *columns]
-    return replace(table, labels=labels, columns=columns, rows=np.arange(len(body)) + first_time + 1)
+    return replace(table, labels=labels, columns=columns, rows=np.array(body) + 1)

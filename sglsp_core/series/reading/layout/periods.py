@@ -31,7 +31,8 @@ def unfolded(table: Columns, time_column: str | None, name: str, journal: Journa
         return table
     across = _periods_across(table.keys)
     front = range(min(across, default=0))
-    years = [i for i in front if matches(table.sample(i, 25), f"^{YEAR}$").all()]
+    ends = [*front, len(table.labels) - 1] if across and table.keys[-1] in DATE_PARTS["year"] else front
+    years = [i for i in ends if matches(table.sample(i, 25), f"^{YEAR}([.,]0+)?$").all()]
     months = [i for i in front if all(map(month_number, table.sample(i, 25).to_pylist()))]
     if not years or months or not (any(table.keys) or len(table.columns[0].unique()) == len(table.rows)):
         return table
@@ -47,7 +48,8 @@ def unfolded(table: Columns, time_column: str | None, name: str, journal: Journa
     row, period = np.divmod(np.arange(len(table.rows) * len(across)), len(across))
     numbers = table.end_to_end(across).take(period * len(table.rows) + row)
     marks = texts([f"-{'q' * (unit == 'quarter')}{number + 1}" for number in range(len(across))])
-    dates = pc.binary_join_element_wise(as_text(table.columns[years[0]]).take(row), marks.take(period), *texts([""]))
+    written = pc.utf8_slice_codeunits(as_text(table.columns[years[0]]), 0, 4)
+    dates = pc.binary_join_element_wise(written.take(row), marks.take(period), *texts([""]))
     return replace(
         table,
         labels=[Label(unit), *(table.labels[i] for i in keys), Label(name)],
@@ -66,8 +68,8 @@ def _periods_across(keys: list[str]) -> list[int]:
     for periods, count in ((months, 12), ([_number(key, "q|qtr|quarter") for key in keys], 4)):
         found = [i for i, period in enumerate(periods) if period]
         for start in range(len(found)):
-            if [periods[i] for i in found[start : start + count]] == list(range(1, count + 1)):
-                return found[start : start + count]
+            if sorted(periods[i] or 0 for i in found[start : start + count]) == list(range(1, count + 1)):
+                return sorted(found[start : start + count], key=lambda i: periods[i] or 0)
     return []
 
 

@@ -57,7 +57,7 @@ def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Jou
     shapes, _ = shapes_of(sample)
     if matches(shapes, r"^-?1*\.(11?|1111+)$").any() and not matches(shapes, ",").any():
         return "."
-    point, comma = (~np.isnan(parse_numbers(sample, mark).values) for mark in ".,")
+    point, comma = (np.isfinite(parse_numbers(sample, mark).values) for mark in ".,")
     if (comma & ~point).sum() > (point & ~comma).sum():
         journal.note(COMMA_NOTE)
         return ","
