@@ -220,3 +220,11 @@ def test_notes_stay_brief_for_many_files(prices):
 def test_a_stray_byte_does_not_garble_the_accents(read, prices):
     content = prices.set_axis(["Nestlé", "B", "C"], axis=1).to_csv().encode() + b"\xa9 us\n"
     assert list(read(content).frame) == ["Nestlé", "B", "C"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [("gbk", ["时间差", "温度", "湿度"]), ("gbk", ["贵州茅台", "b", "c"]), ("cp949", ["서울", "부산", "c"])],
+)
+def test_a_few_chinese_names_are_told_from_korean_ones(read, prices, encoding, names):
+    assert list(read(prices.set_axis(names, axis=1).to_csv().encode(encoding)).frame) == names

@@ -167,3 +167,25 @@ def test_series_that_are_no_prices_get_sectors_only_from_plain_tickers(read, sig
 )
 def test_a_file_of_groups_is_told_from_one_of_data(text, expected):
     assert is_groups_file(NamedBytes("any.csv", text.encode())) == expected
+
+
+def test_daily_counts_of_users_and_sessions_are_series(read):
+    counts = np.random.default_rng(0).poisson(20, (300, 3))
+    table = pd.DataFrame(counts, pd.bdate_range("2020", periods=300), ["user", "session", "block"])
+    assert_same(read(table.to_csv()), table)
+
+
+def test_one_steady_recording_is_never_reordered_unasked(read, signals):
+    table = signals.set_axis(pd.date_range("2020", periods=300, freq="h"))
+    assert_same(read(table.assign(session=np.resize(np.repeat(["Asia", "Europe"], 12), 300)).to_csv()), table)
+
+
+def test_a_number_that_only_describes_each_series_of_a_long_table_is_no_field(read, prices):
+    long = prices.rename_axis(columns="LOCATION").stack().rename("Value").reset_index()
+    assert_same(read(long.assign(PowerCode=0, Base=long.index % 3 + 2010).to_csv(index=False)), prices)
+
+
+def test_beside_a_time_an_epoch_is_a_trial(read, signals):
+    data = read(signals.assign(epoch=ROWS // 100, time=ROWS % 100 / 250).to_csv(index=False))
+    assert_same(data, signals)
+    assert 'Set by to "epoch"' in said(data)

@@ -20,9 +20,9 @@ _TOO_SHORT_TO_TELL = 15
 _LARGEST_USUAL_MOVE = 0.2
 _HIGHEST_RATE = 25
 _FASTEST_QUOTES = np.timedelta64(50, "ms")
-_RATE_WORD = re.compile(r"(?i)yield|spread|rendite|libor|euribor|fedfunds")
+_RATE_WORD = re.compile(r"(?i)yield|spread|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
 _RATE_HINT = re.compile(
-    r"(?i)(?<!exchange.)(?<![a-z])rates?\b|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\btb\d"
+    r"(?i)(?<!exchange.)(?<![a-z])rates?\b|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
     r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])"
 )
 

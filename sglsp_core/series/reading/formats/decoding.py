@@ -97,6 +97,10 @@ def _likeliest(sample: bytes, content: bytes) -> str:
     from charset_normalizer import from_bytes
 
     ranked = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    # A few words of simplified Chinese are valid in these two as well. Korean itself seldom uses such high bytes.
+    if ranked[:1] in (["cp949"], ["cp950"]) and _decodes(sample, "gb2312"):
+        leads = [pair[0] for pair in re.findall(rb"[\xa1-\xff]{2}", sample)]
+        ranked = ["gb18030", *ranked] if 6 * sum(lead > 0xC8 for lead in leads) > len(leads) else ranked
     return next((page for page in [*ranked, *_CODE_PAGES] if _decodes(content, page)), "latin-1")
 
 

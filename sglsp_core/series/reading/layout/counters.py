@@ -71,14 +71,15 @@ def comes_in_blocks(labels: np.ndarray) -> bool:
     return bool(len(runs) > 1 and np.median(runs) >= SHORTEST_RUN and len(runs) == len(pd.unique(labels)))
 
 
-def is_counter(name: str, values: Values, *, dated: bool) -> bool:
+def is_counter(name: str, values: Values, *, dated: bool, steady: bool) -> bool:
     """Whether a column counts, ticks or identifies. Beside dates that run one way, it takes more to say so."""
     known = values[~np.isnan(values)]
     if len(known) < 3:
         return False
-    if (is_identifier(name) or is_counter_name(name) or repeats_the_date(name)) and is_whole(known):
-        return True
     ups, downs = np.count_nonzero(known[1:] > known[:-1]), np.count_nonzero(known[1:] < known[:-1])
+    if (is_identifier(name) or is_counter_name(name) or repeats_the_date(name)) and is_whole(known):
+        # Day after day, "user" or "session" going up and down is how many there were.
+        return not steady or 4 * min(ups, downs) < len(known) or _wraps(known)
     if _CLOCK_NAME.fullmatch(key_of(name)) and len(known) >= _LONG_ENOUGH and 0 < ups >= 9 * downs:
         return True
     if len(known) < _LONG_ENOUGH or not ups + downs:

@@ -14,6 +14,14 @@ def runs_one_way(times: pd.Index) -> bool:
     return bool(known.is_monotonic_increasing or known.is_monotonic_decreasing)
 
 
+def is_steady(times: pd.Index | None) -> bool:
+    """Whether rows have dates of their own, mostly at equal steps, so that they make one recording."""
+    if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or not times.is_unique:
+        return False
+    steps = np.diff(times.dropna().sort_values().to_numpy()).view(np.int64)
+    return bool(len(steps) and np.isclose(steps, np.median(steps), rtol=0.1).mean() > 0.7)
+
+
 def slots_of(times: pd.Index, parts: Symbols | None) -> Positions:
     """For each row, its place among the different pairs of part and time, in order. -1 if it lacks either."""
     moments = times.factorize(sort=True)[0]

@@ -11,7 +11,7 @@ from ..options import ALL, NONE, ReadOptions
 from ..values.names import is_field, is_part_name
 from ..values.numbers import Values
 from .counters import comes_in_blocks, is_counter, is_counter_name, is_identifier, numbers_rows, repeats_the_date
-from .ordering import clashes_among, runs_one_way, slots_of, spread_out, too_many
+from .ordering import clashes_among, is_steady, runs_one_way, slots_of, spread_out, too_many
 from .parsing import parse_columns
 from .parts import find_parts, has_nights, likely_parts
 from .symbols import Symbols, find_symbols, is_key_name
@@ -56,12 +56,13 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     parts = None if by is None else find_parts(table, timeline, by, file, journal)
     roles = dict.fromkeys(timeline.columns if timeline else (), Role.TIME)
     roles |= dict.fromkeys(parts.columns if parts else (), Role.PART)
-    one_way = times is not None and runs_one_way(times)
+    one_way, steady = times is not None and runs_one_way(times), is_steady(times)
     repeats = times is not None and not times.is_unique
     tickers = [i for i, key in enumerate(table.keys) if repeats and key in ("symbol", "ticker", "code")]
     numbers = parse_columns(table, options.decimal, {*roles, *tickers}, journal)
     dated = isinstance(times, pd.DatetimeIndex)
-    free = {i: _role(table, i, numbers.get(i), dated, one_way) for i in range(len(table.labels)) if i not in roles}
+    others = [i for i in range(len(table.labels)) if i not in roles]
+    free = {i: _role(table, i, numbers.get(i), dated, one_way, steady) for i in others}
     keys = None
     if times is not None:
         candidates = _may_be_keys(
@@ -73,14 +74,19 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
         named = [i for i in free if is_identifier(table.labels[i].name) or is_counter_name(table.labels[i].name)]
         free |= {i: Role.VALUE for i, role in free.items() if role is Role.COUNTER and i not in named}
         free |= dict.fromkeys(keys.columns, Role.KEY)
+        fixed = [i for i in _fixed_within(keys, free, numbers, alike_too=True) if not is_field(table.labels[i].name)]
+        free |= dict.fromkeys(fixed, Role.COUNTER)
     labels = [i for i, role in free.items() if role in (Role.TEXT, Role.COUNTER, Role.ROW_NUMBER)]
     likely = [] if options.by == NONE else likely_parts(table, labels, restarts=not (one_way or keys))
     if keys is None:
-        if parts is None and likely and times is not None and not (one_way and comes_in_blocks(likely[0].codes)):
+        in_order = steady or times is None or (one_way and likely and comes_in_blocks(likely[0].codes))
+        if parts is None and likely and not in_order:
             parts = likely[0]
+            if not comes_in_blocks(parts.codes):
+                journal.note(f"Ordered the rows by {table.called(parts.columns)} first, and by time within each.")
         free |= dict.fromkeys(_fixed_within(parts or next(iter(likely), None), free, numbers), Role.COUNTER)
-    if options.field == ALL or Role.VALUE not in free.values():
-        free |= {i: Role.VALUE for i, role in free.items() if role is Role.COUNTER}
+    keep_all = options.field == ALL or Role.VALUE not in free.values()
+    free |= {i: Role.VALUE for i in free if free[i] is Role.COUNTER and (keep_all or table.titles[i] == options.field)}
     values = {i: numbers[i] for i, role in free.items() if role is Role.VALUE}
     if times is not None and keys is None and repeats:
         expendable = options.time_column is None and bool(likely or not dated)
@@ -92,7 +98,7 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     return Roles(roles | free, values, times, parts, keys, [] if options.by else suggested)
 
 
-def _role(table: Columns, position: int, values: Values | None, dated: bool, one_way: bool) -> Role:
+def _role(table: Columns, position: int, values: Values | None, dated: bool, one_way: bool, steady: bool) -> Role:
     """What a column is by itself."""
     name = table.labels[position].name
     if values is not None and numbers_rows(table, position, values):
@@ -101,7 +107,7 @@ def _role(table: Columns, position: int, values: Values | None, dated: bool, one
         return Role.DATE_PART
     if values is None:
         return Role.TEXT
-    return Role.COUNTER if is_counter(name, values, dated=dated and one_way) else Role.VALUE
+    return Role.COUNTER if is_counter(name, values, dated=dated and one_way, steady=steady) else Role.VALUE
 
 
 def _may_be_keys(
@@ -125,13 +131,16 @@ def _may_be_keys(
     return [i for i in names if i not in people and (i not in counting or is_key_name(names[i]))]
 
 
-def _fixed_within(parts: Symbols | None, roles: dict[int, Role], numbers: dict[int, Values]) -> list[int]:
-    """Columns such as age, which differ between parts but never within one."""
+def _fixed_within(
+    parts: Symbols | None, roles: dict[int, Role], numbers: dict[int, Values], *, alike_too: bool = False
+) -> list[int]:
+    """Columns such as age, which never change within a part or series, but differ between them unless ``alike_too``."""
     if parts is None or len(parts.names) < 2:
         return []
     frame = pd.DataFrame({i: numbers[i] for i, role in roles.items() if role is Role.VALUE}, range(len(parts.codes)))
     within = frame.groupby(parts.codes)
-    return list(map(int, frame.columns[~(within.max() > within.min()).any() & (frame.max() > frame.min())]))
+    fixed = ~(within.max() > within.min()).any() & (alike_too | (frame.max() > frame.min()))
+    return list(map(int, frame.columns[fixed]))
 
 
 def _without_repeats(

@@ -15,10 +15,10 @@ from ..values.cells import CLOCK, as_text, matches, texts
 from ..values.coded import after, coded_dates, is_unix_clock
 from ..values.dates import parse_dates
 from ..values.days import YEAR
-from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_time_name, key_of
+from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_part_name, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
 
-_STEP_NAMES = {"t", "step", "timestep", "sample", "frame", "tick", "day", "week"}
+_STEP_NAMES = {"t", "step", "timestep", "timepoint", "sample", "frame", "tick", "day", "week"}
 # Columns that count through the year, and the days in each of their steps.
 _WITHIN_YEAR = dict.fromkeys(("doy", "dayofyear", "yday", "jday", "julianday", "day"), 1)
 _WITHIN_YEAR |= dict.fromkeys(("week", "wk", "weekofyear", "woche", "kw"), 7)
@@ -48,6 +48,7 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
     else:
         named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
         named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
+        named.sort(key=lambda i: is_part_name(table.keys[i]))  # Beside a time, an epoch is a trial.
         ranked = sorted(dates, key=lambda i: (_is_clock(table, i), not _varies(table, i), i not in named))
         candidates = [*(i for i in ranked if not _is_clock(table, i)), *named, 0, *dates]
     for position in candidates:
