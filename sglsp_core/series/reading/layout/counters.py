@@ -79,7 +79,7 @@ def is_counter(name: str, values: Values, *, dated: bool, steady: bool) -> bool:
     ups, downs = np.count_nonzero(known[1:] > known[:-1]), np.count_nonzero(known[1:] < known[:-1])
     if (is_identifier(name) or is_counter_name(name) or repeats_the_date(name)) and is_whole(known):
         # Day after day, "user" or "session" going up and down is how many there were.
-        return not steady or 4 * min(ups, downs) < len(known) or _wraps(known)
+        return bool(not steady or 4 * min(ups, downs) < len(known) or _wraps(known))
     if _CLOCK_NAME.fullmatch(key_of(name)) and len(known) >= _LONG_ENOUGH and 0 < ups >= 9 * downs:
         return True
     if len(known) < _LONG_ENOUGH or not ups + downs:

@@ -27,7 +27,7 @@ def table_of(block: Block, journal: Journal) -> Columns:
     near = above[-_MOST_HEADER_ROWS:]
     whole = bool((grid.lengths[near] >= width).any())
     rows = {int(row): _padded(grid, int(row), body, width, may_shift=not whole) for row in near}
-    coded = {row: codes for row in rows if (codes := _transforms_in(rows[row]))}
+    coded = {row: found for row in rows if (found := _transforms_in(rows[row]))}
     rows = {row: cells for row, cells in rows.items() if row not in coded}
     main = _row_of_names(rows, numeric)
     if main is None and _opens_with_names(grid, body):
@@ -46,7 +46,7 @@ def table_of(block: Block, journal: Journal) -> Columns:
             f"Row {body[lengths.argmax()] + 1} has {lengths.max():,} cells, far more than the others. "
             "Correct or remove it."
         )
-    codes = {labels[i].name: code for found in coded.values() for i, code in found.items()}
+    codes = {labels[i].name: code for in_row in coded.values() for i, code in in_row.items()}
     table = Columns(labels, grid.columns(body, width), body + 1, grid.separator, grid.decimal, codes=codes)
     return table.only([i for i in range(width) if labels[i].name or grid.kinds[grid.positions(body, i)].any()])
 

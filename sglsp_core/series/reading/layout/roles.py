@@ -139,7 +139,7 @@ def _fixed_within(
         return []
     frame = pd.DataFrame({i: numbers[i] for i, role in roles.items() if role is Role.VALUE}, range(len(parts.codes)))
     within = frame.groupby(parts.codes)
-    fixed = ~(within.max() > within.min()).any() & (alike_too | (frame.max() > frame.min()))
+    fixed = ~(within.max() > within.min()).any() & (frame.count() > 0 if alike_too else frame.max() > frame.min())
     return list(map(int, frame.columns[fixed]))
 
 
