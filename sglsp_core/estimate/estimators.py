@@ -53,8 +53,16 @@ class PenalisedFits(Estimator):
         return []
 
 
+def _var_fits(prepared: Prepared, settings: Settings, cache: Cache, key: Hashable) -> Fits:
+    # Its sparse matrices take a moment to import, which the other methods need not wait for.
+    from .var.fitting import VarFits
+
+    return VarFits(prepared, settings, cache, key)
+
+
 ESTIMATORS: dict[str, Callable[[Prepared, Settings, Cache, Hashable], Fits]] = {
     "penalised": lambda prepared, settings, cache, key: PenalisedFits(prepared.spectrum, settings, cache, key),
+    "var": _var_fits,
 }
 
 

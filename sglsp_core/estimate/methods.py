@@ -22,6 +22,8 @@ class Method:
     has_alpha: bool = True
     has_bands: bool = True
     has_eps: bool = False
+    tries_bic_first: bool = True
+    """Whether the rule "auto" turns to the evidence only where BIC fails."""
     estimator: str = "penalised"
     """Its name in ``estimators.ESTIMATORS``."""
 
@@ -54,4 +56,12 @@ METHODS = {
         has_eps=True,
     ),
     "gms": Method("GMS", "Group lasso on a heavily smoothed inverse spectrum.", blackman_tukey, has_alpha=False),
+    "var": Method(
+        "VAR",
+        "Sparse vector autoregression. Its arrows say whose past predicts whom, which is not cause.",
+        band_spectrum,
+        has_alpha=False,
+        tries_bic_first=False,
+        estimator="var",
+    ),
 }

@@ -217,4 +217,5 @@ def _standardised(sample: Sample) -> Sample:
     power = sample.series.var(axis=0) if sample.intact else (np.abs(sample.ordinates) ** 2).mean(axis=0)
     if np.allclose(power, 1, rtol=0, atol=1e-12):
         return sample
-    return replace(sample, series=sample.series / np.sqrt(np.where(power > 0, power, 1)))
+    deviation = np.sqrt(np.where(power > 0, power, 1))
+    return replace(sample, series=sample.series / deviation, lead_in=sample.lead_in / deviation)

@@ -22,6 +22,8 @@ class Sample:
     """Which of the ordinates count, by rising frequency. None is all of them."""
     worth: float = 1.0
     """The share of the ordinates that count as independent evidence."""
+    lead_in: Reals | float = 0.0
+    """The rows that prewhitening dropped from each part, shape (parts, order, p). With them it can be undone."""
 
     @classmethod
     def of(cls, series: Reals, lengths: Sequence[int] = ()) -> "Sample":

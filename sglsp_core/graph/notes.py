@@ -32,7 +32,7 @@ def preparation_notes(table: Table, prepared: Prepared, settings: Settings, time
 
 def search_note(search: Search, settings: Settings) -> str:
     note = f"λ = {search.chosen.lam:.3g} was chosen by {RULE_NAMES[search.rule]}"
-    if settings.lam == "auto" and search.rule == "evidence":
+    if settings.lam == "auto" and search.rule == "evidence" and settings.recipe.tries_bic_first:
         return f"{note}, because BIC's minimum lay where BIC cannot tell links from noise."
     return f"{note}."
 
