@@ -71,7 +71,7 @@ CURED: dict[str, Disturbance] = {
 }
 
 WARNED: dict[str, Disturbance] = {
-    "Rare events": lambda values, rng: 1.0 * (values > 2.3),
+    "Rare events": lambda values, rng: (values > 2.3).astype(float),
     "An average reference": lambda values, rng: values - values.mean(axis=1)[:, None],
     "Shares of a total": lambda values, rng: np.exp(values / 2) / np.exp(values / 2).sum(axis=1)[:, None],
 }

@@ -88,7 +88,7 @@ def _spaced(sample: Sample, among: Mask, gap: int) -> Reals:
     rows = np.arange(len(values)) + gap * np.repeat(np.arange(len(sample.lengths)), sample.lengths)[: len(values)]
     spaced = np.zeros((rows[-1] + 1, values.shape[1]), np.float32)
     spaced[rows] = values / (values.std(axis=0) + 1e-300)
-    return spaced  # type: ignore[return-value]
+    return spaced
 
 
 def _unfiltered(series: Reals, filters: Reals) -> Reals:

@@ -90,10 +90,11 @@ def prepare(
     method = settings.recipe
     # One thread, so that no last digit depends on the number of cores.
     with single_threaded_blas():
-        sample, steps = _own_movements(Sample.of(centred(values, settings.standardize), lengths), given)
-        fits_at_once(values.shape[1], _bands(sample, settings) if method.has_bands else 1)
-        robust = settings.is_robust and sample.usable_rows >= _FEWEST_ROBUST_ROWS
+        whole = Sample.of(centred(values, settings.standardize), lengths)
+        robust = settings.is_robust and whole.usable_rows >= _FEWEST_ROBUST_ROWS
         ordinary = ~mostly_one_value(values) if robust else np.zeros(values.shape[1], bool)
+        sample, steps = _own_movements(whole, given, ordinary)
+        fits_at_once(values.shape[1], _bands(sample, settings) if method.has_bands else 1)
         sample, filters, steps = _levelled(sample, settings, ordinary, steps, len(values))
         sample = _within_range(sample, settings)
         bands = _bands(sample, settings) if method.has_bands else 1
@@ -129,18 +130,30 @@ def centred(values: Reals, standardize: bool) -> Reals:
     return np.asarray(series / np.where(deviation > 0, deviation, 1))
 
 
-def _own_movements(whole: Sample, given: Reals | None) -> tuple[Sample, Steps]:
+def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[Sample, Steps]:
     """Without each part's mean, what the parts share, and what the given columns explain."""
     sample, steps = whole, Steps()
     if len(whole.lengths) > 1:
         sample = whole.with_series(whole.series)
     if given is not None:
-        sample, lags = remove_given(sample, centred(given, standardize=True))
+        drivers = centred(given, standardize=True)
+        if ordinary.any():
+            sample, drivers, steps = _without_shared_patterns(sample, drivers, ordinary)
+        sample, lags = remove_given(sample, drivers)
         steps = replace(steps, given_lags=lags)
     sample, evoked = remove_evoked(sample)
     if sample is not whole and not (left := something_left(sample.series, whole.series)).all():
         raise NothingLeft(~left)
     return sample, replace(steps, evoked=evoked)
+
+
+def _without_shared_patterns(sample: Sample, drivers: Reals, ordinary: Mask) -> tuple[Sample, Reals, Steps]:
+    """A trend or cycle in both a driver and a series would bend the regression, and make every lag seem to matter."""
+    count, treated = len(ordinary), np.append(ordinary, ~mostly_one_value(drivers))
+    both, trending = remove_trends(sample.with_series(np.hstack([sample.series, drivers])), treated)
+    both, cycles = remove_cycles(both, treated)
+    steps = Steps(trending=np.flatnonzero(trending[:count]), cycles=cycles)
+    return replace(both, series=both.series[:, :count]), both.series[:, count:], steps
 
 
 def _levelled(
@@ -157,8 +170,9 @@ def _levelled(
         sample, cycles = remove_cycles(sample, ordinary)
         removed = replace(sample, series=before.series - sample.series)
         sample, dead = remove_dead(sample, ordinary)
-        steps = replace(steps, skewed=np.flatnonzero(skewed), trending=np.flatnonzero(trending))
-        steps = replace(steps, mended=mended, cycles=cycles, dead=dead)
+        steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, dead=dead)
+        trends = np.union1d(steps.trending, np.flatnonzero(trending))
+        steps = replace(steps, trending=trends, cycles=tuple(sorted(steps.cycles + cycles)))
     if _whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any()):
         # Filters change what a method without bands estimates, and it needs them only for the robust steps.
         sample, filters = prewhiten(sample, _bands(sample, settings), ordinary, sparing=not settings.recipe.has_bands)
@@ -166,7 +180,7 @@ def _levelled(
             sample = sample.with_series(sample.series)
     if ordinary.any():
         sample, factors = weigh_rows(sample, ordinary)
-        if factors is not None and (steps.cycles or len(steps.trending)):
+        if factors is not None and (cycles or trending.any()):
             sample = without_echo(sample, filtered(removed, filters).series, factors)
         if factors is not None or len(steps.mended):
             weights = np.full(rows, np.nan)

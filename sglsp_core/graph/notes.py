@@ -105,11 +105,9 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
         notes.append(_on_weights(table, steps.weights))
     if len(steps.damped):
         slow = steps.damped * max(table.lengths) < _FEW_TURNS
-        named = ["the slowest"] * int(slow.any()) + [timescale.cycle(peak) for peak in steps.damped[~slow]]
-        where = listed(dict.fromkeys(named), 3)
-        notes.append(
-            f"Turned down single frequencies that stood far above the rest, as after a shift in level: {where}."
-        )
+        named = ["the slowest (as after a shift in level)"] * int(slow.any())
+        where = listed(dict.fromkeys([*named, *map(timescale.cycle, steps.damped[~slow])]), 3)
+        notes.append(f"Turned down narrow peaks, so that a few frequencies cannot decide the graph: {where}.")
     if steps.inflation > 1:
         notes.append(
             f"The series are strong in the same rows or frequencies, so the data counts as {1 / steps.inflation:.0%} "
@@ -129,7 +127,7 @@ def _on_weights(table: Table, weights: Reals) -> str:
 def _label(table: Table, row: int) -> str:
     index = table.index
     part = "" if table.parts is None else f" of part {table.parts.iloc[row]}"
-    if isinstance(index, pd.DatetimeIndex) and index[row] is not pd.NaT:
+    if isinstance(index, pd.DatetimeIndex) and not index.isna()[row]:
         label = index[row].tz_localize(None).isoformat(" ", "milliseconds")
         return label.removesuffix(".000").removesuffix(":00").removesuffix(" 00:00") + part
     if isinstance(index, pd.PeriodIndex):

@@ -85,4 +85,4 @@ def _summing_to_a_constant(values: Reals) -> Mask:
         scaled = centred(steps, standardize=True)
         combined = _unexplained(scaled.T @ scaled / rows) < _STEADY_SUM * count
         members = combined if steady(combined) else members
-    return members & (rows > _SPARE_ROWS and steady(members))
+    return members if rows > _SPARE_ROWS and steady(members) else np.zeros(count, bool)

@@ -30,7 +30,7 @@ def spacing_warnings(table: Table) -> list[str]:
             return ["The dates are out of order: they run backwards, so every lead is reversed. Sort the rows by date."]
         return [
             f"The dates are out of order, repeated or missing at {counted(int(wrong.sum()), 'row')}, first at "
-            f"{index[wrong.argmax() + 1]}. Delays and cycles then mean nothing. Sort the rows by date, and keep one "
+            f"{index[int(wrong.argmax()) + 1]}. Delays and cycles then mean nothing. Sort the rows by date, and keep one "
             "row for each."
         ]
     allowed = _UNEVEN_SHARE
@@ -45,6 +45,6 @@ def spacing_warnings(table: Table) -> list[str]:
         return []
     return [
         f"The dates are unevenly spaced at {counted(int(uneven.sum()), 'row')}, with the longest gap after "
-        f"{index[ratios.argmax()]}. The method takes every step to be equal, so delays and cycles are blurred. "
+        f"{index[int(ratios.argmax())]}. The method takes every step to be equal, so delays and cycles are blurred. "
         "Resample to even steps, or fit the unbroken stretches as parts."
     ]

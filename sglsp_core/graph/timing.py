@@ -51,7 +51,7 @@ def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
         upper = csr_array((values, (rows, columns)), shape=shape)
         errors[band] += ((upper + upper.conj().T) @ ordinates[band].T).T
     turn, evidence = in_phase(filters, frequencies), sample.worth * frequencies.shape[1]
-    filtered = filters[1:].any(axis=0)
+    filtered = np.asarray(filters[1:].any(axis=0))
 
     def timed(edges: Indices) -> Timing:
         first, second, values = rows[edges], columns[edges], precision.values[:, None, edges]
@@ -103,7 +103,7 @@ def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, eviden
     rivals = (size >= np.maximum(beside[:-2], beside[2:])) & (np.abs(lags[:, None] - lags[best]) > 1)
     rival = np.where(rivals, size, 0).max(axis=0)
 
-    nudges, same_row = np.arange(-3, 4) * _FINE_STEP, cells.sum(axis=1).real
+    nudges, same_row = np.asarray(np.arange(-3, 4) * _FINE_STEP), cells.sum(axis=1).real
     cells = cells * np.exp(-2j * np.pi * centres[..., None] * lags)[..., best]
     nudge = np.abs(_by_lag(cells, centres, nudges)).argmax(axis=0)
     aligned = (cells * np.exp(-2j * np.pi * centres[..., None] * nudges)[..., nudge]).sum(axis=1)

@@ -81,7 +81,7 @@ def _weather(days: Period) -> Dataset:
 
 def _filling(gaps: pd.DataFrame, quantities: dict[str, str]) -> str:
     """The note on what was filled. ``gaps`` holds the length of the gap that each value lies in, or 0."""
-    filled = (gaps > 0).sum().groupby(quantities).sum().sort_values(ascending=False, kind="stable")
+    filled = (gaps > 0).sum().groupby(pd.Series(quantities)).sum().sort_values(ascending=False, kind="stable")
     counts = [f"{count:,} of {str(quantity).lower()}" for quantity, count in filled[filled > 0].items()]
     return (
         f"Filled {counted(int(filled.sum()), 'missing value')} by a straight line, over gaps of at most "

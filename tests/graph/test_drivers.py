@@ -134,3 +134,10 @@ def test_a_series_that_the_given_column_explains_wholly_is_named():
     frame = pd.DataFrame(noise(200, 4), columns=list("ABCD")).assign(E=lambda table: 2 * table["A"])
     with pytest.raises(sg.DataError, match="E is fully explained"):
         sg.fit(frame, given=["A"])
+
+
+def test_hum_in_a_given_column_too_is_no_reason_for_long_lags():
+    values, driver = with_drivers(noise(2000, 6), rng(), 1)
+    hum = np.sin(2 * np.pi * 50 / 256 * np.arange(2000))[:, None]
+    graph = sg.fit(np.hstack([values, driver]) + hum, given=[6], rate=256)
+    assert graph.edges.empty and "with no delay that mattered" in graph.notes[0] and "at 50 Hz" in graph.notes[1]

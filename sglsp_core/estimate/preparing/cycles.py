@@ -67,7 +67,7 @@ def _lines(sample: Sample, most: int) -> list[float]:
         witnesses = witnesses[ratios[peak, witnesses] > ratios[peak].max() / 4]
         scaled = replace(sample, series=sample.series[:, witnesses] / np.sqrt(background[peak, witnesses]))
         line = _refined(scaled, periodogram.frequencies[peak])
-        if _is_sharp(scaled, line, peak, ratios[peak, witnesses].mean()):
+        if _is_sharp(scaled, line, int(peak), ratios[peak, witnesses].mean()):
             lines.append(line)
     return lines
 

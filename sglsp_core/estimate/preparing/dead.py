@@ -68,7 +68,7 @@ def _typical_level(sample: Sample) -> tuple[Reals, Reals] | None:
     stretches = sample.series[starts[:, None] + np.arange(length)]
     stretches = (stretches - stretches.mean(axis=1, keepdims=True)) * np.hanning(length)[:, None]
     logs = np.log(np.abs(np.fft.rfft(stretches, axis=1)[:, 1:]) ** 2 + TINY)
-    return np.fft.rfftfreq(length)[1:], np.median(np.median(logs, axis=2), axis=0)
+    return np.asarray(np.fft.rfftfreq(length)[1:], float), np.median(np.median(logs, axis=2), axis=0)
 
 
 def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:

@@ -21,4 +21,5 @@ def in_one_unit(symbol: str, closes: "pd.Series[float]") -> "pd.Series[float]":
     steps = np.diff(np.log(closes.to_numpy()), prepend=np.nan)
     flips = np.where(np.abs(np.abs(steps) - np.log(subunits)) < _LARGEST_MOVE_BESIDE, np.sign(steps), 0)
     powers = pd.Series(flips.cumsum(), index=closes.index)
-    return closes / float(subunits) ** (powers - powers.mode().max())
+    mended: pd.Series[float] = closes / float(subunits) ** (powers - powers.mode().max())
+    return mended
