@@ -116,7 +116,7 @@ def test_matlab(read, prices):
     reading = read_files([NamedBytes("a.mat", content)], ReadOptions(transpose=True, transform="none"))
     assert reading.tables == ("X", "Y")
     assert np.array_equal(reading.dataset.frame, prices.T)
-    assert set(np.diff(reading.dataset.frame.index)) == {np.timedelta64(5, "ms")}
+    assert (np.diff(reading.dataset.frame.index) == np.timedelta64(5, "ms")).all()
 
 
 def test_matlab_4_and_names_in_a_struct_array(read, prices):

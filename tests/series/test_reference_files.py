@@ -9,7 +9,7 @@ from tests.series.checks import assert_same, said
 
 
 def table(path, **options):
-    return pd.read_csv(path, index_col=0, parse_dates=True, **options).sort_index()
+    return pd.read_csv(path, index_col=0, parse_dates=True, float_precision="round_trip", **options).sort_index()
 
 
 def returns_of(prices):

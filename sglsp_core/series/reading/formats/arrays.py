@@ -18,6 +18,7 @@ from ..values.names import Label, is_field
 from .columns import Columns
 from .decoding import to_utf8
 from .limits import MAX_COLUMNS, require_few_series, require_size
+from .sources import on_disk
 
 
 def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
@@ -62,9 +63,10 @@ def spss_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[
     """The variables of an SPSS file, without the values that it declares missing."""
     from pyreadstat import read_sav
 
-    _, about = read_sav(io.BytesIO(content), metadataonly=True, encoding=options.encoding)
-    require_size(8 * (about.number_rows or 0) * (about.number_columns or 0), unpacked=True)
-    return [columns_of(pd.DataFrame(read_sav(io.BytesIO(content), encoding=options.encoding)[0]))]
+    with on_disk(content) as path:
+        _, about = read_sav(path, metadataonly=True, encoding=options.encoding)
+        require_size(8 * (about.number_rows or 0) * (about.number_columns or 0), unpacked=True)
+        return [columns_of(pd.DataFrame(read_sav(path, encoding=options.encoding)[0]))]
 
 
 def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:

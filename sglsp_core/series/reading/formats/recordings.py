@@ -3,12 +3,10 @@
 import io
 import math
 import re
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,6 +21,7 @@ from ..values.names import is_time_name, key_of
 from .arrays import columns_of
 from .columns import Columns
 from .limits import require_size
+from .sources import on_disk
 
 _RATE_NAME = re.compile(r"fs|sr|srate|sfreq|fsample|sampl(e|ing)(rate|freq|frequency)")
 _NO_DATE = pd.Timestamp("1985-01-01")
@@ -45,7 +44,7 @@ def edf_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
         journal.note(f"The file is cut short: it has {recording.num_data_records:,} of its {promised:,} records.")
     start = _NO_DATE
     with suppress(ValueError):
-        start = pd.Timestamp(recording.startdatetime)
+        start = pd.Timestamp.combine(recording.startdate, recording.starttime)
     sheets = []
     for rate, signals in sorted(by_rate.items(), key=lambda pair: (-len(pair[1]), -pair[0])):
         frame = pd.DataFrame(np.column_stack([s.data for s in signals]), columns=[s.label for s in signals])
@@ -122,8 +121,7 @@ def _variables(content: bytes) -> dict[str, Any]:
     with h5py.File(io.BytesIO(content)) as file:
         file.visititems(lambda _, item: sizes.append(getattr(item, "size", 0) or 0))
     require_size(8 * sum(sizes), unpacked=True)
-    with tempfile.TemporaryDirectory() as folder:  # The library opens only paths.
-        (path := Path(folder) / "data.mat").write_bytes(content)
+    with on_disk(content) as path:
         return dict(read_mat(path))
 
 

@@ -4,8 +4,11 @@ import gzip
 import io
 import os
 import re
+import tempfile
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import IO
@@ -62,6 +65,14 @@ def load(source: Source) -> bytes:
     if not content or content.isspace():
         raise DataError("The file is empty. Export it again.")
     return content
+
+
+@contextmanager
+def on_disk(content: bytes) -> Iterator[str]:
+    """A temporary file, for libraries that open only paths."""
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "data").write_bytes(content)
+        yield str(path)
 
 
 def _content(source: Source) -> bytes:
