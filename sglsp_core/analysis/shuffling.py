@@ -65,7 +65,7 @@ class Pool:
         )
 
     def differences(self, is_first: Mask, ridge: float) -> Reals:
-        """For each pair, p × p: the squared difference between the sides' partial coherencies, summed over the bands."""
+        """For each pair: the squared difference between the sides' partial coherencies, summed over the bands."""
         total = np.zeros((self.terms[0].shape[1],) * 2, np.float32)
         for terms, stretches in zip(self.terms, self.stretches, strict=True):
             mine = is_first[stretches]

@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from ..common.errors import DataError
 from ..common.files import APP_FOLDER
 from ..common.version import __version__
-from . import fit, read, study
+from . import fit, read, rolling, study
 from .terminal import say, suit_narrow_encodings
 
-_COMMANDS = {"fit": fit, "read": read, "study": study}
+_COMMANDS = {"fit": fit, "read": read, "rolling": rolling, "study": study}
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 

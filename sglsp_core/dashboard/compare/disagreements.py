@@ -7,7 +7,6 @@ import streamlit as st
 from ...analysis.matching import disagreements, measure_pairs
 from ...estimate.arrays import Reals
 from ...estimate.preparation import Prepared
-from ...export.files import table_csv
 from ..controls import inspection
 from ..shell.work import cached
 from .pairing import Pairing
@@ -33,40 +32,38 @@ def show(pairing: Pairing) -> None:
     )
     fitted = [name for name, side in zip(sides, pairing.sides, strict=True) if side.graph]
     table["Coherence"] = pairs["strength"].where(pairs["side"].isin(fitted))
-    apart = pairing.left.period != pairing.right.period
+    if pairing.change is not None:
+        table["Beyond chance"] = pairing.changed[pairs["row"], pairs["column"]]
+    apart = pairing.left.rows != pairing.right.rows or _treatment(pairing.left) != _treatment(pairing.right)
     banded = next((side for side in pairing.sides[::-1] if side.graph and side.graph.bands > 1), pairing.right)
     views = {", left": pairing.left, ", right": pairing.right} if apart else {"": banded}
     for suffix, side in views.items():
         table = table.join(_measured(pairs, side, pairing).add_suffix(suffix))
-    style = {column: st.column_config.NumberColumn(format="%.2f") for column in table.columns[3:]}
-    inspection.edge_table(
-        table, list(zip(pairs["row"], pairs["column"], strict=True)), "disagreements", column_config=style
-    )
+    style = {column: st.column_config.NumberColumn(format="%.2f") for column in table.select_dtypes(float)}
+    targets = list(zip(pairs["row"], pairs["column"], strict=True))
+    inspection.edge_table(table, targets, "disagreements", file="disagreements", column_config=style)
     some = f"The strongest {len(pairs):,} of {len(found):,}. " if len(pairs) < len(found) else ""
     st.caption(
-        f"{some}Lag 0 is the partial correlation that IID sees. The columns after it give the partial coherence that "
-        f"SGLSP sees in each band, by period in {pairing.loaded.timescale.unit}s. Both are measured given the pair's "
-        "neighbours, with no penalty. A link with a delay is near 0 at lag 0 but strong in the bands. A link that is "
-        "weak everywhere was dropped for its price. Click a row to inspect it."
+        f"{some}“Lag 0” is how closely the two move in the same row, from −1 to 1, which is all that IID sees. Each "
+        "band says how closely they move at one time scale, with any delay, from 0 to 1. Both allow for the pair's "
+        "neighbours. A link with a delay is near 0 at lag 0 but strong in the bands, and one that is weak everywhere "
+        "only just missed the other side's bar. Click a row to see it up close."
     )
-    st.download_button(
-        "This table (CSV)",
-        lambda: table_csv(table),
-        "disagreements.csv",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+
+
+def _treatment(side: Side) -> tuple[object, ...]:
+    settings = side.fitter.settings
+    return settings.factors, settings.given, settings.span
 
 
 def _measured(pairs: pd.DataFrame, side: Side, pairing: Pairing) -> pd.DataFrame:
     def measure(method: str) -> tuple[Prepared, Reals]:
-        fitter, union = side.fitter.with_settings(method=method), pairing.union
+        fitter, union = side.fitter.with_settings(method=method), side.as_fitted(pairing.union)
+        own = pairs.assign(row=side.places[pairs["row"]], column=side.places[pairs["column"]])
         key = ("pairs", fitter.key, pairing.left.links.key, pairing.right.links.key)
-        return fitter.prepared, cached(
-            key, "Measuring", lambda _: measure_pairs(pairs, fitter.prepared, union.matrix())
-        )
+        return fitter.prepared, cached(key, "Measuring", lambda _: measure_pairs(own, fitter.prepared, union.matrix()))
 
     prepared, coherence = measure("sglsp")
-    labels = pairing.loaded.timescale.band_labels(prepared.spectrum.limits, short=True)
+    labels = pairing.loaded.timescale.band_labels(prepared.spectrum.limits)
     columns = ["Lag 0", *(f"Band {number}: {label}" for number, label in enumerate(labels, 1))]
     return pd.DataFrame(np.hstack([measure("iid")[1], coherence]), columns=columns)

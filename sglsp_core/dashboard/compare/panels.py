@@ -1,6 +1,7 @@
 """What the Compare page shows of its two sides."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,15 @@ import streamlit as st
 from ...analysis.comparison import compare
 from ...analysis.matching import accuracy_along_lambda
 from ...analysis.structure import edges_by_group, share_within_groups
+from ...estimate.arrays import Mask
+from ...figures import marks
 from ...figures.curves import Axis, Curve, curves
 from ...figures.difference import difference
 from ...figures.heatmap import heatmap
-from ...figures.network import network
+from ...figures.marks import Mark
 from ..controls import arrangement, inspection, widgets
+from ..controls.network import network
+from ..controls.table import table
 from ..shell import messages
 from ..shell.choices.view import NODE
 from ..shell.work import cached
@@ -35,21 +40,21 @@ def headline(pairing: Pairing) -> None:
                 if side.links.groups is not None:
                     within, chance = share_within_groups(side.links)
                     st.metric(f"Within a {word}", "–" if math.isnan(within) else f"{within:.0%}", width="content")
-                    st.metric("By chance", f"{chance:.0%}", width="content")
+                    about = f"The share of edges within a {word} if they fell at random."
+                    st.metric("At random", f"{chance:.0%}", width="content", help=about)
                 if truth is not None and side.graph is not None:
-                    st.metric(
-                        "F1",
-                        f"{compare(side.graph, truth).f1:.2f}",
-                        width="content",
-                        help="Against the true graph.",
+                    f1 = compare(side.graph, _truth_for(side, truth)).f1
+                    about = (
+                        "How well the edges match the true graph, from 0 (none right) to 1 (all right, none missed)."
                     )
+                    st.metric("F1", f"{f1:.2f}", width="content", help=about)
             messages.warn(side.graph.warnings if side.graph else ())
 
 
 def heatmaps(pairing: Pairing) -> None:
     for column, side, name in zip(st.columns(2), pairing.sides, ("left", "right"), strict=True):
         with column:
-            figure = heatmap(pairing.drawn(side), top=pairing.top)
+            figure = heatmap(pairing.drawn(side), top=pairing.top, marks=_marks(pairing, side))
             widgets.clickable_chart(
                 figure,
                 f"{name}_heatmap",
@@ -57,13 +62,18 @@ def heatmaps(pairing: Pairing) -> None:
                 inspection.on_click(pairing.left.links.names),
                 tall=True,
             )
-    st.caption("One order and one scale: coherence, which is 0 to 1 for every method. Click an edge to inspect it.")
+    st.caption(
+        "Each square is an edge, and both sides share one order and one scale. Coherence is the strength of a direct "
+        "link, from 0 to 1. Click an edge to see it up close."
+    )
 
 
 def differences(pairing: Pairing) -> None:
     left, right = st.columns([1, 1.1])
     with left:
-        figure = difference(pairing.drawn(pairing.left), pairing.drawn(pairing.right), pairing.titles, pixels=290)
+        figure = difference(
+            pairing.drawn(pairing.left), pairing.drawn(pairing.right), pairing.titles, pairing.changed, pixels=290
+        )
         widgets.clickable_chart(
             figure,
             "difference",
@@ -83,15 +93,48 @@ def networks(pairing: Pairing) -> None:
     node = union.names.index(NODE.value) if NODE.value in union.names else None
     for column, side, name in zip(st.columns(2), pairing.sides, ("left", "right"), strict=True):
         with column:
-            figure = network(pairing.drawn(side), positions, node=node, top=pairing.top)
-            widgets.clickable_chart(
-                figure,
+            network(
+                pairing.drawn(side),
+                positions,
                 f"{name}_network",
                 f"Network of the {name} side",
-                inspection.on_click(pairing.left.links.names),
-                tall=True,
+                page="compare",
+                node=node,
+                top=pairing.top,
+                marks=_marks(pairing, side),
+                arrows=_arrows(side),
             )
-    st.caption("Both have the same layout. Click a node to light up its neighbours in both, and again to undo that.")
+    st.caption(
+        "Drag a series to move it in both. Click one to light up its neighbours in both, and again to undo that."
+    )
+
+
+def changed_pairs(pairing: Pairing) -> None:
+    pairs = pairing.changed_pairs
+    if pairing.change is None or not pairs:
+        st.info("No pair has been shown to differ by more than chance, so any one difference may be noise.")
+        return
+    drawn = pairing.left.links.names
+    edges = pairing.change.edges.astype({"source": str, "target": str})
+    edges = edges[edges["source"].isin(drawn) & edges["target"].isin(drawn)]
+    columns = ["Series", "Linked with", *(f"Coherence, {title}" for title in pairing.titles), "p-value"]
+    formats = zip(columns[2:], ("%.2f", "%.2f", "%.3f"), strict=True)
+    style = {column: st.column_config.NumberColumn(format=pattern) for column, pattern in formats}
+    inspection.edge_table(edges.set_axis(columns, axis=1), pairs, "changed", file="changed_pairs", column_config=style)
+    st.caption(
+        "The chance that any of these is listed wrongly is about 5%. A pair can change while both sides have its "
+        "edge: in strength, sign or delay. Click a row to see it up close."
+    )
+
+
+def edge_window(pairing: Pairing) -> None:
+    """Open the edge that was just clicked."""
+    if edge := inspection.clicked_edge(pairing.left.links):
+        side = pairing.side_with(edge)
+        first, second = side.places[list(edge)].tolist()
+        fitted = side.fitter.table
+        frame = pd.DataFrame(fitted.values, fitted.index, fitted.names)
+        inspection.window(frame, side.fitter, side.as_fitted(pairing.union), side.graph, (first, second))
 
 
 def against_truth(pairing: Pairing) -> None:
@@ -100,13 +143,38 @@ def against_truth(pairing: Pairing) -> None:
     lines = []
     for style, (side, title) in enumerate(zip(pairing.sides, pairing.titles, strict=True)):
         if side.graph is not None:
-            path, now = _accuracy(side, side.graph.alpha, truth), compare(side.graph, truth)
+            known = _truth_for(side, truth)
+            path, now = _accuracy(side, side.graph.alpha, known), compare(side.graph, known)
             lines.append(Curve(f"{title}, along λ", path["recall"], path["precision"], style, dots=False))
             lines.append(Curve(f"{title}, as shown", [now.recall], [now.precision], style))
     if lines:
-        figure = curves(lines, Axis("Recall", span=(0, 1.02)), Axis("Precision", span=(0, 1.04)), _HEIGHT)
+        recall = Axis("Recall: the share of true edges found", span=(0, 1.02))
+        precision = Axis("Precision: the share of edges that are true", span=(0, 1.04))
+        figure = curves(lines, recall, precision, _HEIGHT)
         widgets.chart(figure, "precision_recall", "Precision against recall along λ")
     st.caption("A lower λ moves to the right: more true edges, and more false ones. Up and right is better.")
+
+
+def _truth_for(side: Side, truth: pd.DataFrame) -> pd.DataFrame:
+    """Allowing for a known driver leaves the true graph among the other series as it is."""
+    return truth.loc[side.fitter.table.names, side.fitter.table.names]
+
+
+def _marks(pairing: Pairing, side: Side) -> Sequence[Mark]:
+    truth, names = pairing.loaded.dataset.truth, list(side.links.names)
+    if pairing.are_periods or truth is None or side.graph is None:
+        return pairing.marks
+    return marks.against_truth(side.links, truth.loc[names, names].to_numpy(bool))
+
+
+def _arrows(side: Side) -> Mask | None:
+    if side.graph is None or side.graph.arrows.empty:
+        return None
+    names, arrows = pd.Index(side.links.names), side.graph.arrows
+    sources, targets = (names.get_indexer(pd.Index(arrows[end].astype(str))) for end in ("source", "target"))
+    heads, drawn = np.zeros((len(names),) * 2, bool), (sources >= 0) & (targets >= 0)
+    heads[sources[drawn], targets[drawn]] = True
+    return heads
 
 
 def _accuracy(side: Side, alpha: float, truth: pd.DataFrame) -> pd.DataFrame:
@@ -118,12 +186,12 @@ def _accuracy(side: Side, alpha: float, truth: pd.DataFrame) -> pd.DataFrame:
 def _by_group(pairing: Pairing) -> None:
     left, right = (edges_by_group(pairing.drawn(side)) for side in pairing.sides)
     word = pairing.loaded.group_word if pairing.left.links.groups else "community"
-    table = pd.DataFrame({word.capitalize(): [f"{group} ({size})" for group, size in left["series"].items()]})
-    for kind, label in (("within", "in"), ("outward", "out")):
+    summary = pd.DataFrame({word.capitalize(): [f"{group} ({size})" for group, size in left["series"].items()]})
+    for kind, label in (("within", "Within"), ("outward", "Leaving")):
         for counts, title in zip((left, right), pairing.titles, strict=True):
-            table[f"{title} {label}"] = counts[kind].to_numpy()
-    st.dataframe(table, hide_index=True, row_height=30)
-    st.caption(f"“In” counts the edges within a {word}, and “out” those that leave it. Its series are in brackets.")
+            summary[f"{label}, {title}"] = counts[kind].to_numpy()
+    table(summary, "by_group", file="edges_by_group", row_height=30)
+    st.caption(f"The edges within each {word}, and those that leave it. Its number of series is in brackets.")
 
 
 def _shared(pairing: Pairing) -> int:

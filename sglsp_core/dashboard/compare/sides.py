@@ -2,24 +2,28 @@
 
 import datetime as dt
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from ...analysis.changes import drivers_found
+from ...analysis.clock import Clock
 from ...analysis.matching import lambda_for_edges
+from ...common.errors import DataError
+from ...common.wording import counted, listed
+from ...estimate.arrays import Indices
 from ...estimate.methods import METHODS
 from ...estimate.settings import Settings
 from ...graph.fitting import Fitter
 from ...graph.links import Links
 from ...graph.notes import RULE_NAMES
 from ...graph.result import Graph
-from ...graph.table import as_table
 from ..controls import tuning, widgets
-from ..shell import messages
-from ..shell.choices.comparing import TRUTH, SideChoices
+from ..shell import messages, sources
+from ..shell.choices.comparing import LEFT, RIGHT, TRUTH, YEARS, SideChoices
+from ..shell.choices.source import SOURCE
 from ..shell.sources import Loaded
 from ..shell.state import Setting, reset
 from ..shell.work import CACHE, cached, working
@@ -27,11 +31,12 @@ from ..shell.work import CACHE, cached, working
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    frame: pd.DataFrame
+    rows: slice
     fitter: Fitter
     graph: Graph | None
     """None for the true graph."""
     links: Links
+    """Among the series that both sides draw. A known driver of one side is left out of both."""
     period: str
     """Empty for all rows."""
     held: bool = False
@@ -41,45 +46,78 @@ class Side:
     def label(self) -> str:
         return METHODS[self.graph.method].label if self.graph else "True graph"
 
+    @property
+    def places(self) -> Indices:
+        """Where each series of ``links`` stands among those that this side fitted."""
+        return self.fitter.table.names.map(str).get_indexer(pd.Index(self.links.names))
+
+    def as_fitted(self, links: Links) -> Links:
+        """The same edges, among all the series that this side fitted."""
+        names, places = tuple(map(str, self.fitter.table.names)), self.places
+        return Links(names, None, places[links.rows], places[links.columns], links.strength, links.measure)
+
     def description(self) -> str:
         if self.graph is None:
             return "The graph of the model that made the data"
-        rule = self.graph.rule
-        how = "to match the edges" if self.held else f"by {RULE_NAMES[rule]}" if rule else "by hand"
-        return f"λ = {self.graph.lam:.3g} {how}" + (f", {self.period}" if self.period else "")
+        rule, given, drivers = self.graph.rule, self.fitter.settings.given, drivers_found(self.fitter)
+        how = "to match the edges" if self.held else f"by {RULE_NAMES[rule]}" if rule else "as set"
+        parts = (
+            self.period,
+            f"without {counted(drivers, 'hidden driver')}" if drivers else "",
+            f"allowing for {listed(given, 2)}" if given else "",
+            "in a range of frequencies" if self.fitter.settings.span else "",
+            f"λ = {self.graph.lam:.3g} {how}",
+        )
+        return ", ".join(filter(None, parts))
+
+
+def own_data(loaded: Loaded) -> Loaded:
+    """The data of the other pages, or the example stocks in years of Compare's own."""
+    years = sorted(setting.value for setting in YEARS if setting.value is not None)
+    if SOURCE.value != "example" or not years:
+        return loaded
+    st.caption(f"Compare shows {years[0]} to {years[-1]}. The other pages keep their years.")
+    rows = (setting for side in (LEFT, RIGHT) for setting in (side.first_row, side.last_row))
+    st.button("Back to those years", on_click=reset, args=(*YEARS, *rows), type="tertiary", icon=":material/undo:")
+    return sources.during(loaded, str(years[0]), str(years[-1]))
 
 
 def fit_side(choices: SideChoices, loaded: Loaded, place: DeltaGenerator) -> Side:
     """Draw one side's controls in ``place``, and fit it."""
-    dataset, method = loaded.dataset, choices.tuning.method
+    dataset, method, table = loaded.dataset, choices.tuning.method, loaded.table()
     if method.value == TRUTH and dataset.truth is None:
-        messages.warn([f"Only synthetic data has a true graph, so the {choices.name} side shows a fit."])
+        messages.warn([f"Only simulated data has a true graph, so the {choices.name} side shows a fit."])
         method.reset()
     with place, st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         tuning.method_picker(choices.tuning, f"{choices.name.capitalize()} side", with_truth=dataset.truth is not None)
         more = widgets.popover(
             f"{choices.name}_settings", help="Its settings and period", disabled=method.value == TRUTH
         )
+    everything = slice(0, len(table.values))
     if dataset.truth is not None and method.value == TRUTH:
-        table = loaded.table()
-        return Side(dataset.frame, Fitter(table, Settings(), CACHE), None, _true_links(loaded, dataset.truth), "")
-    rows, sliders = _rows(choices, len(dataset.frame)), None
+        fitter = Fitter(table, Settings(), CACHE)
+        return Side(everything, fitter, None, _true_links(loaded, dataset.truth), "")
+    rows, sliders, clock = _rows(choices, everything.stop), None, Clock(table.index)
     if more is not None:
         sliders, others = more.columns(2)
         with others:
-            _end_of_period(choices.first_row, rows.start + 1, dataset.frame.index, is_start=True)
-            _end_of_period(choices.last_row, rows.stop, dataset.frame.index, is_start=False)
-            tuning.further_settings(choices.tuning)
+            _end_of_period(choices.first_row, rows.start + 1, clock, is_start=True)
+            _end_of_period(choices.last_row, rows.stop, clock, is_start=False)
+            tuning.further_settings(choices.tuning, table)
             tuning.paper_switch(choices.tuning)
-    frame = dataset.frame.iloc[rows]
-    fitter, graph = tuning.fit_with_sliders(choices.tuning, as_table(replace(dataset, frame=frame)), sliders)
-    return Side(
-        frame,
-        fitter,
-        graph,
-        Links.of(graph, "coherence"),
-        _period(frame, rows) if len(frame) < len(dataset.frame) else "",
-    )
+    period = "" if rows == everything else clock.period(rows)
+    try:
+        fitter, graph = tuning.fit_with_sliders(choices.tuning, table.rows(rows) if period else table, sliders)
+    except DataError as problem:
+        raise DataError(f"The {choices.name} side cannot be fitted. {problem}") from None
+    return Side(rows, fitter, graph, Links.of(graph, "coherence"), period)
+
+
+def on_shared_series(left: Side, right: Side) -> tuple[Side, Side]:
+    names = tuple(name for name in left.links.names if name in set(right.links.names))
+    if len(names) < 2:
+        raise DataError("The known drivers of the two sides leave fewer than two series to compare. Choose fewer.")
+    return replace(left, links=_among(left.links, names)), replace(right, links=_among(right.links, names))
 
 
 def held_to_same_edges(left: Side, right: Side) -> tuple[Side, Side]:
@@ -103,7 +141,7 @@ def _with_edges(side: Side, edges: int) -> Side:
     )
     with working() as progress:
         matched = side.fitter.with_settings(lam=lam, alpha=graph.alpha).graph(progress)
-    return replace(side, graph=matched, links=Links.of(matched, "coherence"), held=True)
+    return replace(side, graph=matched, links=_among(Links.of(matched, "coherence"), side.links.names), held=True)
 
 
 def _true_links(loaded: Loaded, truth: pd.DataFrame) -> Links:
@@ -112,10 +150,13 @@ def _true_links(loaded: Loaded, truth: pd.DataFrame) -> Links:
     return Links(tuple(truth.columns), None if groups is None else tuple(groups), rows, columns, np.ones(len(rows)), "")
 
 
-def _period(frame: pd.DataFrame, rows: slice) -> str:
-    if isinstance(frame.index, pd.DatetimeIndex):
-        return f"{frame.index[0]:%Y-%m-%d} to {frame.index[-1]:%Y-%m-%d}"
-    return f"rows {rows.start + 1:,} to {rows.stop:,}"
+def _among(links: Links, names: tuple[str, ...]) -> Links:
+    if links.names == names:
+        return links
+    place = pd.Index(names).get_indexer(pd.Index(links.names))
+    inside = links.only((place[links.rows] >= 0) & (place[links.columns] >= 0))
+    groups = links.groups and tuple(group for group, kept in zip(links.groups, place >= 0, strict=True) if kept)
+    return replace(inside, names=names, groups=groups, rows=place[inside.rows], columns=place[inside.columns])
 
 
 def _rows(choices: SideChoices, count: int) -> slice:
@@ -127,15 +168,15 @@ def _rows(choices: SideChoices, count: int) -> slice:
     return slice(0, count)
 
 
-def _end_of_period(setting: Setting[int | None], row: int, index: "pd.Index[Any]", is_start: bool) -> None:
-    label = "From" if is_start else "To"
-    if not isinstance(index, pd.DatetimeIndex) or index[0].date() == index[-1].date():
+def _end_of_period(setting: Setting[int | None], row: int, clock: Clock, is_start: bool) -> None:
+    label, index = "From" if is_start else "To", clock.index
+    if not (clock.format and isinstance(index, pd.DatetimeIndex)) or index[0].date() == index[-1].date():
         st.number_input(f"{label} row", 1, len(index), **widgets.bound(setting.name, row, setting.set))
         return
 
     def keep(day: dt.date | None) -> None:
         if day is not None:
-            days = index.normalize()
+            days = index.tz_localize(None).normalize()
             setting.set(
                 int((days < pd.Timestamp(day)).sum()) + 1 if is_start else int((days <= pd.Timestamp(day)).sum())
             )

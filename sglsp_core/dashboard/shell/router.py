@@ -12,6 +12,7 @@ PAGES = {
     "explore": ("Explore", ":material/hub:"),
     "data": ("Data", ":material/table_chart:"),
     "compare": ("Compare", ":material/compare:"),
+    "timeline": ("Timeline", ":material/timeline:"),
     "study": ("Study", ":material/science:"),
     "learn": ("Learn", ":material/school:"),
 }

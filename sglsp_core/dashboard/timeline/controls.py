@@ -1,0 +1,149 @@
+"""The sidebar of the Timeline page, and the windows that it asks for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+import streamlit as st
+
+from ...analysis.history import History
+from ...analysis.rolling import USUAL_STEP, USUAL_WINDOW, Timeline, roll
+from ...analysis.windows import SHORTEST_WINDOW
+from ...common.cache import digest
+from ...common.errors import DataError
+from ...estimate.arrays import Reals
+from ...graph.links import Links
+from ...graph.table import Table
+from ..controls import arrangement, tuning, widgets
+from ..controls.following import follow_explore
+from ..shell import sources
+from ..shell.choices import fitting
+from ..shell.choices.comparing import copy, settings_in
+from ..shell.choices.rolling import MOST_WINDOWS, SHOWN, STEP, TUNING, WINDOW, YEARS
+from ..shell.choices.source import SOURCE
+from ..shell.sources import Loaded
+from ..shell.state import Setting
+from ..shell.work import cached
+
+_FEWEST_LENGTHS = 4
+_USUAL_MOST_WINDOWS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Rolled:
+    """A timeline, with what every figure of it needs."""
+
+    loaded: Loaded
+    timeline: Timeline
+    overall: Links
+    """Every pair that is ever linked, in the groups that it is drawn in."""
+    positions: Reals
+    volatility: Reals
+
+    @property
+    def history(self) -> History:
+        return self.timeline.internals
+
+    @cached_property
+    def peak(self) -> int:
+        return int(self.timeline.windows["connectedness"].to_numpy().argmax())
+
+    @property
+    def shown(self) -> int:
+        """The window on screen, from 0."""
+        return self.peak if SHOWN.value is None else min(SHOWN.value, len(self.history)) - 1
+
+    @property
+    def words(self) -> tuple[str, str]:
+        """What to call a group, and the size of the movements."""
+        group = self.loaded.group_word if self.history.links(0).groups else "community"
+        return group, "Raw volatility" if self.loaded.is_prices else "Raw spread"
+
+
+def sidebar_and_windows(shared: Loaded) -> Rolled:
+    """``shared`` is the data as the other pages have it."""
+    follow_explore("timeline", settings_in(TUNING), _start_from_explore)
+    with st.sidebar:
+        loaded = _in_own_years(shared)
+        table = loaded.table()
+        window, step = _window_and_step(len(table.values))
+        _tuning(table)
+    if (count := (len(table.values) - window) // step + 1) > MOST_WINDOWS:
+        raise DataError(f"That makes {count:,} windows, and this page draws {MOST_WINDOWS:,}. Raise “Step”.")
+    settings, labels = tuning.settings_of(TUNING), pd.util.hash_pandas_object(table.index).to_numpy()
+    groups = None if table.groups is None else tuple(table.groups)
+    data = (table.key, digest(labels, tuple(table.names), groups))
+    timeline = cached(
+        ("timeline", data, settings, window, step),
+        "Fitting the windows",
+        lambda progress: roll(table, settings, window, step, progress),
+    )
+    overall = timeline.internals.overall()
+    overall = overall if overall.groups else arrangement.by_community(overall)
+    positions = arrangement.positions(overall, "force", "timeline", (data, overall.names))
+    volatility = timeline.internals.volatility(table.values[:, table.names.get_indexer(timeline.names)])
+    return Rolled(loaded, timeline, overall, positions, volatility)
+
+
+def _start_from_explore() -> None:
+    copy(fitting.TUNING, TUNING)
+    TUNING.lam.reset()  # A λ for all rows is too low for a window.
+
+
+def _in_own_years(shared: Loaded) -> Loaded:
+    if SOURCE.value != "example":
+        return shared
+
+    def keep(years: tuple[int, int]) -> None:
+        for setting, year in zip(YEARS, years, strict=True):
+            setting.set(year)
+        SHOWN.reset()
+
+    first, last = sorted(setting.value for setting in YEARS)
+    st.slider("Years on this page", *YEARS[0].limits, **widgets.bound("timeline_years", (first, last), keep))
+    return sources.during(shared, str(first), str(last))
+
+
+def _window_and_step(rows: int) -> tuple[int, int]:
+    def ask(setting: Setting[int | None], usual: int, label: str, about: str) -> int:
+        def keep(value: int) -> None:
+            setting.set(value)
+            SHOWN.reset()
+
+        value = setting.value or usual
+        st.number_input(label, *setting.limits, step=10, help=about, **widgets.bound(setting.name, value, keep))
+        return value
+
+    usual = min(max(rows // _FEWEST_LENGTHS, SHORTEST_WINDOW), USUAL_WINDOW)
+    about = "The rows behind each graph. A longer window finds weaker links, but is slower to show a change."
+    window = ask(WINDOW, usual, "Window, in rows", about)
+    usual = max(window * USUAL_STEP // USUAL_WINDOW, rows // _USUAL_MOST_WINDOWS, 1)
+    return window, ask(STEP, usual, "Step, in rows", "How far each window lies from the one before.")
+
+
+def _tuning(table: Table) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        tuning.method_picker(TUNING)
+        more = widgets.popover("timeline_settings", help="More settings of the fit")
+    about = (
+        "The price of an edge, the same in every window: raise it for fewer edges. Leave it empty to have it chosen."
+    )
+    st.number_input(
+        "λ",
+        *TUNING.lam.limits,
+        step=0.01,
+        format="%g",
+        placeholder="Automatic",
+        help=about,
+        **widgets.showing(TUNING.lam),
+    )
+    if more is not None:
+        with more:
+            method = tuning.settings_of(TUNING).recipe
+            with st.container(horizontal=True):
+                empty = {"placeholder": "Automatic", "width": 130}
+                widgets.number(TUNING.bands, "Bands, M", disabled=not method.has_bands, **empty)
+                widgets.number(TUNING.alpha, "α", step=0.05, disabled=not method.has_alpha, **empty)
+                widgets.number(TUNING.eps, "ε", format="%g", disabled=not method.has_eps, width=130)
+            tuning.further_settings(TUNING, table)
+            tuning.paper_switch(TUNING)

@@ -1,0 +1,123 @@
+"""What the Timeline page says about its windows, and where it leads."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from ...common.wording import counted
+from ...figures.timeline import edge_history
+from ..controls import inspection, widgets
+from ..controls.table import table
+from ..shell import messages
+from ..shell.choices import comparing
+from ..shell.choices.rolling import TUNING, YEARS
+from ..shell.choices.source import SOURCE
+from .controls import Rolled
+
+
+def heading(rolled: Rolled) -> None:
+    history, loaded = rolled.history, rolled.loaded
+    window, rows = history.spans[0].stop, len(history.clock.index)
+    size = f"{counted(len(history), 'window')} of {loaded.timescale.duration(window)}, at λ = {rolled.timeline.lam:.3g}"
+    st.caption(messages.literal(f"{loaded.name} · {history.clock.period(slice(0, rows))} · {size}"))
+    connectedness = rolled.timeline.windows["connectedness"]
+    if connectedness.max() > 0:
+        st.markdown(
+            f"##### The series were most connected from {messages.literal(history.period(rolled.peak))}: their "
+            f"neighbours explained {connectedness.max():.0%} of their movements, against {connectedness.median():.0%} "
+            "in a usual window.",
+            anchors=False,
+        )
+    messages.warn(rolled.timeline.warnings)
+
+
+def explanation(rolled: Rolled) -> None:
+    spread = rolled.words[1].lower()
+    loud = "A crisis" if rolled.loaded.is_prices else "A turbulent spell"
+    weights = (
+        f"{loud} shows there only if the series move together more: unusually large rows count less in the fit, so "
+        f"their size is in the {spread} alone."
+        if rolled.history.settings.is_robust
+        else f"Large rows count in full, so one wild row can raise it for a whole window: compare the {spread}."
+    )
+    st.caption(
+        f"Connectedness is the share of a series' movements that its neighbours explain, on average. {weights} Each "
+        "point stands at the end of its window. Weak edges come and go by chance, so test a change in Compare. Click "
+        "a curve to go to that window, or an edge for its history."
+    )
+
+
+def two_windows(rolled: Rolled) -> None:
+    history = rolled.history
+    if len(history) == 1:
+        st.info("There is only one window. Shorten “Window” or “Step” to get more.")
+        return
+    # The window on screen, and the latest one that shares no row with it.
+    earlier = int(np.searchsorted(history.last_rows, history.spans[rolled.shown].start)) - 1
+    later = min(
+        int(np.searchsorted([span.start for span in history.spans], history.spans[rolled.shown].stop)), len(history) - 1
+    )
+    usual = (earlier, rolled.shown) if earlier >= 0 else (rolled.shown, later) if later > rolled.shown else (0, later)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        windows = [
+            st.selectbox(label, range(len(history)), window, history.period, width=320)
+            for label, window in zip(("Left side", "Right side"), usual, strict=True)
+        ]
+        go = st.button("Open in Compare", icon=":material/compare:", disabled=windows[0] == windows[1])
+    st.caption("Compare tests whether two windows differ by more than chance, and says in which pairs.")
+    if go:
+        for side, window in zip((comparing.LEFT, comparing.RIGHT), windows, strict=True):
+            side.start_from(TUNING, rows=history.spans[window])
+            side.tuning.lam.set(rolled.timeline.lam)
+            side.tuning.factors.set(history.settings.factors)
+        for setting, own in zip(comparing.YEARS, YEARS, strict=True):
+            setting.set(own.value if SOURCE.value == "example" else None)
+        comparing.SAME_EDGES.reset()
+        st.switch_page("pages/compare.py")
+
+
+def windows_table(rolled: Rolled) -> None:
+    table(_summary(rolled), "windows")
+
+
+def downloads(rolled: Rolled) -> None:
+    from ...export.dynamic import dynamic_gexf
+    from ...export.files import for_excel, table_csv
+
+    files = (
+        ("Windows (CSV)", "windows.csv", lambda: for_excel(table_csv(_summary(rolled)))),
+        ("Edges of every window (CSV)", "window_edges.csv", lambda: for_excel(table_csv(rolled.timeline.edges))),
+        ("Dynamic GEXF", "timeline.gexf", lambda: dynamic_gexf(rolled.history, rolled.positions)),
+    )
+    with st.container(horizontal=True):
+        for label, name, content in files:
+            st.download_button(label, content, file_name=name, icon=":material/download:", on_click="ignore")
+    st.caption("To play the GEXF file, open it in Gephi and choose “Enable Timeline”.")
+
+
+def notes(rolled: Rolled) -> None:
+    messages.bullets([*rolled.loaded.dataset.notes, *rolled.timeline.notes])
+
+
+def edge_window(rolled: Rolled) -> None:
+    """Open the history of the edge that was just clicked."""
+    if edge := inspection.clicked_edge(rolled.overall):
+        _history_of(rolled, *edge)
+
+
+@st.dialog("The history of one edge", width="large")
+def _history_of(rolled: Rolled, first: int, second: int) -> None:
+    history, names = rolled.history, rolled.overall.names
+    coherence = history.coherences(np.array([first]), np.array([second]))[0]
+    st.markdown(f"#### {messages.literal(names[first])} and {messages.literal(names[second])}", anchors=False)
+    sentence = f"They are linked in {np.count_nonzero(coherence):,} of {counted(len(history), 'window')}"
+    if coherence.any():
+        sentence += f", most strongly from {history.period(int(coherence.argmax()))}"
+    st.info(messages.literal(f"{sentence}."), icon=":material/schedule:")
+    widgets.chart(edge_history(history, coherence), "edge_history", "The edge's coherence in each window")
+    st.caption("Coherence is the strength of a direct link, from 0 to 1. It is 0 in a window that has no such edge.")
+
+
+def _summary(rolled: Rolled) -> pd.DataFrame:
+    windows, within = rolled.timeline.windows, rolled.history.within(rolled.overall.group_codes()[0])
+    return windows.assign(within=within, between=windows["connectedness"] - within, volatility=rolled.volatility)

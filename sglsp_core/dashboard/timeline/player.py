@@ -1,0 +1,87 @@
+"""The figures of the Timeline page, and the slider and play button that step through its windows."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from ...common.wording import counted
+from ...figures.marks import scale_top
+from ...figures.timeline import timeline
+from ..controls import inspection, widgets
+from ..controls.network import network
+from ..shell.choices.rolling import SHOWN
+from ..shell.choices.view import NODE
+from .controls import Rolled
+
+_PLAYING, _FIRST_FRAME = "timeline playing", "timeline first frame"
+_SECONDS_A_WINDOW = 0.6
+
+
+def show(rolled: Rolled) -> None:
+    """While it plays, only this part of the page runs again. No step costs a fit."""
+    if st.session_state.get(_PLAYING):
+        st.session_state[_FIRST_FRAME] = True
+        st.fragment(_frame, run_every=_SECONDS_A_WINDOW)(rolled)
+    else:
+        _draw(rolled, playing=False)
+
+
+def _frame(rolled: Rolled) -> None:
+    at_end = rolled.shown + 1 == len(rolled.history)
+    if not st.session_state.pop(_FIRST_FRAME, False):
+        if at_end or not st.session_state[_PLAYING]:
+            st.session_state[_PLAYING] = False
+            st.rerun()
+        SHOWN.set(rolled.shown + 2)
+    _draw(rolled, playing=True)
+
+
+def _draw(rolled: Rolled, playing: bool) -> None:
+    history, shown, names = rolled.history, rolled.shown, rolled.overall.names
+
+    def go_to(window: int) -> None:
+        SHOWN.set(window + 1)
+        st.session_state[_PLAYING] = False
+
+    def clicked(target: list[int]) -> None:
+        st.session_state[_PLAYING] = False
+        inspection.on_click(names)(target)
+
+    def play() -> None:
+        st.session_state[_PLAYING] = not playing
+        if not playing and shown + 1 == len(history):
+            SHOWN.set(1)
+
+    left, right = st.columns([1.25, 1])
+    with left:
+        widgets.clickable_chart(
+            timeline(history, rolled.overall, rolled.volatility, rolled.words, shown),
+            "timeline",
+            "Connectedness, raw volatility and the strongest edges over time",
+            lambda target: clicked(target) if len(target) == 2 else go_to(int(target[0])),
+            tall=True,
+        )
+    with right:
+        links = history.links(shown)
+        network(
+            replace(links, groups=rolled.overall.groups),
+            rolled.positions,
+            "window_network",
+            f"Network of {history.period(shown)}",
+            page="timeline",
+            node=names.index(NODE.value) if NODE.value in names else None,
+            top=scale_top(np.concatenate([snapshot.links.strength for snapshot in history.snapshots])),
+            on_click=clicked,
+        )
+    if len(history) == 1:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        label, icon = ("Pause", ":material/pause:") if playing else ("Play", ":material/play_arrow:")
+        st.button(label, key="play", icon=icon, on_click=play, width=100)
+        st.select_slider(
+            f"**{history.period(shown)}**: {counted(len(links), 'edge')}",
+            range(len(history)),
+            format_func=lambda window: history.clock.moment(history.spans[window].stop - 1),
+            **widgets.bound_to_result(SHOWN.name, shown, go_to),
+        )

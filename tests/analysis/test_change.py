@@ -1,0 +1,127 @@
+"""The test of change on known truths. benchmarks/change.py measures its error rates on many more runs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+
+import sglsp_core as sg
+from benchmarks.change import UNCHANGED, pool_of, prepared, size
+from sglsp_core.analysis.shuffling import Pool
+from sglsp_core.estimate.methods import METHODS
+from tests.helpers import edge_set, linked, noise
+
+
+def with_link(source, target, rows=500, seed=0):
+    frame = pd.DataFrame(noise(rows, 6, seed), columns=list("ABCDEF"))
+    frame["F"] += frame["E"]
+    frame[target] += frame[source]
+    return frame
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_moved_link_is_named_and_a_kept_one_is_not(method):
+    found = sg.change(with_link("A", "B"), with_link("C", "D", 300, seed=1), 39, method=method)
+    assert found.p_value == 1 / 40 and edge_set(found.edges) == {frozenset("AB"), frozenset("CD")}
+    gone = found.edges.set_index("source").loc["A"]
+    assert gone["coherence_first"] > 0.3 > 0.1 > gone["coherence_second"] and found.observed >= 2
+
+
+def test_false_alarms_are_rare_over_all_kinds_of_unchanged_data():
+    # At a true 5%, more than 11 in 96 runs happens 3 times in 1,000.
+    assert sum(12 * size(draw, 12, 19) for draw in UNCHANGED.values()) <= 11
+
+
+def test_a_filter_that_only_one_side_gets_is_no_change():
+    def side(memory, seed):
+        values = noise(3000, 3, seed)
+        values[:, 0] = lfilter([1], [1, -memory], values[:, 0])
+        values[:, 1] = values[:, 0] / 4 + values[:, 1]
+        return values
+
+    first, second = side(0.9, 0), side(0.9, 1)
+    pool = pool_of(first, second)
+    mixed = Pool.of(prepared(first), prepared(second, prewhiten=False))
+    assert prepared(first).filtered[0]
+    assert max(one.differences(one.is_first, 0.5).max() for one in (pool, mixed)) < 0.02
+
+
+@pytest.mark.parametrize("terms", [5, 40])
+def test_the_differences_are_those_of_the_ridge_inverses(terms):
+    pool = pool_of(linked(16 * terms + 40, 20), linked(16 * terms + 40, 20, seed=1), bands=8)
+    expected = 0
+    for band, stretches in zip(pool.terms, pool.stretches, strict=True):
+        partial = []
+        for side in (band[pool.is_first[stretches]], band[~pool.is_first[stretches]]):
+            unit = side / np.linalg.norm(side, axis=0)
+            inverse = np.linalg.inv(unit.T @ unit.conj() + 0.3 * np.eye(20))
+            partial.append(inverse / np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal())))
+        expected += np.abs(partial[0] - partial[1]) ** 2
+    assert np.allclose(pool.differences(pool.is_first, 0.3), expected, atol=1e-5)
+
+
+def test_the_edges_expected_by_chance_are_those_seen_with_no_change():
+    found = [
+        sg.change(linked(300, 12, seed), linked(300, 12, seed + 10), 19, method="sgl", lam=0.25) for seed in range(4)
+    ]
+    observed, expected = (sum(getattr(one, count) for one in found) for count in ("observed", "expected"))
+    assert observed > 20 and expected == pytest.approx(observed, rel=0.35)
+
+
+def test_what_is_taken_out_or_left_aside_does_not_count_as_change():
+    driver = noise(1200, 1, seed=5)
+    loadings = np.where(np.arange(1200)[:, None] < 600, 1, np.resize([1, -1], 12))
+    frame = pd.DataFrame(noise(1200, 12) + driver * loadings).assign(index=driver)
+    halves = frame[:600], frame[600:]
+    nodes = [half.drop(columns="index") for half in halves]
+    assert sg.change(*nodes, 39).p_value < 0.05
+    assert sg.change(*halves, 39, given="index").p_value > 0.05 and sg.change(*nodes, 39, factors=1).p_value > 0.05
+
+    ordinates = np.fft.rfft(noise(1000, 4), axis=0)
+    ordinates[:150, 1] += 2 * ordinates[:150, 0]
+    sides = np.fft.irfft(ordinates, axis=0), noise(1000, 4, seed=1)
+    slow, fast = (sg.change(*sides, 39, frequencies=ends, rate=100).p_value for ends in ((1, 15), (20, 50)))
+    assert slow < 0.05 < fast
+
+
+def test_columns_are_matched_by_name_and_the_seed_decides():
+    first, second = with_link("A", "B"), with_link("A", "B", seed=1)
+    found = [
+        sg.change(first, other, seed=seed) for other, seed in ((second, 0), (second.iloc[:, ::-1], 0), (second, 1))
+    ]
+    assert found[0].p_value == found[1].p_value != found[2].p_value
+    assert found[0].edges.empty and list(found[0].edges) == [
+        "source",
+        "target",
+        "coherence_first",
+        "coherence_second",
+        "p_value",
+    ]
+
+
+def test_too_few_parts_to_shuffle_bring_a_warning():
+    many, few = (sg.change(*noise(1280, 4).reshape(2, parts, -1, 4), 19) for parts in (10, 2))
+    assert "20 parts" in many.notes[0] and not many.warnings and "fewer than 6 parts" in few.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("second", "options", "message"),
+    [
+        (with_link("A", "B").rename(columns={"A": "Z"}), {}, "differ in A and Z"),
+        (with_link("A", "B").assign(C=1), {}, "second side.*constant.*C"),
+        (with_link("A", "B")[:20], {}, "Use longer periods"),
+        (with_link("A", "B"), {"permutations": 5}, "from 19"),
+        (with_link("A", "B"), {"lamda": 1}, "no option lamda"),
+    ],
+)
+def test_bad_input_is_explained(second, options, message):
+    with pytest.raises(sg.DataError, match=message):
+        sg.change(with_link("A", "B", seed=1), second, **options)
+
+
+def test_progress_rises_to_the_end_and_can_cancel_the_shuffles():
+    sides, seen = (with_link("A", "B"), with_link("A", "B", seed=1)), []
+    sg.change(*sides, 19, progress=lambda fraction, _: seen.append(fraction))
+    assert seen[0] < 0.1 and seen[-1] == 1
+    with pytest.raises(ZeroDivisionError):
+        sg.change(*sides, 100_000, progress=lambda _, message: 1 / ("Shuffling" not in message))
