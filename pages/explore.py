@@ -17,8 +17,8 @@ with header:
 table = loaded.table()
 with st.sidebar:
     tuning.method_picker(TUNING)
-    sliders = st.container()
     more = widgets.popover("fit_settings", "Drivers, time scales, more", width="stretch")
+    sliders = st.container()
     tuning.paper_switch(TUNING)
 if more is not None:
     with more:

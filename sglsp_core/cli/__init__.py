@@ -40,6 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _dashboard(options: list[str]) -> int:
     from streamlit.web.cli import main as streamlit
 
+    from ..dashboard.warming import warm_up
+
+    warm_up()
     return int(streamlit(["run", str(APP_FOLDER / "app.py"), *options], prog_name="sglsp") or 0)
 
 

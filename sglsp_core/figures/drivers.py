@@ -9,6 +9,8 @@ from . import theme
 
 _MOST_ROWS = 24
 _MOST_TICKS = 8
+# Light enough throughout for dark numbers.
+_SCALE = [(0, "#eaf4fb"), (0.5, "#7fbaf2"), (1, "#8a7cf0")]
 
 
 def driver_shares(graph: Graph, links: Links) -> go.Figure:
@@ -22,7 +24,8 @@ def driver_shares(graph: Graph, links: Links) -> go.Figure:
     labels = timescale.band_labels(drivers.limits, short=True)
     grid = go.Heatmap(
         z=shares,
-        colorscale=theme.OPAQUE_SCALE,
+        colorscale=_SCALE,
+        textfont={"color": "#14171c"},
         zmin=0,
         zmax=1,
         xgap=2,

@@ -16,7 +16,7 @@ from .hover import edge_targets
 CELLS_UP_TO = 160
 _WEBGL_FROM = 1000
 _LINE_PIXELS, _KEY_PIXELS = 13, 48
-_NAME_LETTERS, _GROUP_LETTERS = 14, 15
+_NAME_LETTERS, _GROUP_LETTERS = 18, 15
 
 
 @dataclass(frozen=True)

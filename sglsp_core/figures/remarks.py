@@ -37,6 +37,13 @@ def lead_phrase(first: str, second: str, lead: float, timescale: Timescale) -> s
     return f"{leader} leads {follower} by about {timescale.duration(max(round(2 * abs(lead)), 1) / 2)}"
 
 
+def time_scale_phrase(graph: Graph, band: str) -> str:
+    """``band`` is an edge's time scale in ``graph.details``."""
+    if band != "all":
+        return f"strongest at {band}"
+    return "alike throughout the chosen range" if graph.internals.settings.span else "alike at all time scales"
+
+
 def arrow_phrases(graph: Graph) -> dict[tuple[int, int], list[str]]:
     arrows, names, timescale = graph.internals.arrows, graph.names, graph.internals.timescale
     lags: dict[tuple[int, int], list[int]] = {}
@@ -64,6 +71,6 @@ def edge_remarks(graph: Graph) -> Remarks:
         if not math.isnan(lead):
             lines.append(lead_phrase(str(source), str(target), lead, timescale) if lead else "neither leads")
         if graph.bands > 1:
-            lines.append("at all time scales" if band == "all" else f"most at {band}")
+            lines.append(time_scale_phrase(graph, band))
         remarks[pair] = "\n".join([*lines, *arrows.get(pair, ())])
     return remarks

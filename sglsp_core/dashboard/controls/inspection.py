@@ -10,7 +10,7 @@ import streamlit as st
 
 from ...estimate.arrays import Reals
 from ...figures.coherence import coherence_by_band
-from ...figures.remarks import MOVEMENTS, arrow_phrases, details_by_pair, lead_phrase
+from ...figures.remarks import MOVEMENTS, arrow_phrases, details_by_pair, lead_phrase, time_scale_phrase
 from ...figures.series import series_plot
 from ...graph.fitting import Fitter
 from ...graph.links import Links
@@ -100,8 +100,7 @@ def _summary(names: tuple[str, str], pair: Pair, graph: Graph | None, timescale:
     edge = details.iloc[details.index.get_loc(ends)]
     said = [lead_in_words(*names, edge["lead"], timescale, edge["sign"])]
     if graph.bands > 1:
-        band = edge["timescale"]
-        said.append("The link holds at all time scales." if band == "all" else f"The link is strongest at {band}.")
+        said.append(f"The link is {time_scale_phrase(graph, edge['timescale'])}.")
     if arrows := arrow_phrases(graph).get(ends):
         said.append(f"{'; '.join(arrows)}. That is prediction, not cause.")
     return " ".join(said)

@@ -117,7 +117,8 @@ def _fitted(fitter: Fitter, hurry: bool) -> Fit:
         return Fit(fitter, fitter.graph(progress))
 
 
-def _preparation(tuning: Tuning) -> None:
+def robust_switch(tuning: Tuning, key: str) -> None:
+    """Unless the user has said otherwise, it follows prewhitening."""
     paper = tuning.paper.value
     prewhiten = tuning.prewhiten.value and not paper
     robust = prewhiten if paper or tuning.robust.value is None else tuning.robust.value
@@ -126,8 +127,14 @@ def _preparation(tuning: Tuning) -> None:
         disabled=paper,
         help="Crises, spikes, trends, exact cycles and filters make unrelated series look linked. This allows for "
         "each one that it finds, and the Preparation tab shows what it did.",
-        **widgets.bound(tuning.robust.name, robust, lambda on: tuning.robust.set(None if on and prewhiten else on)),
+        **widgets.bound(key, robust, lambda on: tuning.robust.set(None if on and prewhiten else on)),
     )
+
+
+def _preparation(tuning: Tuning) -> None:
+    paper = tuning.paper.value
+    prewhiten = tuning.prewhiten.value and not paper
+    robust_switch(tuning, tuning.robust.name)
     st.toggle(
         "Prewhiten",
         disabled=paper,

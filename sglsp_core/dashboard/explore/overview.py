@@ -35,9 +35,9 @@ def figures(view: View) -> None:
             arrows=arrows,
             shares=view.shares,
         )
-    said = ["An edge joins two series that still depend on each other once all the others are accounted for."]
+    said = ["An edge joins two series that stay linked once all the others are allowed for."]
     if arrows is not None:
         said.append("An arrow says that one series' past predicts the other. That is prediction, not cause.")
     if view.shares is not None:
-        said.append("A node is filled as far as the others explain it in rows that the fit has not seen.")
+        said.append("The fuller a node, the more of it the others explain.")
     st.caption(" ".join([*said, "Click an edge or a node to learn more."]))

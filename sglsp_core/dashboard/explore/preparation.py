@@ -6,9 +6,10 @@ import streamlit as st
 from ...figures.drivers import driver_shares
 from ...figures.preparation import row_weights, spectrum_left_out
 from ...graph.notes import preparation_notes
-from ..controls import widgets
+from ..controls import tuning, widgets
 from ..controls.table import table
 from ..shell import messages
+from ..shell.choices.fitting import TUNING
 from ..shell.work import working
 from .view import View
 
@@ -20,6 +21,7 @@ def steps(view: View) -> None:
     notes = preparation_notes(fitter.table, prepared, settings, fitter.timescale)
     if not settings.is_robust:
         notes.append("Robust preparation is off, so crises, trends and cycles stay in the data and can invent edges.")
+    tuning.robust_switch(TUNING, "robust_in_tab")
     messages.bullets(notes or ["Nothing needed doing: the data has no crisis, trend, exact cycle or filter."])
     left, right = st.container(key="figures_of_preparation").columns(2)
     with left:

@@ -28,12 +28,15 @@
   }
 
   function place() {
-    const width = Math.max(chart.getWidth() - 2 * MARGIN, MARGIN);
+    // A name is centred on its node, so half of it may stick out.
+    const letters = Math.max(...nodes().map(node => node.text.length));
+    const fontSize = Math.min(chart.getWidth(), chart.getHeight()) > 800 ? 14 : 11;
+    const beside = Math.max(MARGIN, 0.29 * fontSize * letters);
+    const width = Math.max(chart.getWidth() - 2 * beside, MARGIN);
     const height = Math.max(chart.getHeight() - keyHeight() - 2.5 * MARGIN, MARGIN);
     const side = Math.min(width, height) / FULL_VIEW;
-    const box = { left: MARGIN + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
+    const box = { left: beside + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
     const [color, backgroundColor] = [pageStyle("text-color"), pageStyle("background-color")];
-    const fontSize = side * FULL_VIEW > 700 ? 14 : 11;
     const label = { color, fontSize, textBorderColor: backgroundColor, textBorderWidth: 2 };
     chart.setOption({
       legend: { backgroundColor, textStyle: { fontSize: 11 } },
@@ -99,7 +102,7 @@
       glow.attr({ ignore: false, shape: { x1, y1, x2, y2 }, style });
       canvas.setCursorStyle("pointer");
     } else if (!glow.ignore) glow.hide();
-    const tooltip = { formatter: () => aim.hover, className: "network-hover" };
+    const tooltip = { formatter: () => aim.hover };
     chart.dispatchAction(aim ? { type: "showTip", x: event.offsetX, y: event.offsetY, tooltip } : { type: "hideTip" });
   }
 

@@ -38,7 +38,10 @@ async function draw(frame) {
   const [color, page] = ["text", "background"].map(part => style.getPropertyValue(`--st-${part}-color`).trim());
   const drawing = [wanted.figure, JSON.stringify(wanted.config), width, height, color].join();
   if (drawing !== frame.drawn) {
-    const { data, layout } = JSON.parse(wanted.figure), isNew = !frame.drawn;
+    const { data, layout } = JSON.parse(wanted.figure);
+    // Plotly keeps some of a figure's geometry, which would not suit other data.
+    const isNew = !frame.drawn || layout.uirevision !== plot.layout.uirevision;
+    if (isNew) Plotly.purge(plot);
     const modebar = { bgcolor: page, color: "#8a8f98", activecolor: color };
     const fitted = { width, height, paper_bgcolor: page, font: { ...layout.font, color }, modebar };
     frame.drawn = drawing;

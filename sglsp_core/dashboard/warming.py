@@ -1,0 +1,25 @@
+"""Getting the first page ready while the server starts and the browser loads."""
+
+import threading
+from contextlib import suppress
+from importlib import import_module
+
+
+def warm_up() -> None:
+    threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
+
+
+def _warm() -> None:
+    # Whatever fails here fails again on the page, where it can be explained.
+    with suppress(Exception):
+        # A page imports the router first too, so it waits here, and the two never load one library side by side.
+        import_module(".shell.router", __package__)
+        from ..estimate.settings import Settings
+        from ..graph.fitting import Fitter
+        from ..graph.table import as_table
+        from ..series.examples import example
+        from .shell.choices.source import FIRST_YEAR, LAST_YEAR
+        from .shell.work import CACHE
+
+        stocks = example(start=str(FIRST_YEAR.default), end=str(LAST_YEAR.default))
+        Fitter(as_table(stocks), Settings(), CACHE).graph()
