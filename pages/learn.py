@@ -1,9 +1,10 @@
-"""Learn: five live experiments, one screen each."""
+"""Learn: live experiments, one screen each."""
 
 import streamlit as st
 
 from sglsp_core.dashboard.controls import widgets
 from sglsp_core.dashboard.learn.lessons import LESSONS
+from sglsp_core.dashboard.learn.stage import STYLE
 from sglsp_core.dashboard.shell import router
 from sglsp_core.dashboard.shell.choices.learning import LESSON
 
@@ -16,4 +17,6 @@ with st.container(horizontal=True, horizontal_alignment="distribute"):
     with st.container(horizontal=True, width="content"):
         st.button("Back", on_click=LESSON.set, args=(number - 1,), disabled=number == 1)
         st.button("Next", on_click=LESSON.set, args=(number + 1,), disabled=number == len(LESSONS), type="primary")
-LESSONS[number][1]()
+st.html(STYLE)
+with st.container(key="stage"):
+    LESSONS[number][1]()

@@ -39,6 +39,17 @@ def banded(rows: int) -> Dataset:
     return Dataset(pd.DataFrame(np.fft.irfft(transform, rows, axis=0), columns=list("ABCDEF")))
 
 
+def driven(rows: int, share: float) -> Dataset:
+    """Sixteen series that owe ``share`` of their variance to one driver. Four pairs have a link of their own too."""
+    rng, names = np.random.default_rng(0), list("ABCDEFGHIJKLMNOP")
+    own, truth = rng.standard_normal((rows, len(names))), np.zeros((len(names),) * 2, bool)
+    for leader in range(0, len(names), 4):
+        own[:, leader + 1] = 0.6 * own[:, leader] + 0.8 * own[:, leader + 1]
+        truth[leader, leader + 1] = truth[leader + 1, leader] = True
+    series = np.sqrt(share) * rng.standard_normal((rows, 1)) + np.sqrt(1 - share) * own
+    return Dataset(pd.DataFrame(series, columns=names), truth=pd.DataFrame(truth, index=names, columns=names))
+
+
 def shrinkage(costs: Reals, sizes: Reals, observed: Reals) -> Reals:
     """For each observed value z, the x among ``sizes`` with the lowest ½(z − x)² + cost."""
     return np.asarray(sizes[((observed[:, None] - sizes) ** 2 / 2 + costs).argmin(axis=1)])

@@ -10,10 +10,10 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.export import files
-from sglsp_core.export.formats import FORMATS, Exhibit, download
+from sglsp_core.export.formats import FORMATS, Exhibit, download, writer_for
 from sglsp_core.figures.layout import circular
 from sglsp_core.graph.links import Links
-from tests.helpers import HOSTILE_NAMES, linked_frame
+from tests.helpers import HOSTILE_NAMES, linked_frame, noise
 
 NAMES = [*HOSTILE_NAMES, "</script><script>alert(1)</script>", 'a,"b"\nc']
 
@@ -71,3 +71,21 @@ def test_a_download_opens_in_excel_and_in_pandas(exhibit):
     assert content.startswith(b"\xef\xbb\xbfsource,") and "Zürich 東京" in set(table["source"])
     assert list(table) == ["source", "target", "weight", "coherence", "sign", "lead", "timescale"]
     assert FORMATS[".csv"](exhibit).startswith(b"source,target,weight,coherence\n")
+
+
+def test_exports_carry_sign_lead_arrows_stability_and_communities(tmp_path):
+    values = noise(1000, 3)
+    values[:, 0] -= 0.8 * np.roll(values[:, 2], 2)
+    data = sg.Dataset(pd.DataFrame(values, columns=["late", "alone", "early"]))
+    graph = sg.fit(data, "var")
+    links, stability = Links.of(graph), np.array([[0, 0.1, 0.9], [0.1, 0, 0.2], [0.9, 0.2, 0]])
+    shown = Exhibit(data, graph, links, circular(links), stability, ("one", "two", "one"))
+    for suffix, reader in ((".graphml", nx.read_graphml), (".gexf", nx.read_gexf)):
+        network = reader(io.BytesIO(download(suffix, shown)))
+        edge = network.edges["early", "late"]
+        assert [edge[name] for name in ("sign", "lead", "leader", "stability")] == [-1, 2, "early", 0.9]
+        assert edge["arrows"].startswith("early → late, lag 2: -0.")
+        assert (network.nodes["alone"]["name"], network.nodes["alone"]["community"]) == ("alone", "two")
+    assert pd.read_csv(io.BytesIO(download(".csv", shown))).loc[0, ["lead", "stability"]].tolist() == [-2, 0.9]
+    assert b"\nearly,late,2,-0." in download(".arrows.csv", shown)
+    assert b",sign,lead,timescale\n" in writer_for(tmp_path / "edges.csv", "heatmap", details=True)(data, graph)

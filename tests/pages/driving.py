@@ -50,3 +50,8 @@ def alerts(app):
 
 def click(app, label):
     return ran(next(button for button in app.button if button.label == label).click())
+
+
+def figures(app):
+    """Plain figures, and those that are components."""
+    return [*app.get("plotly_chart"), *app.get("bidi_component")]

@@ -1,16 +1,51 @@
 """The Learn page, without a browser."""
 
+import json
+import re
+
 import pytest
 
-from tests.pages.driving import alerts, opened, ran
+from sglsp_core.dashboard.learn.lessons import LESSONS
+from tests.pages.driving import address, alerts, click, opened, ran
 
 
-@pytest.mark.parametrize("lesson", [1, 2, 3, 4, 5])
+def figure(app, side):
+    return json.loads(app.get("plotly_chart")[side].proto.spec)
+
+
+def numbers(app, pattern):
+    text = " ".join(element.value for element in [*app.markdown, *app.caption])
+    return [int(number) for number in re.search(pattern, text).groups()]
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
 def test_lessons_bear_both_ends_of_their_sliders(lesson):
     app = opened("learn", lesson=lesson)
     for end in (0, -1):
-        for slider in app.slider:
-            slider.set_value(type(slider.value)((slider.min, slider.max)[end]))
         for slider in app.select_slider:
             slider.set_value(type(slider.value)(slider.options[end]))
         assert ran(app).get("plotly_chart") and not alerts(app)
+
+
+def test_sliders_survive_another_lesson_and_a_reload():
+    app = ran(opened("learn").select_slider(key="chain_rows").set_value(200))
+    app = click(click(app, "Next"), "Back")
+    assert [page.select_slider(key="chain_rows").value for page in (app, opened("learn", **address(app)))] == [200, 200]
+
+
+def test_each_lesson_shows_what_it_claims():
+    for lesson, edges in ((1, [3, 2]), (2, [1, 2])):
+        app = opened("learn", lesson=lesson)
+        assert [len(figure(app, side)["layout"]["annotations"]) for side in (0, 1)] == edges
+    assert numbers(app, r"A leads B by about (\d) rows") == [2]
+    assert len(figure(opened("learn", lesson=2, lag_delay=8), 1)["layout"]["annotations"]) == 1
+
+    cells = figure(opened("learn", lesson=4, bands_alpha=0.5), 0)["data"][0]["text"]
+    assert [[bool(cell) for cell in row] for row in cells] == [[1, 0, 0, 0], [0, 0, 0, 1], [1, 1, 1, 1]]
+    first, second, true = numbers(opened("learn", lesson=5), r"pass by pass: (\d+), (\d+).* has (\d+)")
+    assert abs(second - true) < first - true
+
+    plain, freed, false = numbers(opened("learn", lesson=6), r"plain graph: (\d+).* out: (\d+) edges, (\d+) of")
+    assert plain > 40 and (freed, false) == (4, 0)
+    sglsp, iid, margin = numbers(opened("learn", lesson=7), r"explains (\d+)% .* IID (\d+)%.* within (\d+)%")
+    assert sglsp - iid > margin

@@ -7,7 +7,7 @@ import pytest
 from sglsp_core.dashboard.shell.messages import literal, worded
 from sglsp_core.dashboard.shell.router import PAGES
 from tests.helpers import HOSTILE_NAMES, linked_frame, noise
-from tests.pages.driving import alerts, metrics, on_tab, opened, uploaded
+from tests.pages.driving import alerts, figures, metrics, on_tab, opened, uploaded
 
 TABS = {
     "explore": ["Choice of λ", "Edges", "Series", "Notes", "Export"],
@@ -19,7 +19,7 @@ TABS = {
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_opens_on_figures_and_no_warning(page):
     app = opened(page)
-    assert len(app.get("plotly_chart")) >= 2 and not alerts(app)
+    assert len(figures(app)) >= 2 and not alerts(app)
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_no_page_or_tab_fails_on_awkward_data(frame):
         for tab in tabs:
             app.session_state["edge to inspect"] = (0, 1) if tab == tabs[0] else None
             on_tab(app, page, tab)
-        assert app.get("plotly_chart") or app.metric or app.error
+        assert figures(app) or app.metric or app.error
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,6 @@ def restore(saved: "Saved") -> None:
     reset(KEPT, DROPPED, *declared_in(view))
     sources.current()
     TUNING.adopt(saved.settings)
-    messages.warn(link.take(saved.view, declared_in(view)), reworded=False)
+    messages.notify(link.take(saved.view, declared_in(view)), reworded=False)
     if saved.positions:
         places.put("explore", saved.positions)

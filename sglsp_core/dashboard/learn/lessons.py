@@ -1,35 +1,29 @@
-"""The five live experiments of the Learn page."""
+"""The live experiments of the Learn page. Links hold their numbers, so a new one goes at the end."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
 
 from ...analysis.comparison import compare
 from ...estimate.penalties import LogSum, Scad
-from ...estimate.settings import Settings
 from ...figures.band_grid import band_grid
 from ...figures.curves import Axis, Curve, curves
 from ...figures.diagram import diagram
 from ...figures.heatmap import heatmap
-from ...graph.fitting import Fitter
 from ...graph.links import Links
 from ...graph.pairs import Pair
-from ...graph.result import Graph
-from ...graph.table import as_table
 from ...graph.timescale import Timescale
-from ...series.dataset import Dataset
 from ...series.simulation import simulate_var
 from ...study import experiments
-from ..controls import inspection, widgets
+from ..controls import inspection
 from ..shell import messages
-from ..shell.work import CACHE, cached, working
+from ..shell.choices import learning
+from ..shell.work import cached
+from . import practice
+from .stage import figures, fitted, sliders
 
 _ROWS = 1000
-_HEIGHT = 340
-_MOST_PASSES = 5
 
 
 def chain() -> None:
@@ -38,13 +32,13 @@ def chain() -> None:
         "A's movements on. Once B is known, A tells nothing more about C: they are **conditionally independent**, "
         "and the graph leaves that edge out."
     )
-    left, right = st.columns(2)
-    strength = left.slider("Strength of each link", 0.0, 0.95, 0.7, 0.05, key="chain_strength")
-    rows = right.select_slider("Rows", (50, 100, 200, 500, 1000, 5000), _ROWS, key="chain_rows")
+    strength, rows = sliders({learning.CHAIN_STRENGTH: "Strength of each link", learning.CHAIN_ROWS: "Rows"})
     data = experiments.chain(rows, strength)
-    links = Links.of(_fit(data, lam="evidence")[1], "coherence")
+    links = Links.of(fitted(data, lam="evidence")[1], "coherence")
     correlation = links.with_matrix(data.frame.corr().abs().to_numpy(), "correlation")
-    _side_by_side(("Correlation", diagram(correlation)), ("SGLSP: direct links, with their coherence", diagram(links)))
+    figures(
+        ("Correlation", diagram(correlation)), ("SGLSP: direct links, with their strength from 0 to 1", diagram(links))
+    )
     st.caption(
         "Try weak links and few rows: the graph then drops real edges too, since the data cannot tell them from chance."
     )
@@ -53,16 +47,15 @@ def chain() -> None:
 def lag() -> None:
     st.markdown(
         "D follows C at once, and B follows A after a delay. **IID** compares series only within one row, so a delay "
-        "hides the link from it. **SGLSP** works on the spectrum, where a delay turns the phase but keeps the strength."
+        "hides the link from it. **SGLSP** compares them wave by wave, and a delay shifts a wave (its phase) but "
+        "does not weaken it."
     )
-    left, right = st.columns(2)
-    delay = left.slider("Delay, in rows", 0, 8, 2, key="lag_delay")
-    strength = right.slider("Strength of both links", 0.0, 0.95, 0.7, 0.05, key="lag_strength")
+    delay, strength = sliders({learning.LAG_DELAY: "Delay, in rows", learning.LAG_STRENGTH: "Strength of both links"})
     data = experiments.delayed(_ROWS, delay, strength)
-    fitter, graph = _fit(data, lam="evidence")
+    fitter, graph = fitted(data, lam="evidence")
     links = Links.of(graph, "coherence")
-    _side_by_side(
-        ("IID", diagram(Links.of(_fit(data, method="iid", lam="evidence")[1], "coherence"))),
+    figures(
+        ("IID", diagram(Links.of(fitted(data, method="iid", lam="evidence")[1], "coherence"))),
         ("SGLSP", diagram(links)),
     )
     lead = Pair.among(fitter.prepared, links.matrix(), 0, 1).lead()
@@ -79,9 +72,9 @@ def penalties() -> None:
         "large entries by the same amount. **SCAD** and **log-sum** level off, so strong links keep their size. "
         "A small ε makes log-sum count edges whatever their size, and a large ε turns it into the lasso."
     )
-    left, right = st.columns(2)
-    eps = left.select_slider("ε", (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0), 0.1, key="penalty_eps")
-    lam = right.slider("λ", 0.1, 1.5, 0.7, 0.1, key="penalty_lam")
+    eps, lam = sliders(
+        {learning.PENALTY_EPS: "ε, softness of pruning", learning.PENALTY_LAM: "λ, the price of an edge"}
+    )
     sizes, observed = np.linspace(0, 4, 801), np.linspace(0, 4, 321)
     costs = {
         "Lasso": lam * sizes,
@@ -94,11 +87,11 @@ def penalties() -> None:
         for style, (name, cost) in enumerate(costs.items())
     ]
     shrunk.append(Curve("No penalty", observed, observed, dots=False, dashed=True))
-    _side_by_side(
-        ("What an entry costs", curves(drawn, Axis("Size of the entry"), Axis("Penalty"), _HEIGHT)),
+    figures(
+        ("What an entry costs", curves(drawn, Axis("Size of the entry"), Axis("Penalty"))),
         (
             "What the penalty leaves of it",
-            curves(shrunk, Axis("Size in the data"), Axis("Size in the estimate"), _HEIGHT),
+            curves(shrunk, Axis("Size in the data"), Axis("Size in the estimate")),
         ),
     )
     st.caption("Log-sum is scaled here to cost the same as the lasso at size 1, so that only the shapes differ.")
@@ -107,45 +100,41 @@ def penalties() -> None:
 def alpha_and_bands() -> None:
     st.markdown(
         "A and B share only their slow movements, C and D only their fast ones, and E and F all of them. **M** splits "
-        "the frequencies into bands: more bands place a link more finely, from fewer ordinates each. **α** lets an "
+        "the frequencies into bands: more bands place a link more finely, from less data each. **α** lets an "
         "edge be zero in some bands: at 0 it is in all bands or none, and at 1 each band stands alone."
     )
-    left, right = st.columns(2)
-    alpha = left.slider("α", 0.0, 1.0, 0.0, 0.05, key="bands_alpha")
-    bands = right.slider("M", 1, 12, 4, key="bands_count")
-    graph = _fit(experiments.banded(2 * _ROWS), lam=0.06, alpha=alpha, bands=bands)[1]
-    st.markdown(f"**Partial coherence of each edge, by band**, from K = {graph.internals.ordinates} ordinates each")
-    widgets.chart(band_grid(graph, Timescale(), _HEIGHT), "lesson_grid", "Partial coherence of each edge by band")
+    alpha, bands = sliders({learning.BANDS_ALPHA: "α, share on single bands", learning.BANDS_COUNT: "M, bands"})
+    graph = fitted(experiments.banded(2 * _ROWS), lam=0.06, alpha=alpha, bands=bands)[1]
+    figures(("Partial coherence of each edge, band by band: its strength from 0 to 1", band_grid(graph, Timescale())))
     st.caption("A blank cell is exactly zero. Raise α a little, and the bands that hold only noise go blank.")
 
 
 def passes() -> None:
     st.markdown(
-        "Each **pass** solves a convex problem. The paper does that by **ADMM**, until the residual is small. "
+        "A fit runs in **passes**. The paper solves each by **ADMM**, which repeats until little error (the residual) "
+        "is left. "
         "Pass 1 is the lasso, which keeps many weak edges. Each later pass charges an edge by how weak it was in the "
         "pass before, so weak edges vanish and strong ones grow. The data is three clusters of eight series."
     )
-    left, right = st.columns(2)
-    lam = left.select_slider("λ", (0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5), 0.1, key="passes_lam")
-    count = right.slider("Passes", 1, _MOST_PASSES, 1, key="passes_count")
+    lam, count = sliders({learning.PASSES_LAM: "λ, the price of an edge", learning.PASSES_COUNT: "Passes"})
     data = simulate_var(512, clusters=3)
     assert data.truth is not None
-    fitter, graph = _fit(data, lam=lam, passes=count)
+    fitter, graph = fitted(data, lam=lam, passes=count)
     steps = cached(("admm", fitter.key, lam), "Running ADMM", lambda _: experiments.admm_residuals(fitter, lam, 100))
     tolerance = Curve("Tolerance", [1, len(steps)], [fitter.settings.tol] * 2, dots=False, dashed=True)
     residual = Curve("Residual", steps["iteration"], steps["residual"], 0, dots=False)
     marks = compare(graph, data.truth)
-    _side_by_side(
+    figures(
         (
             "ADMM converging, in pass 1",
-            curves([residual, tolerance], Axis("Iteration"), Axis("Residual", log=True), _HEIGHT),
+            curves([residual, tolerance], Axis("Iteration"), Axis("Residual", log=True)),
         ),
         (
             f"After pass {count}: {len(graph.edges)} edges, {len(marks.only_graph)} of them false",
-            heatmap(Links.of(graph, "coherence"), top=0.7, height=_HEIGHT + 30, pixels=240),
+            heatmap(Links.of(graph, "coherence"), top=0.7),
         ),
     )
-    counts = [len(_fit(data, lam=lam, passes=number)[1].edges) for number in range(1, _MOST_PASSES + 1)]
+    counts = [len(fitted(data, lam=lam, passes=number)[1].edges) for number in learning.STOPS[learning.PASSES_COUNT]]
     st.caption(
         f"Edges pass by pass: {', '.join(map(str, counts))}. The true graph has {data.truth.sum().sum() // 2}. "
         "The default is two passes."
@@ -157,18 +146,7 @@ LESSONS: dict[int, tuple[str, Callable[[], None]]] = {
     2: ("A lagged link", lag),
     3: ("Three penalties", penalties),
     4: ("α and M", alpha_and_bands),
-    5: ("ADMM and the passes", passes),
+    5: ("The passes", passes),
+    6: ("A hidden driver", practice.hidden_driver),
+    7: ("Real weather", practice.weather),
 }
-
-
-def _fit(data: Dataset, **settings: Any) -> tuple[Fitter, Graph]:
-    fitter = Fitter(as_table(data), Settings(**settings), CACHE)
-    with working() as progress:
-        return fitter, fitter.graph(progress)
-
-
-def _side_by_side(*figures: tuple[str, go.Figure]) -> None:
-    for index, (column, (title, figure)) in enumerate(zip(st.columns(len(figures)), figures, strict=True)):
-        with column:
-            st.markdown(f"**{title}**")
-            widgets.chart(figure, f"lesson_{index}", title)

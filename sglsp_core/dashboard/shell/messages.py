@@ -13,6 +13,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Emoji codes, bare links and arrows are recognised after backslashes are gone, so a word joiner breaks them.
 _MAGIC = re.compile(r":(?=\S)|(?<=www)(?=\.)|@|-(?=[->])|<(?=[-=])|[>~](?==)", re.IGNORECASE)
 _WORD_JOINER = "\u2060"
+_NOTICES = "notices"
 
 _NAMES = "|".join(CONTROLS)
 _VERBS = ("set", "raise", "lower", "give", "leave", "turn on", "turn off", "value for")
@@ -45,6 +46,24 @@ def worded(text: str) -> str:
 def warn(sentences: Iterable[str], reworded: bool = True) -> None:
     for sentence in sentences:
         st.warning(literal(worded(sentence) if reworded else sentence), icon=":material/warning:")
+
+
+def notify(sentences: Iterable[str], reworded: bool = True) -> None:
+    """Warn of something that is put right in this run, so that the next run would not know of it."""
+    held = st.session_state.setdefault(_NOTICES, [])
+    for sentence in map(worded, sentences) if reworded else sentences:
+        if sentence not in held:
+            held.append(sentence)
+            warn([sentence], reworded=False)
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Around a run of the page. If it is cut short, as when a fit arrives, the next run shows its notices again."""
+    with st.container():
+        warn(st.session_state.get(_NOTICES, ()), reworded=False)
+    yield
+    st.session_state.pop(_NOTICES, None)
 
 
 def error(problem: DataError | str) -> None:

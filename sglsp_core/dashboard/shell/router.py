@@ -40,11 +40,11 @@ def run() -> None:
     st.html(Path(__file__).with_name("style.css"))
     token = _routed.set(True)
     try:
-        with work.progress_slot(), messages.explained():
+        with work.progress_slot(), messages.notices(), messages.explained():
             kept.give_key()
             problems = link.read()
             with st.container():
-                messages.warn(problems, reworded=False)
+                messages.notify(problems, reworded=False)
             # Before the page too, as a long fit may be cut short.
             _save(page.url_path)
             with messages.explained():

@@ -90,7 +90,7 @@ def current() -> Loaded:
                 else _whole(yahoo(yahoo_request()), "Prices from Yahoo Finance", is_prices=True)
             )
         except DataError as problem:
-            messages.warn([f"{problem} The example is shown instead."])
+            messages.notify([f"{problem} The example is shown instead."])
             reset(SOURCE, *UPLOAD, KEPT, DROPPED, *TIED_TO_DATA)
         else:
             return _chosen(whole)
@@ -217,7 +217,7 @@ def _chosen(source: Loaded) -> Loaded:
     _meet(source)
     for setting in (KEPT, DROPPED):
         if strays := [name for name in setting.value if name not in offered]:
-            messages.warn([f"The link picks series that this data does not have: {listed(strays)}."])
+            messages.notify([f"The link picks series that this data does not have: {listed(strays)}."])
             setting.set(tuple(name for name in setting.value if name in offered))
     if upload := uploads.in_use():
         source = replace(source, dataset=uploads.narrowed(upload, tuple(picked(offered))))

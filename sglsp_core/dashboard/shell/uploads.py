@@ -114,7 +114,7 @@ def current() -> Upload:
         upload = opened(files, corrections())
     except DataError as problem:
         upload = opened(files, ReadOptions())
-        messages.warn([f"The corrections in the link were not used. {problem}"])
+        messages.notify([f"The corrections in the link were not used. {problem}"])
     use(upload)
     return upload
 
