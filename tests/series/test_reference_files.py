@@ -9,7 +9,7 @@ from tests.series.checks import assert_same, said
 
 
 def table(path, **options):
-    return pd.read_csv(path, index_col=0, parse_dates=True, float_precision="round_trip", **options).sort_index()
+    return pd.read_csv(path, index_col=0, parse_dates=True, **options).sort_index()
 
 
 def returns_of(prices):
@@ -61,7 +61,9 @@ def test_one_file_for_each_ticker(reference_data, folder, field):
 @pytest.mark.parametrize("order", ["price_ticker", "ticker_price"])
 def test_three_header_rows(reference_data, order):
     path = reference_data / "exports" / f"yfinance_multi_{order}.csv"
-    closes = table(path, header=[0, 1]).xs("Adj Close", axis=1, level="Price").tz_localize(None)
+    # Read as text, since the parser of older pandas can miss the last of 17 digits.
+    closes = table(path, header=[0, 1], dtype=object).xs("Adj Close", axis=1, level="Price").astype(float)
+    closes.index = pd.DatetimeIndex(closes.index).tz_localize(None)
     assert_same(sg.read(path), returns_of(closes))
 
 
