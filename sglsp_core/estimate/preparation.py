@@ -19,6 +19,7 @@ from .preparing.parts import remove_evoked
 from .preparing.peaks import damp_peaks
 from .preparing.prewhitening import filtered, prewhiten
 from .preparing.shapes import mostly_one_value, remove_skew
+from .preparing.shifts import find_shifts
 from .preparing.spikes import mend_spikes
 from .preparing.trend import remove_trends, something_left
 from .preparing.weights import weigh_rows, without_echo
@@ -48,6 +49,8 @@ class Steps:
     """The rows of the data that were spikes."""
     skewed: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     trending: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    shifts: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    """The rows of the data at which a shift in level began."""
     cycles: tuple[float, ...] = ()
     """Like all frequencies here, in cycles a row."""
     dead: Ranges = ()
@@ -150,8 +153,7 @@ def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[
 def _without_shared_patterns(sample: Sample, drivers: Reals, ordinary: Mask) -> tuple[Sample, Reals, Steps]:
     """A trend or cycle in both a driver and a series would bend the regression, and make every lag seem to matter."""
     count, treated = len(ordinary), np.append(ordinary, ~mostly_one_value(drivers))
-    both, trending = remove_trends(sample.with_series(np.hstack([sample.series, drivers])), treated)
-    both, cycles = remove_cycles(both, treated)
+    both, trending, cycles = _without_patterns(sample.with_series(np.hstack([sample.series, drivers])), treated)
     steps = Steps(trending=np.flatnonzero(trending[:count]), cycles=cycles)
     return replace(both, series=both.series[:, :count]), both.series[:, count:], steps
 
@@ -165,12 +167,15 @@ def _levelled(
         sample, skewed = remove_skew(sample, ordinary)
         sample, mended = mend_spikes(sample, ordinary)
         before = sample
-        sample, trending = remove_trends(sample, ordinary)
         # Before the weights, which would smear them.
-        sample, cycles = remove_cycles(sample, ordinary)
+        sample, trending, cycles = _without_patterns(before, ordinary)
+        levels, shifts = find_shifts(sample, ordinary)
+        if len(shifts):  # A step looks like a trend, so the trends are judged again without it.
+            level = before.with_series(before.series - levels, spent=len(shifts))
+            sample, trending, cycles = _without_patterns(level, ordinary)
         removed = replace(sample, series=before.series - sample.series)
         sample, dead = remove_dead(sample, ordinary)
-        steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, dead=dead)
+        steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, shifts=shifts, dead=dead)
         trends = np.union1d(steps.trending, np.flatnonzero(trending))
         steps = replace(steps, trending=trends, cycles=tuple(sorted(steps.cycles + cycles)))
     if _whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any()):
@@ -180,7 +185,7 @@ def _levelled(
             sample = sample.with_series(sample.series)
     if ordinary.any():
         sample, factors = weigh_rows(sample, ordinary)
-        if factors is not None and (cycles or trending.any()):
+        if factors is not None and (cycles or trending.any() or len(shifts)):
             sample = without_echo(sample, filtered(removed, filters).series, factors)
         if factors is not None or len(steps.mended):
             weights = np.full(rows, np.nan)
@@ -190,6 +195,12 @@ def _levelled(
         sample, damped = damp_peaks(sample, ordinary)
         steps = replace(steps, damped=damped)
     return sample, filters, steps
+
+
+def _without_patterns(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask, tuple[float, ...]]:
+    sample, trending = remove_trends(sample, ordinary)
+    sample, cycles = remove_cycles(sample, ordinary)
+    return sample, trending, cycles
 
 
 def _whitens(settings: Settings) -> bool:

@@ -89,6 +89,9 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
         )
     if len(steps.trending):
         notes.append(f"Removed a straight trend from {table.named(steps.trending)}.")
+    if len(steps.shifts):
+        rows = listed(_label(table, row) for row in steps.shifts)
+        notes.append(f"Removed {'a shift' if len(steps.shifts) == 1 else 'shifts'} in level at {rows}.")
     if steps.cycles:
         cycles = listed(dict.fromkeys(map(timescale.cycle, steps.cycles)), 6)
         notes.append(f"Removed {'an exact cycle' if len(steps.cycles) == 1 else 'exact cycles'}: {cycles}.")
@@ -105,7 +108,7 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
         notes.append(_on_weights(table, steps.weights))
     if len(steps.damped):
         slow = steps.damped * max(table.lengths) < _FEW_TURNS
-        named = ["the slowest (as after a shift in level)"] * int(slow.any())
+        named = ["the slowest (as with a drift)"] * int(slow.any())
         where = listed(dict.fromkeys([*named, *map(timescale.cycle, steps.damped[~slow])]), 3)
         notes.append(f"Turned down narrow peaks, so that a few frequencies cannot decide the graph: {where}.")
     if steps.inflation > 1:

@@ -85,6 +85,14 @@ def test_notes_speak_in_the_datas_own_time():
     assert 38 < 256 * low < 46 and high == 0.5
 
 
+def test_shifts_in_level_are_dated_and_a_crisis_is_none():
+    time = np.arange(1000)[:, None]
+    heights = np.random.default_rng(0).uniform(1.5, 3, (2, 10))
+    graph = sg.fit(three_pairs() + (time >= 300) * heights[0] - (time >= 720) * heights[1])
+    assert edge_set(graph.edges) == PAIRS and said(graph.notes, "shifts in level at row 301 and row 721")
+    assert not len(prepare(disturbed(three_pairs(), "A shared crisis"), Settings()).steps.shifts)
+
+
 def test_a_shared_rhythm_is_no_exact_cycle_and_keeps_its_edge():
     values = noise(2000, 8)
     rhythm = lfilter([0.15], [1, -2 * 0.98 * np.cos(2 * np.pi * 10 / 256), 0.98**2], noise(2000, 1, 1), axis=0)
