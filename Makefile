@@ -17,7 +17,7 @@ lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/mypy
 
 # Choose with, for instance, make bench BENCHMARKS=solvers
-BENCHMARKS ?= solvers peers dashboard scale accuracy granger reading
+BENCHMARKS ?= solvers peers dashboard scale reading accuracy real_data granger change prediction
 bench: .venv/installed-bench
 	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
 

@@ -35,10 +35,10 @@ def false_edges() -> None:
     def mean_edges(draw: Callable[[np.random.Generator], Reals], seeds: range, **settings: Any) -> str:
         return f"{np.mean([len(sg.fit(draw(np.random.default_rng(seed)), **settings).edges) for seed in seeds]):.1f}"
 
-    heading("Independent series", "Goal", "Defaults", "As in the paper")
+    heading("Independent series", "Defaults", "As in the paper")
     for name, kind in KINDS.items():
         paper = mean_edges(kind.draw, range(3), **_AS_IN_THE_PAPER) if "normal" in name else ""
-        row(name, f"≤ {kind.most_edges}", mean_edges(kind.draw, _SEEDS), paper)
+        row(name, mean_edges(kind.draw, _SEEDS), paper)
 
 
 def half_the_blocks(sample: Sample, bands: int, rng: np.random.Generator) -> Sample:
@@ -99,7 +99,9 @@ def sectors() -> None:
     graphs = {
         "SGLSP, defaults": sg.fit(data),
         "SGLSP, as in the paper": sg.fit(data, **_AS_IN_THE_PAPER),
-        "IID, either way": sg.fit(data, "iid"),
+        "SGLSP, one hidden driver out": sg.fit(data, factors=1),
+        "IID, defaults": sg.fit(data, "iid"),
+        "IID, as in the paper": sg.fit(data, "iid", **_AS_IN_THE_PAPER),
     }
     iid = Fitter(as_table(data), Settings("iid"), Cache(0))
     for label in ("defaults", "as in the paper"):
