@@ -33,7 +33,8 @@ class Sliders:
 
     tuning: Tuning
     fitter: Fitter
-    graph: Graph | None
+    graph: Graph | None = None
+    is_rough: bool = False
 
     @property
     def alpha(self) -> float:
@@ -60,7 +61,8 @@ class Sliders:
             st.session_state[extra] = lam
         stops = {f"{value:.3g}": value for value in sorted({*options, st.session_state.get(extra, lam)})}
         stops[f"{lam:.3g}"] = lam
-        how = "chosen by the data" if tuning.lam.value is None else "set by hand"
+        by_rule = "being chosen" if self.is_rough else "chosen by the data"
+        how = by_rule if tuning.lam.value is None else "set by hand"
         shown = widgets.bound_to_result(
             tuning.lam.name,
             f"{lam:.3g}",

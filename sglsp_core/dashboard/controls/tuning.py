@@ -1,7 +1,5 @@
 """The controls of one fit: the method, the four sliders and the switches."""
 
-from dataclasses import dataclass
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -14,9 +12,10 @@ from ...graph.table import Table
 from ..shell.choices.comparing import TRUTH
 from ..shell.choices.fitting import Tuning
 from ..shell.state import Setting
-from ..shell.work import CACHE, working
+from ..shell.work import CACHE
 from . import drivers, frequencies, widgets
 from .lambdas import automatic_lambda
+from .running import Fit, fitted
 from .sliders import Sliders
 
 PAPER = (
@@ -24,14 +23,6 @@ PAPER = (
     "(https://arxiv.org/abs/2204.13824)"
 )
 _RULES = {"auto": "Automatic", "bic": "BIC, as in the paper", "evidence": "Evidence"}
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    fitter: Fitter
-    graph: Graph
-    is_rough: bool = False
-    """The graph is a quick guess, and the page will run again when the real one is ready."""
 
 
 def settings_of(tuning: Tuning) -> Settings:
@@ -101,20 +92,16 @@ def fit(tuning: Tuning, table: Table, place: DeltaGenerator | None, hurry: bool 
     fitter, found = Fitter(table, Settings(tuning.method.value), CACHE), None
     try:
         fitter = Fitter(table, settings_of(tuning), CACHE)
-        found = _fitted(fitter, hurry)
+        found = fitted(fitter, hurry)
     except DataError as error:
         problem = error
     if place is not None:
         with place:
-            Sliders(tuning, fitter, found.graph if found else None).draw()
+            sliders = Sliders(tuning, found.fitter, found.graph, found.is_rough) if found else Sliders(tuning, fitter)
+            sliders.draw()
     if found is None:
         raise problem
     return found
-
-
-def _fitted(fitter: Fitter, hurry: bool) -> Fit:
-    with working() as progress:
-        return Fit(fitter, fitter.graph(progress))
 
 
 def robust_switch(tuning: Tuning, key: str) -> None:

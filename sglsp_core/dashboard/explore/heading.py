@@ -34,7 +34,7 @@ def title(loaded: Loaded) -> None:
 def metrics(view: View) -> None:
     links = view.coherences
     about = "An edge joins two series that depend on each other directly, and not only through others."
-    st.metric("Edges", f"{len(links):,}", help=about, width="content")
+    st.metric("Edges", "…" if view.is_rough else f"{len(links):,}", help=about, width="content")
     if view.truth is not None:
         true, hits = np.count_nonzero(np.triu(view.truth, 1)), np.count_nonzero(view.truth[links.rows, links.columns])
         for label, part, whole, about in (
@@ -42,7 +42,8 @@ def metrics(view: View) -> None:
             ("Recall", hits, true, "The share of the true edges that were found."),
             ("F1", 2 * hits, len(links) + true, "Precision and recall in one number: 1 is the true graph."),
         ):
-            st.metric(label, f"{part / whole:.2f}" if whole else "–", help=about, width="content")
+            score = f"{part / whole:.2f}" if whole else "–"
+            st.metric(label, "…" if view.is_rough else score, help=about, width="content")
 
 
 def finding(view: View) -> str:

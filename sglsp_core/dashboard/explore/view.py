@@ -10,7 +10,7 @@ from ...graph.fitting import Fitter
 from ...graph.links import Links
 from ...graph.result import Graph
 from ..controls import arrangement, widgets
-from ..controls.tuning import Fit
+from ..controls.running import Fit
 from ..shell import messages
 from ..shell.choices.view import (
     BAND,

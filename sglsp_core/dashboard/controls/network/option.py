@@ -75,7 +75,13 @@ class Scene:
         return {
             "animation": False,
             "hoverLayerThreshold": 10**6,
-            "tooltip": {"triggerOn": "none", "confine": True, "transitionDuration": 0, "hideDelay": 0, "className": "network-hover"},
+            "tooltip": {
+                "triggerOn": "none",
+                "confine": True,
+                "transitionDuration": 0,
+                "hideDelay": 0,
+                "className": "network-hover",
+            },
             "legend": legend,
             "series": [series],
         }

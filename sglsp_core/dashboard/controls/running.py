@@ -1,0 +1,57 @@
+"""Getting a page its graph: from an open zip, from a fit, or roughly while a slow fit runs."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from ...graph.fitting import Fitter
+from ...graph.result import Graph
+from ...graph.rough import rough_graph
+from ..shell import sources
+from ..shell.work import later, working
+
+PATIENCE_SECONDS = 1.0
+_LAST = "last graph"
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    fitter: Fitter
+    graph: Graph
+    is_rough: bool = False
+    """The graph is a stand-in, and the page will run again when the real one is ready."""
+
+
+def fitted(fitter: Fitter, hurry: bool) -> Fit:
+    """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
+    if stored := sources.stored_graph(fitter):
+        return Fit(fitter, stored)
+    with working() as progress:
+        if not hurry:
+            return Fit(fitter, fitter.graph(progress))
+        if not fitter.settings.factors:  # The rough graph needs this too, and two threads would each do it.
+            fitter.prepare(progress)
+    subject = _subject(fitter)
+    graph = later("graph", (subject, fitter.settings), fitter.graph, PATIENCE_SECONDS)
+    if graph is None:
+        return _stand_in(fitter, subject)
+    st.session_state[_LAST] = subject, graph
+    return Fit(fitter, graph)
+
+
+def _stand_in(fitter: Fitter, subject: object) -> Fit:
+    """After a move of λ, α or ε, the graph on screen is nearer than any quick guess, and needs no drawing."""
+    settings = fitter.settings
+    held_for, last = st.session_state.get(_LAST, (None, None))
+    if held_for != subject:
+        fitter = fitter.with_settings(factors=0) if settings.factors else fitter
+        return Fit(fitter, rough_graph(fitter), is_rough=True)
+    lam = last.lam if isinstance(settings.lam, str) else settings.lam
+    return Fit(fitter, replace(last, lam=lam, alpha=settings.first_alpha), is_rough=True)
+
+
+def _subject(fitter: Fitter) -> tuple[object, ...]:
+    """What a graph depends on beside its settings. The fitter's key covers only the numbers."""
+    table = fitter.table
+    labels = tuple(table.names), None if table.groups is None else tuple(table.groups)
+    return fitter.key, fitter.settings.method, labels, table.index[0], table.index[-1], table.notes, table.warnings
