@@ -8,8 +8,10 @@ from .solving.problem import Solution
 from .spectrum import Spectrum
 
 FALSE_DISCOVERY_LEVEL = 0.05
-# The χ² prices stand while small-sample bias uses up less than this share of their margin over chance.
+# With few bands, the χ² prices stand while small-sample bias uses up less than this share of their margin over chance.
 _TOLERATED_BIAS = 0.3
+# The bias grows with M and the margin only with its root, so beyond this even a tolerated share lets edges through.
+_FEW_BANDS = 8
 
 
 def evidence(spectrum: Spectrum, refit: Solution) -> float:
@@ -20,6 +22,8 @@ def evidence(spectrum: Spectrum, refit: Solution) -> float:
     if not edges or not _averages_ordinates(spectrum):
         return plain
     bias = float(prices.sum() * (_inflation(refit.precision, spectrum.ordinates).mean() - 1))
+    if len(spectrum.matrices) > _FEW_BANDS:
+        return plain + bias
     margin = prices.sum() - edges * spectrum.edge_freedom
     empty = spectrum.observations * float((1 + np.log(diagonals(spectrum.matrices))).sum())
     return plain + bias if bias > _TOLERATED_BIAS * margin or plain < empty <= plain + bias else plain
