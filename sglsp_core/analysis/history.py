@@ -71,6 +71,16 @@ class History:
             total[snapshot.links.rows, snapshot.links.columns] += snapshot.links.strength
         return first.with_matrix(total / len(self), "coherence")
 
+    def fleeting(self) -> Links:
+        """The pairs that are never linked in two windows that share no row, so that one accident can explain them."""
+        overall = self.overall()
+        size = len(overall.names)
+        first_end, last_start = np.full((size, size), np.inf), np.zeros((size, size))
+        for span, snapshot in zip(self.spans, self.snapshots, strict=True):
+            pairs = snapshot.links.rows, snapshot.links.columns
+            first_end[pairs], last_start[pairs] = np.minimum(first_end[pairs], span.stop), span.start
+        return overall.only((last_start < first_end)[overall.rows, overall.columns])
+
     def coherences(self, rows: Indices, columns: Indices) -> Reals:
         """Shape (pairs, windows), with 0 where a pair has no edge."""
         size = len(self.links(0).names)

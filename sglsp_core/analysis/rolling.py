@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..common.parallel import all_cores, at_most_threads, in_parallel
 from ..common.progress import Checkpoint, Progress
-from ..common.wording import counted
+from ..common.wording import counted, listed
 from ..estimate.settings import Settings
 from ..graph.fitting import checked_progress
 from ..graph.table import Data, Table, as_table
@@ -21,6 +21,7 @@ from .stages import stage
 from .windows import Windows
 
 USUAL_WINDOW, USUAL_STEP = 250, 20
+_OFTEN_EMPTY = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -158,8 +159,18 @@ def _warnings(history: History) -> tuple[str, ...]:
         for warning in snapshot.warnings:
             remedy = "".join(filter(str.isalpha, warning.rsplit(". ", 1)[-1]))
             kinds.setdefault(remedy, []).append((span, warning))
-    return tuple(
+    warnings = [
         f"In {len(found):,} of {counted(len(history), 'window')}, first in {history.clock.period(found[0][0])}: "
         f"{found[0][1]}"
         for found in kinds.values()
-    )
+    ]
+    # Empty windows show that λ stands at the edge of noise, which some of many windows will cross.
+    if np.mean(history.edge_counts() == 0) >= _OFTEN_EMPTY and len(brief := history.fleeting()):
+        pairs = (
+            f"{brief.names[row]}–{brief.names[column]}" for row, column in zip(brief.rows, brief.columns, strict=True)
+        )
+        warnings.append(
+            f"Many windows are empty, and these edges last less than the length of a window: {listed(pairs)}. "
+            "Among so many windows, chance alone draws a few like them. Do not rely on them."
+        )
+    return tuple(warnings)

@@ -9,7 +9,6 @@ from ..analysis.history import History
 from ..estimate.arrays import Reals
 from ..graph.links import Links
 from . import theme
-from .hover import NEVER_FADED
 
 STRIP_EDGES = 14
 _TARGETS_A_LANE = 60
@@ -27,7 +26,6 @@ def timeline(history: History, overall: Links, volatility: Reals, words: tuple[s
         "x": moments,
         "mode": "lines" if len(history) > 1 else "markers",
         "customdata": np.arange(len(history))[:, None].tolist(),
-        **NEVER_FADED,
     }
     lines = (
         ("Overall", total, {"color": theme.ACCENT, "width": 2.4}),
@@ -125,7 +123,6 @@ def _strip(history: History, overall: Links) -> tuple[list[Any], list[str]]:
         hoverinfo="text",
         hoverlabel=theme.HOVER_LABEL,
         showlegend=False,
-        **NEVER_FADED,
     )
     names = [" – ".join(theme.plain(theme.shortened(name, _NAME_LETTERS)) for name in pair) for pair in pairs]
     return [cells, targets], names
