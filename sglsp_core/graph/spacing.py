@@ -30,8 +30,8 @@ def spacing_warnings(table: Table) -> list[str]:
             return ["The dates are out of order: they run backwards, so every lead is reversed. Sort the rows by date."]
         return [
             f"The dates are out of order, repeated or missing at {counted(int(wrong.sum()), 'row')}, first at "
-            f"{index[int(wrong.argmax()) + 1]}. Delays and cycles then mean nothing. Sort the rows by date, and keep one "
-            "row for each."
+            f"{index[int(wrong.argmax()) + 1]}. Delays and cycles then mean nothing. Sort the rows by date, and keep "
+            "one row for each."
         ]
     allowed = _UNEVEN_SHARE
     if isinstance(index, pd.DatetimeIndex) and _DAY / 2 < np.median(steps[within]) < 5 * _DAY:
