@@ -93,6 +93,14 @@ def test_shifts_in_level_are_dated_and_a_crisis_is_none():
     assert not len(prepare(disturbed(three_pairs(), "A shared crisis"), Settings()).steps.shifts)
 
 
+def test_a_cycle_that_is_no_sine_is_found_from_eight_uneven_turns():
+    rng, hours = np.random.default_rng(0), np.arange(200)
+    rush_hour = np.exp(-((hours % 24 - 8) ** 2) / 6)[:, None]
+    values = lfilter([1], [1, -0.8], noise(200, 9), axis=0) + 4 * rush_hour * rng.uniform(0.4, 1.6, (9, 9))[hours // 24]
+    periods = 1 / np.array(prepare(values, Settings()).steps.cycles)
+    assert np.allclose(periods[:3], [24, 12, 8], rtol=0.03) and len(sg.fit(values).edges) <= 2
+
+
 def test_a_shared_rhythm_is_no_exact_cycle_and_keeps_its_edge():
     values = noise(2000, 8)
     rhythm = lfilter([0.15], [1, -2 * 0.98 * np.cos(2 * np.pi * 10 / 256), 0.98**2], noise(2000, 1, 1), axis=0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Mask, Reals
 from ..sample import Sample
+from .harmonics import harmonics
 from .periodogram import Periodogram, independent_series
 from .trend import something_left
 
@@ -29,10 +30,13 @@ def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, 
     """The series without their cycles, and the frequencies of those, rising."""
     rest = whole = replace(sample, series=sample.series[:, ordinary])
     room = min(_MOST_CYCLES, int(np.median(sample.lengths)) // _ROWS_A_CYCLE)
+    step = 1 / max(sample.lengths)
     found: list[float] = []
     for _ in range(_ROUNDS):
         lines = _lines(rest, room - len(found))
-        if not lines:
+        if not found:
+            lines += [line for line in harmonics(whole) if all(abs(line - other) > step for other in lines)]
+        if not (lines := lines[: room - len(found)]):
             break
         found += lines
         rest = _without(whole, found)
@@ -40,7 +44,6 @@ def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, 
         return sample, ()
     series = sample.series.copy()
     series[:, ordinary] = np.where(something_left(rest.series, whole.series), rest.series, whole.series)
-    step = 1 / max(sample.lengths)
     distinct = [
         line for index, line in enumerate(found) if all(abs(line - other) > 2 * step for other in found[:index])
     ]

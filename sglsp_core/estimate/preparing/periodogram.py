@@ -52,6 +52,11 @@ class Periodogram:
         widest = min(_WINDOW, max(count // 3, _NARROWEST_WINDOW), count)
         return widest - 1 + widest % 2
 
+    @property
+    def steadiness(self) -> float:
+        """How many values the background is worth."""
+        return _MEDIAN_EFFICIENCY * self.window
+
     def background(self) -> Reals:
         """The running median, scaled to be the mean where nothing stands out."""
         window, count = self.window, len(self.frequencies)
@@ -71,8 +76,7 @@ class Periodogram:
 
     def outstanding(self, ratios: Reals, series_worth: float) -> tuple[Mask, Mask]:
         """Where power over background is beyond chance: on average, and in each single series."""
-        steadiness = _MEDIAN_EFFICIENCY * self.window * self.repeats
-        return beyond_chance(ratios, 2 * self.repeats, 2 * steadiness, series_worth)
+        return beyond_chance(ratios, 2 * self.repeats, 2 * self.steadiness * self.repeats, series_worth)
 
 
 def beyond_chance(ratios: Reals, above: float, below: float, series_worth: float) -> tuple[Mask, Mask]:
