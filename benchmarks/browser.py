@@ -27,7 +27,8 @@ _FLAGS = [
 ]
 _AT_REST = """() => document.querySelector('[data-testid=stApp]')?.dataset.testScriptState === 'notRunning'
     && document.querySelector('[data-testid=stMain] [data-testid=stElementContainer]')
-    && !document.querySelector('[data-stale=true], [data-testid=stSkeleton], .plot-frame[aria-busy=true]')
+    && !document.querySelector(
+        '[data-stale=true], [data-testid=stSkeleton], .plot-frame[aria-busy=true], .st-key-rough')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')].every(chart => chart.querySelector('.main-svg'))
     && [...document.querySelectorAll('.echarts-container')].every(frame => frame.chart)"""
 

@@ -1,15 +1,31 @@
 """Getting the first page ready while the server starts and the browser loads."""
 
+import gc
+import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
 
+_SWITCH_SECONDS = 0.0005
+
 
 def warm_up() -> None:
+    # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
+    sys.setswitchinterval(_SWITCH_SECONDS)
     threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
 
 
 def _warm() -> None:
+    # Libraries make a million objects that last. Looking for garbage among them stalls the start, and later pages too.
+    gc.disable()
+    try:
+        _fit_example()
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _fit_example() -> None:
     # Whatever fails here fails again on the page, where it can be explained.
     with suppress(Exception):
         # A page imports the router first too, so it waits here, and the two never load one library side by side.

@@ -40,8 +40,3 @@ def node_hovers(links: Links, shares: Reals | None = None) -> list[str]:
         + ("" if shares is None else f"<br>the others explain {max(shares[index], 0):.0%} of its unseen movements")
         for index, (name, degree) in enumerate(zip(links.names, links.degrees().tolist(), strict=True))
     ]
-
-
-def edge_targets(links: Links) -> list[list[int]]:
-    """The ``customdata`` of edges: two positions. A node has one."""
-    return [[row, column] for row, column in zip(links.rows.tolist(), links.columns.tolist(), strict=True)]

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import NDArray
 
 from ..common.cache import digest
 from ..estimate.arrays import Indices, Reals
 from ..graph.links import Links
 from . import theme
-from .hover import edge_targets
 
 # Beyond this many series a cell is too small to see, so edges are drawn as dots.
 CELLS_UP_TO = 160
@@ -41,9 +41,9 @@ class Matrix:
         return np.argsort(self.links.order())
 
     @property
-    def _rows(self) -> list[str]:
+    def _rows(self) -> NDArray[np.object_]:
         """The axes' categories. Names would not do, as two can be alike once shortened."""
-        return [str(row) for row in range(self.size)]
+        return np.arange(self.size).astype(str).astype(object)
 
     def cells(self, values: Reals, **style: Any) -> go.Heatmap:
         order = self.links.order()
@@ -63,8 +63,9 @@ class Matrix:
             y=np.append(rows, columns),
             mode="markers",
             marker={"symbol": "square", "size": max(self.pixels / self.size, 2.5), **marker},
-            customdata=2 * edge_targets(edges),
-            hovertext=2 * hovers,
+            # Plotly checks and copies a list item by item, but an array whole.
+            customdata=np.tile(np.column_stack([edges.rows, edges.columns]), (2, 1)),
+            hovertext=np.array(2 * hovers, dtype=object),
             hoverinfo="text",
             hoverlabel=theme.HOVER_LABEL,
             showlegend=False,

@@ -93,6 +93,11 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
+def tint(colour: str, strength: float) -> str:
+    """``colour``, written as #rrggbb, mixed with white."""
+    return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+
+
 def plain(text: str) -> str:
     """Users' text for a label or a hover, where Plotly would read tags and LaTeX."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")

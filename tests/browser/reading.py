@@ -23,7 +23,7 @@ _LAYOUT_FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flat
 _PLACE = """(plot, target) => {
     for (const trace of plot._fullData) {
         const found = (trace.customdata ?? []).map((value, index) => [value, index])
-            .filter(([value]) => JSON.stringify(value) === JSON.stringify(target));
+            .filter(([value]) => JSON.stringify(Array.from(value)) === JSON.stringify(target));
         if (!found.length) continue;
         const [, index] = found[Math.floor(found.length / 2)], frame = plot.getBoundingClientRect();
         const {xaxis, yaxis} = plot._fullLayout;
@@ -45,7 +45,7 @@ def metric(page, label):
 
 def targets(page, name, size):
     """The customdata of that length in a chart: 2 for edges, 1 for nodes and points."""
-    every = chart(page, name).evaluate("plot => plot._fullData.flatMap(trace => trace.customdata ?? [])")
+    every = chart(page, name).evaluate("plot => plot._fullData.flatMap(trace => trace.customdata ?? []).map(at => [...at])")
     return [target for target in every if len(target) == size]
 
 
@@ -62,6 +62,11 @@ def click_on(page, name, target):
     page.mouse.down()
     page.mouse.up()
     settle(page)
+
+
+def close_window(page):
+    page.get_by_role("dialog").get_by_role("button", name="Close").click()
+    expect(page.get_by_role("dialog")).to_be_hidden()
 
 
 def open_tab(page, name):

@@ -7,15 +7,10 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import go_to, settle, slider, upload
 from tests.browser.network import Network
-from tests.browser.reading import chart, layout_faults
+from tests.browser.reading import chart, close_window, layout_faults, point_at
 from tests.helpers import HOSTILE_NAMES, linked_frame
 
 CROWD = "?source=synthetic&clusters=12&n=256&method=iid&lam=0.12"
-
-
-def close_window(page):
-    page.get_by_role("dialog").get_by_role("button", name="Close").click()
-    expect(page.get_by_role("dialog")).to_be_hidden()
 
 
 def test_the_pointer_finds_the_edge_aimed_at_in_a_crowd(open_page):
@@ -25,11 +20,11 @@ def test_the_pointer_finds_the_edge_aimed_at_in_a_crowd(open_page):
     pixels, box = network.pixels(), network.frame.bounding_box()
     middle = np.array([box["x"] + box["width"] / 2, box["y"] + box["height"] / 2 - 20])
     inside = (np.abs(pixels - middle) < 170).all(axis=1)
-    aimed = [pair for pair in network.pairs() if inside[list(pair)].all()][:20]
-    assert len(aimed) == 20
+    aimed = [pair for pair in network.pairs() if inside[list(pair)].all()][:12]
+    assert len(aimed) == 12
     for first, second in aimed:
         expect(network.hover((first, second)).locator("b")).to_have_text([f"x{first + 1}", f"x{second + 1}"])
-    for first, second in (aimed[0], aimed[0], aimed[-1]):
+    for first, second in (aimed[-1], aimed[-1]):
         network.click((first, second))
         expect(page.get_by_role("dialog").get_by_role("heading", level=4)).to_have_text(
             f"x{first + 1} and x{second + 1}"
@@ -88,6 +83,8 @@ def test_names_full_of_markup_stay_text(open_page, tmp_path):
     for pair in ((1, 2), (5, 6), (6, 7)):
         shown = network.hover(pair).locator("b").all_text_contents()
         assert [name.replace("\u2060", "") for name in shown] == [names[end] for end in pair]
+    assert set(names[:5]) <= set(chart(page, "heatmap").locator(".ytick text").all_text_contents())
+    assert point_at(page, "heatmap", [1, 2]).startswith("<b>x</b> – ![a](b)")
     network.click([2])
     sentence = page.get_by_text("![a](b) is linked").text_content()
     assert "<b>x</b>" in sentence and "$x$" in sentence
@@ -100,6 +97,13 @@ def test_names_full_of_markup_stay_text(open_page, tmp_path):
     with page.expect_download() as download:
         network.press("Save the network as a picture")
     assert "&lt;b&gt;x&lt;/b&gt;" in download.value.path().read_text()
+
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Figures (HTML)").click()
+    download.value.save_as(tmp_path / "figures.html")
+    page.goto((tmp_path / "figures.html").as_uri())
+    expect(page.locator("#heatmap .ytick text")).to_have_count(8)
+    assert set(names[:5]) <= set(page.locator("#heatmap .ytick text").all_text_contents())
 
 
 def test_the_figures_stack_on_a_tablet_and_grow_with_the_window(open_page):

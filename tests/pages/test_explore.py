@@ -1,11 +1,19 @@
 """The Explore page, without a browser."""
 
+import threading
+
+import numpy as np
+import pandas as pd
 import pytest
 
 import sglsp_core as sg
+from sglsp_core.dashboard.controls import running
+from sglsp_core.dashboard.shell import work
 from sglsp_core.estimate.methods import METHODS
 from sglsp_core.estimate.solving.solvers import SOLVERS
-from tests.pages.driving import SMALL_VAR, alerts, metrics, on_tab, opened, ran
+from sglsp_core.graph.fitting import Fitter
+from tests.helpers import linked_frame, noise
+from tests.pages.driving import SMALL_VAR, address, alerts, click, metrics, on_tab, opened, ran, uploaded
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -70,3 +78,106 @@ def test_unstable_edges_can_be_hidden():
     app = on_tab(opened(stability=1, stable=0.8), "explore", "Edges")
     assert len(app.dataframe[0].value) == stable < len(graph.edges) and app.dataframe[0].value["Stability"].min() >= 0.8
     assert any(f"hides {len(graph.edges) - stable} edges" in caption.value for caption in app.caption)
+
+
+def words(app):
+    return (
+        " ".join(part.value for part in [*app.markdown, *app.caption, *app.info])
+        .replace("\\", "")
+        .replace("\u2060", "")
+    )
+
+
+def exploring(frame):
+    return with_settings_open(uploaded(frame.to_csv(index=False).encode()).switch_page("pages/explore.py"))
+
+
+def with_settings_open(app):
+    app.session_state["fit_settings"] = True
+    return ran(app)
+
+
+@pytest.mark.parametrize("first_fit", [True, False])
+def test_a_slow_fit_shows_a_rough_graph_until_the_final_one_comes(monkeypatch, first_fit):
+    app = None if first_fit else opened(lam=0.3, **SMALL_VAR)
+    drawn, graph = threading.Event(), Fitter.graph
+
+    def held_up(fitter, progress):
+        assert drawn.wait(60)
+        return graph(fitter, progress)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "PATIENCE_SECONDS", 0)
+        patch.setattr(Fitter, "graph", held_up)
+        patch.setattr(work, "finish", drawn.set)
+        app = opened(lam=0.1, **SMALL_VAR) if first_fit else ran(app.select_slider(key="lam").set_value("0.1"))
+    assert "rough graph" in words(app) and len(app.get("bidi_component")) == 2
+    assert metrics(app, "Edges") == ["…"] and not app.tabs and app.select_slider(key="lam").value == "0.1"
+    monkeypatch.setattr(running, "PATIENCE_SECONDS", 0)
+    assert metrics(ran(app), "Edges") == [str(len(sg.fit(sg.simulate_var(256, clusters=2), lam=0.1).edges))]
+    assert "rough graph" not in words(app)
+
+
+def test_lambda_can_be_typed_and_an_empty_graph_has_no_precision():
+    app = opened(**SMALL_VAR)
+    assert "λ must be a number" in alerts(ran(app.text_input(key="typed_lam").set_value("much")))
+    ran(app.text_input(key="typed_lam").set_value("7,5"))
+    assert address(app)["lam"] == "7.5" and metrics(app, "Precision") == ["–"] and metrics(app, "Recall") == ["0.00"]
+    assert "No direct link is found among the 120 pairs" in words(app)
+
+
+def test_the_table_of_one_band_has_that_bands_edges_and_strengths():
+    band = np.abs(np.triu(sg.fit(sg.simulate_var(256, clusters=2), lam=0.1, alpha=0.9).precision[1], 1))
+    shown = on_tab(opened(lam=0.1, alpha=0.9, band=2, **SMALL_VAR), "explore", "Edges").dataframe[0].value
+    np.testing.assert_allclose(shown["Weight"], np.sort(band[band > 0])[::-1])
+
+
+def test_one_click_takes_the_market_out_and_one_puts_it_back():
+    graph = sg.fit(sg.example("stocks"), factors=1)
+    app = click(opened(), "Take it out")
+    assert address(app)["factors"] == "1" and metrics(app, "Edges") == [str(len(graph.edges))]
+    shares = on_tab(app, "explore", "Drivers").dataframe[0].value.set_index("Series")
+    np.testing.assert_allclose(shares.loc[graph.names, "Band 2"], graph.drivers.iloc[:, 1])
+    assert "factors" not in address(click(app, "Put it back"))
+
+
+def test_the_weather_is_one_click_away_and_one_switch_turns_its_preparation_off():
+    app = on_tab(click(opened(), "Try the weather example"), "explore", "Preparation")
+    assert "every 24 hours" in words(app) and "sector" not in words(app) and len(app.get("plotly_chart")) == 2
+    app.toggle(key="robust_in_tab").set_value(False)
+    assert "every 24 hours" not in words(on_tab(app, "explore", "Preparation")) and address(app)["robust"] == "0"
+
+
+def test_a_recording_with_no_clock_is_asked_its_rate_and_then_offered_the_eeg_bands():
+    frame = linked_frame(1024)
+    frame["F"] *= -1
+    app = exploring(frame)
+    assert "Alpha, 8 to 13 Hz" not in app.selectbox(key="frequencies").options
+    app.number_input(key="rate").set_value(100.0)
+    offered = with_settings_open(app).selectbox(key="frequencies").options
+    assert "Beta, 13 to 30 Hz" in offered and not [name for name in offered if "Gamma" in name]
+    app.selectbox(key="frequencies").set_value("Alpha, 8 to 13 Hz")
+    with_settings_open(app).multiselect(key="given").set_value(["A"])
+    shown = on_tab(app, "explore", "Edges").dataframe[0].value
+    graph = sg.fit(frame, frequencies=(8, 13), rate=100, given=["A"])
+    np.testing.assert_allclose(shown["Weight"], graph.edges["weight"], rtol=1e-3)
+    assert "At 8 to 13 Hz, allowing for A" in words(app)
+    movements = shown.set_index(["Series", "Linked with"])["Movement"]
+    assert (movements["D", "E"], movements["E", "F"]) == ("Together", "Opposite")
+
+
+def test_the_var_shows_its_arrows_and_says_what_they_and_the_sliders_are_not():
+    frame = pd.DataFrame(noise(500, 3), columns=list("ABC"))
+    frame["A"] += 0.8 * frame["C"].shift(2, fill_value=0)
+    app = exploring(frame)
+    app.selectbox(key="method").set_value("var")
+    arrows = on_tab(app, "explore", "Edges").dataframe[1].value
+    assert arrows.iloc[:, :3].to_numpy().tolist() == [["C", "A", 2]] and "prediction, not cause" in words(app)
+    for slider in (app.slider(key="alpha"), app.select_slider(key="eps")):
+        assert slider.disabled and "not used by VAR" in slider.label
+
+
+def test_the_two_sided_model_is_scored_against_its_own_truth():
+    data = sg.simulate_two_sided(512, series=12)
+    app = opened(source="synthetic", model="two-sided", size=12, n=512)
+    assert metrics(app, "F1") == [f"{sg.compare(sg.fit(data), data.truth).f1:.2f}"]

@@ -17,6 +17,7 @@ from .lambdas import automatic_lambda, set_lambda
 
 EPSILONS = [float(f"{lead}e{power}") for power in range(-8, 2) for lead in (1, 3)][:-1]
 _LAMBDAS_A_DECADE = 30
+_FITTED_WITHOUT_BANDS = {"var"}
 _HELP = {
     "lam": "An edge is drawn only if it is worth this price: raise λ for fewer edges. It starts where the data "
     "suggests, and the Choice of λ tab shows why.",
@@ -116,9 +117,11 @@ class Sliders:
         rows = fitter.prepared.sample.usable_rows if graph else len(fitter.table.values)
         bands = graph.bands if graph else fitter.settings.bands or default_bands(rows)
         each = ordinates_per_band(rows, bands)
-        label = (
-            f"**M**, bands of K = {each:,} frequencies" if method.has_bands else f"**M**, not used by {method.label}"
-        )
+        label = f"**M**, bands of K = {each:,} frequencies"
+        if not method.has_bands:
+            label = f"**M**, not used by {method.label}"
+        elif method.estimator in _FITTED_WITHOUT_BANDS:
+            label = f"**M**, only describes {method.label}'s edges"
         highest = max(min(most_bands(rows), MOST_BANDS), bands, 2)
         shown = widgets.bound(self.tuning.bands.name, bands, self.tuning.bands.set)
         st.slider(label, 1, highest, disabled=not method.has_bands, help=_HELP["bands"], **shown)

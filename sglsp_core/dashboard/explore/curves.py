@@ -9,9 +9,11 @@ from ...figures.score_curve import score_curve
 from ...graph.notes import RULE_NAMES
 from ..controls import lambdas, tuning, widgets
 from ..shell.choices.fitting import TUNING
-from ..shell.work import working
+from ..shell.work import let_browser_draw, working
 from .view import View
 
+_SHOWN = "curves shown for"
+_QUICK_UP_TO = 40
 _ABOUT = {
     "bic": "It weighs how well a graph fits the data against how many numbers that takes.",
     "evidence": "It counts an edge only as far as it improves the fit by more than chance would.",
@@ -23,6 +25,9 @@ def show(view: View) -> None:
     graph, settings = view.graph, view.fitter.settings
     searcher = view.fitter.with_settings(lam=tuning.rule_of(TUNING), alpha=lambdas.chosen_alpha(TUNING, settings))
     has_alpha = settings.recipe.has_alpha
+    if len(graph.names) > _QUICK_UP_TO and st.session_state.get(_SHOWN) != (view.fitter.key, settings):
+        let_browser_draw()
+        st.session_state[_SHOWN] = view.fitter.key, settings
     with working() as progress:
         search = searcher.search(progress)
         assert search is not None

@@ -8,6 +8,7 @@ import streamlit as st
 
 from ...analysis.structure import share_within_groups
 from ...common.wording import counted, listed
+from ...graph.links import Links
 from ..controls import drivers
 from ..shell import messages
 from ..shell.choices.fitting import TUNING
@@ -54,10 +55,10 @@ def finding(view: View) -> str:
     if settings.given:
         scope.append(f"allowing for {listed(settings.given, 3)}")
     if found := view.graph.internals.drivers:
-        scope.append(f"without {counted(found.count, 'hidden driver')}")
+        scope.append(f"with {counted(found.count, 'hidden driver')} taken out")
     sentence = f"no direct link is found among the {pairs}"
     if len(links):
-        best = links.strength.argmax()
+        best = Links.of(view.graph, view.links.measure).strength.argmax()
         strongest = f"{links.names[links.rows[best]]} with {links.names[links.columns[best]]}"
         linked = "is linked directly:" if len(links) == 1 else "are linked directly, most strongly"
         sentence = f"{len(links):,} of {pairs} {linked} {strongest}"

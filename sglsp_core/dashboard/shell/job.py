@@ -29,7 +29,7 @@ class Job:
         while not wait([self._future], min(_POLL_SECONDS, max(deadline - time.monotonic(), 0))).done:
             if time.monotonic() >= deadline:
                 return False
-            progress(*(self._latest or (0.0, "Working")))
+            progress(*(self._latest or (0.01, "Working")))
         return True
 
     def outcome(self) -> object:

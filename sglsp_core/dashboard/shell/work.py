@@ -21,7 +21,9 @@ Value = TypeVar("Value")
 CACHE = Cache(512 * 2**20)
 """Keyed on digests of whole data, so that no browser can get another's answer."""
 
-_SECONDS_BETWEEN_UPDATES = 0.1
+# Each update makes the browser lay the whole page out again.
+_SECONDS_BETWEEN_UPDATES = 0.3
+_SECONDS_TO_DRAW = 0.35
 _slot: ContextVar[DeltaGenerator] = ContextVar("slot")
 _put_off: ContextVar[dict[str, Job]] = ContextVar("put off")
 
@@ -43,12 +45,12 @@ def progress_slot() -> Iterator[None]:
 def working(message: str = "") -> Iterator[Progress]:
     """Yield a progress callback. With a ``message``, the bar shows without waiting for the first call."""
     slot = _slot.get(None) or st.empty()
-    updated, shown = 0.0, (-1.0, "")
+    updated = time.monotonic()
+    shown: tuple[float, str] | None = None
 
     def show(fraction: float, text: str) -> None:
         nonlocal updated, shown
-        # Streamlit stops a superseded run only when the run touches it. This is what cancels a stale fit.
-        st.session_state.get("settings")
+        _stop_if_superseded()
         is_due = time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES
         if fraction < 1 and (fraction, text) != shown and (is_due or fraction == 0):
             updated, shown = time.monotonic(), (fraction, text)
@@ -61,8 +63,16 @@ def working(message: str = "") -> Iterator[Progress]:
     except Exception:
         slot.empty()
         raise
-    if updated:
+    if shown:
         slot.empty()
+
+
+def let_browser_draw() -> None:
+    """Before work that can wait. Where the browser runs on the same few cores, that work would hold its figures up."""
+    deadline = time.monotonic() + _SECONDS_TO_DRAW
+    while time.monotonic() < deadline:
+        _stop_if_superseded()
+        time.sleep(0.02)
 
 
 def cached(key: Hashable, message: str, compute: Callable[[Progress], Value]) -> Value:
@@ -100,6 +110,11 @@ def finish() -> None:
         for name, job in jobs.items():
             _collect(name, job, math.inf)
         st.rerun()
+
+
+def _stop_if_superseded() -> None:
+    """Streamlit stops a superseded run only when the run touches it. This is what cancels a stale fit."""
+    st.session_state.get("settings")
 
 
 def _collect(name: str, job: Job, seconds: float) -> bool:

@@ -162,9 +162,9 @@ def _look(code: int) -> tuple[str, str]:
 
 
 def _filled(colour: str, share: float) -> dict[str, Any]:
-    """Full from the bottom up to ``share``, and pale above."""
+    """Full from the bottom up to ``share``, and pale above. Edges would show through a translucent node."""
     level = round(float(np.clip(np.nan_to_num(share), 0, 1)), 2)
-    pale = theme.translucent(colour, 0.25)
+    pale = theme.tint(colour, 0.18)
     stops = [(0, colour), (level, colour), (level, pale), (1, pale)]
     upwards = {"type": "linear", "x": 0, "y": 1, "x2": 0, "y2": 0}
     return {**upwards, "colorStops": [{"offset": offset, "color": shade} for offset, shade in stops]}

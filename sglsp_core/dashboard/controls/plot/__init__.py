@@ -12,7 +12,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-_FRAME = '<div class="plot-frame" role="figure" aria-busy="true"><div></div></div>'
+# Without a stop for the Tab key here, Streamlit searches the whole figure for one at every update of the page.
+_FRAME = '<div class="plot-frame" role="figure" tabindex="0" aria-busy="true"><div></div></div>'
 _BEHAVIOUR = Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8")
 
 

@@ -43,13 +43,18 @@ async function draw(frame) {
     const isNew = !frame.drawn || layout.uirevision !== plot.layout.uirevision;
     if (isNew) Plotly.purge(plot);
     const modebar = { bgcolor: page, color: "#8a8f98", activecolor: color };
-    const fitted = { width, height, paper_bgcolor: page, font: { ...layout.font, color }, modebar };
+    const fitted = { width, height: Math.min(height, neededHeight(layout, width)), paper_bgcolor: page, font: { ...layout.font, color }, modebar };
     frame.drawn = drawing;
     Plotly.react(plot, data, { plot_bgcolor: page, ...layout, ...fitted }, configuration(frame));
     if (isNew) listen(frame, plot);
     reachWholeCells(plot);
   }
   frame.ariaBusy = false;
+}
+
+// A heatmap is square, and its key belongs right below it.
+function neededHeight({ yaxis, margin }, width) {
+  return yaxis?.scaleanchor ? Math.max(width - margin.l - margin.r, 0) + margin.t + margin.b : Infinity;
 }
 
 // Plotly draws everything again for a configuration with other buttons in it, so these stay the same objects.
