@@ -93,6 +93,24 @@ def test_candles_with_no_header_are_paired_by_time(prices, order, per_second):
     assert_same(data, hourly[["AAA", "BBB"]][10:50])
 
 
+@pytest.mark.parametrize("front", ["{}", "X"], ids=["row numbers", "a symbol"])
+def test_the_unix_time_of_candles_need_not_come_first(read, prices, front):
+    lines = candles(prices["AAA"]).splitlines()
+    content = "\n".join(f"{front.format(row)},{line}" for row, line in enumerate(lines))
+    assert_same(read(content, name="AAA.csv"), prices[["AAA"]])
+
+
+def test_a_column_that_is_said_not_to_be_the_time_is_a_series(read, signals):
+    table = signals.assign(time=ROWS / 2)
+    assert_same(read(table.to_csv(index=False), time_column="none"), table)
+    assert_same(read(signals.assign(time=ROWS + 1.6e9).to_csv(index=False), time_column="none"), signals)
+
+
+def test_one_stock_of_crsp_is_one_series(read, prices):
+    table = pd.DataFrame({"PRC": prices["AAA"], "RET": prices["AAA"].pct_change(), "VOL": prices["BBB"].round()})
+    assert_same(read(table.to_csv(), name="AAA.csv"), prices[["AAA"]])
+
+
 def test_monthly_files_of_candles_follow_one_another(prices):
     close = prices["AAA"].set_axis(pd.date_range("2024-12-31", periods=60, freq="h"))
     texts = {"X-1h-2024-12": candles(close[:24]), "X-1h-2025-01": candles(close[24:], per_second=10**6)}

@@ -1,5 +1,7 @@
 """Tables as statistical offices and central banks publish them."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,13 +26,24 @@ def test_a_mark_beside_whole_hundreds_is_for_thousands(read, monthly, separator,
     assert read(content, decimal=mark).frame["BE"].max() < 10
 
 
+def test_thousands_points_that_a_spreadsheet_took_for_decimal_ones(read, monthly):
+    counts = (monthly * [143, 150, 42]).round()
+    stored = counts.where(counts < 1000, counts / 1000)
+    stored.to_excel(book := io.BytesIO())
+    assert_same(data := read(book.getvalue()), counts)
+    assert "for one of thousands in AT and BE" in said(data)
+    assert_same(read(book.getvalue(), decimal="."), stored)
+    spiked = stored.where(stored < 100, stored + 0.125)
+    assert_same(read(spiked.to_csv()), spiked)
+
+
 def test_three_decimals_beside_a_column_of_counts_stay_decimals(read, monthly):
     table = (monthly * [1.431, 3.517, 42]).round({"AT": 3, "BE": 3, "DK": 0})
     assert_same(data := read(table.astype({"DK": int}).to_csv(float_format="%.3f")), table)
     assert "Set decimal" in said(data)
 
 
-@pytest.mark.parametrize("flag", [" e", " bep", " P", " x", "p", " (r)", "*"])
+@pytest.mark.parametrize("flag", [" e", " bep", " P", " x", "p", " (r)", "*", " [e]", "r", "†"])
 def test_a_flag_does_not_hide_its_number(read, monthly, flag):
     cells = monthly.astype(str)
     cells.iloc[::5] += flag
@@ -65,9 +78,38 @@ def test_annual_rows_are_left_out_of_quarterly_ones(read, monthly, layout):
     assert "Kept the quarterly rows" in said(data)
 
 
+@pytest.mark.parametrize("form", ["%qQ%Y", "%qQ%y", "%yQ%q", "Q%q '%y", "%Y.Q%q", "%Y-T%q", "%YK%q"])
+def test_other_ways_to_write_a_quarter(read, monthly, form):
+    quarters = pd.period_range("2001", periods=48, freq="Q")
+    mixed = pd.concat([monthly.set_axis(quarters.strftime(form)), monthly[:12].set_axis(range(2001, 2013))])
+    assert_same(read(mixed.to_csv()), monthly.set_axis(quarters.to_timestamp()))
+
+
+@pytest.mark.parametrize("whole_year", ["Total", ""])
+@pytest.mark.parametrize("merged", [False, True])
+def test_the_years_own_row_is_left_out_of_numbered_quarters(read, monthly, whole_year, merged):
+    rows = pd.MultiIndex.from_product([range(2001, 2010), [1, 2, 3, 4, whole_year]], names=["Year", "Quarter"])
+    table = monthly[:45].set_axis(rows).reset_index()
+    table["Year"] = table["Year"].astype(str).where((table["Quarter"] == 1) | (not merged))
+    expected = monthly[:45][np.arange(45) % 5 < 4].set_axis(pd.date_range("2001", periods=36, freq="QS"))
+    assert_same(read(table.to_csv(index=False)), expected)
+
+
+@pytest.mark.parametrize("form", ["X%Y", "Y%Y", "%Y [YR%Y]", "X%Y.%m.%d"])
+def test_dates_across_the_top_may_be_dressed_as_names(read, monthly, form):
+    yearly = monthly.set_axis(pd.date_range("1970", periods=48, freq="YS"))
+    assert_same(read(yearly.set_axis(yearly.index.strftime(form)).T.to_csv()), yearly)
+
+
 @pytest.mark.parametrize(
     "columns",
-    [{"YR": "%Y", "MON": "%m"}, {"Mon": "%b", "Year": "%Y"}, {"YY": "%y", "MM": "%m"}, {"Year": "%Y", "Period": "M%m"}],
+    [
+        {"YR": "%Y", "MON": "%m"},
+        {"Mon": "%b", "Year": "%Y"},
+        {"YY": "%y", "MM": "%m"},
+        {"Year": "%Y", "Period": "M%m"},
+        {"iyear": "%Y", "imonth": "%m"},
+    ],
     ids=" ".join,
 )
 def test_a_year_beside_a_month_is_a_date(read, monthly, columns):
@@ -91,17 +133,36 @@ def grid(series, months="%b"):
         lambda s: grid(s).assign(Annual=grid(s).mean(axis=1), DJF=1.5).to_csv(),
         lambda s: "Anomalies\n" + grid(s, "%B")[::-1].to_csv(),
         lambda s: grid(s, "%m").to_csv(),
-        lambda s: grid(s).rename_axis(None).to_string(),
+        lambda s: grid(s).set_axis(list("JFMAMJJASOND"), axis=1).to_csv(),
+        lambda s: grid(s).set_axis(["DJFMAMJJASONDJ"[i : i + 3] for i in range(12)], axis=1).to_csv(),
+        lambda s: grid(s).rename_axis(None).to_string().replace("  ", "\xa0 "),
         lambda s: grid(s).T.to_csv(),
         lambda s: grid(s).to_csv(header=False),
         lambda s: grid(s).reset_index().astype(float).iloc[:, ::-1].to_csv(index=False),
         lambda s: f"1998 2001\n{grid(s).to_csv(sep=' ', header=False)}-99.99\nAn index\n",
     ],
-    ids=["with summaries", "newest first", "numbered", "aligned", "years across", "no header", "backwards", "NOAA"],
+    ids=[
+        "with summaries",
+        "newest first",
+        "numbered",
+        "initials",
+        "seasons",
+        "aligned",
+        "years across",
+        "no header",
+        "backwards",
+        "NOAA",
+    ],
 )
 def test_a_grid_of_years_by_months_is_one_series(monthly, written):
     files = [NamedBytes(f"{name}.csv", written(monthly[name]).encode()) for name in monthly]
     assert_same(sg.read(*files, transform="none"), monthly)
+
+
+def test_a_water_year_begins_in_the_october_before(read, monthly):
+    flow = monthly["AT"].shift(-3, freq="MS")
+    assert_same(data := read(grid(flow).to_csv(), name="AT.csv"), flow.to_frame())
+    assert "Oct, Nov and Dec in the year before" in said(data)
 
 
 def test_the_last_year_of_a_grid_may_be_unfinished(read, monthly):
@@ -199,6 +260,18 @@ def yields():
 def test_yields_and_spreads_are_all_differenced(read, yields, names, shift):
     table = (yields + shift).round(2).set_axis(names.split(","), axis=1)
     np.testing.assert_allclose(read(table.to_csv(), transform="auto").frame, table.diff()[1:], atol=1e-12)
+
+
+def test_yields_far_from_zero_are_told_by_what_is_said_of_the_whole_table(read, yields):
+    table = (yields + 3).round(2)
+    steps = table.diff()[1:]
+    assert "log returns" in said(read(table.to_csv(), name="spreadsheet.csv", transform="auto"))
+    for name, content, expected in (
+        ("treasury.csv", table.to_csv(), steps),
+        ("a.csv", table.rename_axis(index="date", columns="country").stack().rename("yield").to_csv(), steps),
+        ("a.csv", (table.astype(str) + "%").to_csv(), steps / 100),
+    ):
+        np.testing.assert_allclose(read(content, name=name, transform="auto").frame, expected, atol=1e-12)
 
 
 def test_beside_prices_a_spread_is_differenced_rather_than_left_as_a_level(read, yields):

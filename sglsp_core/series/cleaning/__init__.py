@@ -23,6 +23,7 @@ def prepare(
     *,
     transform: str,
     known_prices: Collection[str] = (),
+    known_rates: Collection[str] = (),
     codes: Mapping[str, int] | None = None,
     gaps: str = "auto",
     max_gap: int | None = None,
@@ -31,11 +32,12 @@ def prepare(
 
     ``levels`` has rows in time order and NaN for what is missing. For a recording in parts, its index has the part and
     then the time, and nothing is carried from one part to the next. ``known_prices`` names the series that their
-    source calls prices, whatever they look like, and ``codes`` gives the transforms that it asks for.
+    source calls prices, whatever they look like, and ``known_rates`` those that it suggests are yields. ``codes`` gives
+    the transforms that it asks for.
     """
     levels = _varying(levels, journal)
     given = {name: code for name, code in (codes or {}).items() if name in levels}
-    found = find_wanderers(levels.drop(columns=list(given)) if given else levels, known_prices)
+    found = find_wanderers(levels.drop(columns=list(given)) if given else levels, known_prices, known_rates)
     chosen = choose_codes(levels, transform, given, found, journal)
     levels = blank_non_positive(levels, chosen, journal)
     prices = set(chosen if transform == "log-return" else found.prices)

@@ -20,10 +20,10 @@ _TOO_SHORT_TO_TELL = 15
 _LARGEST_USUAL_MOVE = 0.2
 _HIGHEST_RATE = 25
 _FASTEST_QUOTES = np.timedelta64(50, "ms")
-_RATE_WORD = re.compile(r"(?i)yield|spread|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
+_RATE_WORD = re.compile(r"(?i)yield|spread(?!sheet)|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
 _RATE_HINT = re.compile(
     r"(?i)(?<!exchange.)(?<![a-z])rates?\b|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
-    r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])"
+    r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])|\b(sven[yf]|bunds?\b|gilts?\b|btp|jgb)"
 )
 
 Values = NDArray[np.float64]
@@ -47,14 +47,14 @@ class _Evidence(NamedTuple):
     unlike_price: bool
 
 
-def find_wanderers(levels: pd.DataFrame, known: Collection[str]) -> Wanderers:
+def find_wanderers(levels: pd.DataFrame, known: Collection[str], hinted: Collection[str] = ()) -> Wanderers:
     """Tables tend to hold one kind of series, so a doubtful one goes with the majority."""
     parts, times, known = part_numbers(levels), times_of(levels), set(known)
     step = np.median(np.diff(times[:1000].to_numpy())) if isinstance(times, pd.DatetimeIndex) else None
     if not known and step is not None and step < _FASTEST_QUOTES:
         return Wanderers([], [])
     columns = zip(levels.columns.tolist(), levels.to_numpy().T, strict=True)
-    found = {name: _evidence(name, values, parts, name in known) for name, values in columns}
+    found = {name: _evidence(name, values, parts, name in known, name in hinted) for name, values in columns}
     rates = [name for name, e in found.items() if e.walk >= 2 and (e.named or e.unlike_price)]
     plain = any(found[name].named or found[name].walk == 3 for name in rates) or any(
         e.price == 3 for e in found.values()
@@ -77,13 +77,18 @@ def find_wanderers(levels: pd.DataFrame, known: Collection[str]) -> Wanderers:
     return Wanderers(prices, [name for name, e in found.items() if e.walk >= least[name]])
 
 
+def speaks_of_rates(words: str) -> bool:
+    """Whether words about a whole table, such as its file's name, suggest yields or spreads."""
+    return bool(_RATE_WORD.search(words) or re.search(r"(?i)treasury|interest(?!ing)|zins|%$", words))
+
+
 def is_positive(values: Values) -> bool:
     """Above zero, but for the odd bad tick."""
     count = np.count_nonzero(~np.isnan(values))
     return bool((values <= 0).sum() <= (0 if count < _TOO_SHORT_TO_TELL else max(1, count // 100)))
 
 
-def _evidence(name: str, values: Values, parts: NDArray[np.int64], known: bool) -> _Evidence:
+def _evidence(name: str, values: Values, parts: NDArray[np.int64], known: bool, hinted: bool) -> _Evidence:
     there = ~np.isnan(values)
     values, parts = values[there], parts[there]
     positive, size = is_positive(values), np.abs(values).sum() / len(values)
@@ -97,7 +102,7 @@ def _evidence(name: str, values: Values, parts: NDArray[np.int64], known: bool) 
         return _Evidence(price, price, False, False, False)
     walk, move = _grade(values, parts)
     small = bool(size < _HIGHEST_RATE and move < 0.3)
-    named = bool(_RATE_WORD.search(name) or (small and _RATE_HINT.search(name)))
+    named = bool(_RATE_WORD.search(name) or (small and (hinted or _RATE_HINT.search(name))))
     # A price takes smaller steps as it nears zero. A rate does not.
     near_zero = not positive
     if positive and small and walk >= 2 and values.min() < 30 * move:

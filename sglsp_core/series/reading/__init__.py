@@ -9,7 +9,7 @@ from ..dataset import Dataset
 from .chain import Reading, read_files
 from .formats import FORMATS
 from .formats.limits import MAX_MEGABYTES
-from .formats.sources import SUFFIXES, NamedBytes, Source
+from .formats.sources import NamedBytes, Source
 from .groups import Groups, assign_groups, is_groups_file, read_groups
 from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
 
@@ -19,7 +19,6 @@ __all__ = [
     "GAPS",
     "MAX_MEGABYTES",
     "SEPARATORS",
-    "SUFFIXES",
     "TRANSFORMS",
     "NamedBytes",
     "ReadOptions",

@@ -87,6 +87,7 @@ def read_files(
             journal,
             transform=options.transform,
             known_prices=whole.prices,
+            known_rates=whole.rates,
             codes=whole.codes,
             gaps=options.gaps,
             max_gap=options.max_gap,

@@ -37,7 +37,7 @@ def split_text(text: bytes, options: ReadOptions, journal: Journal) -> Grid | Co
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if separator == " ":
-        text = text.replace(b"\t", b" ")
+        text = re.sub(rb"\xc2\xa0(?= )|(?<= )\xc2\xa0", b" ", text.replace(b"\t", b" "))
     if len(text) > _LARGE and separator != " " and separator.isascii():
         ends = text[: text.find(b"\n", _SAMPLE_BYTES) + 1] + text[text.rfind(b"\n", 0, -_SAMPLE_BYTES // 4) + 1 :]
         if ends.count(b'"') % 2 == 0 and (
@@ -55,7 +55,7 @@ def _grid(text: bytes, separator: str) -> Grid:
         plain_from = len(text)
     lines = io.TextIOWrapper(io.BytesIO(text[:plain_from]), encoding="utf-8")
     batches = chain(_batches(lines, separator), _plain_batches(text, plain_from, separator))
-    return grid_of(batches, separator=separator)
+    return grid_of(batches, separator)
 
 
 def _plain_batches(text: bytes, start: int, separator: str) -> Iterator[tuple[Cells, Positions]]:

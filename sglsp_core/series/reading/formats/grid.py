@@ -52,13 +52,7 @@ class Grid:
         return np.asarray(before[self.starts + self.lengths] - before[self.starts])
 
 
-def grid_of(
-    batches: Iterable[tuple[Cells, Positions]],
-    *,
-    sheet: str = "",
-    separator: str | None = None,
-    decimal: str | None = None,
-) -> Grid:
+def grid_of(batches: Iterable[tuple[Cells, Positions]], separator: str | None = None) -> Grid:
     """Build a grid from batches of rows, each given as its cells end to end and its row lengths."""
     parts, kinds, row_lengths, rows = [], [], [np.zeros(0, np.int64)], 0
     for cells, lengths in batches:
@@ -74,7 +68,5 @@ def grid_of(
         kinds=np.concatenate([*kinds, np.zeros(1, np.int8)]),
         starts=np.cumsum(lengths) - lengths,
         lengths=lengths,
-        sheet=sheet,
         separator=separator,
-        decimal=decimal,
     )

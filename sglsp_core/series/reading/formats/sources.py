@@ -18,9 +18,7 @@ from .foreign import refuse_foreign_archive
 from .limits import MAX_BYTES, require_size
 
 _ENDINGS = "csv tsv tab txt dat xls xlsx xlsm xlsb ods parquet pq npy arff edf bdf dta sav zsav mat gz zip"
-SUFFIXES = tuple(_ENDINGS.split())
-"""The usual endings of the files that are read."""
-_SUFFIXES = re.compile(rf"(\.({'|'.join(SUFFIXES)}))+$", re.IGNORECASE)
+_SUFFIXES = re.compile(rf"(\.({_ENDINGS.replace(' ', '|')}))+$", re.IGNORECASE)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
 
@@ -107,8 +105,4 @@ def _unzipped(content: bytes) -> bytes:
         if len(members) != 1:
             raise DataError(f"The archive holds {len(members)} files. Unpack it and give the files instead.")
         with archive.open(members[0]) as member:
-            content = member.read(MAX_BYTES)
-    if content.startswith(b"PK\x03\x04"):
-        with zipfile.ZipFile(io.BytesIO(content)) as inner:
-            require_size(sum(member.file_size for member in inner.infolist()), unpacked=True)
-    return content
+            return member.read(MAX_BYTES)

@@ -14,7 +14,7 @@ from ..options import ReadOptions
 from ..values.cells import texts
 from ..values.numbers import choose_decimal
 from .grid import Grid, grid_of
-from .limits import MAX_CELLS, LimitError
+from .limits import MAX_CELLS, LimitError, require_size
 
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
 _CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b')
@@ -28,8 +28,8 @@ def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> l
     grids = []
     for sheet in book.sheets_metadata:
         if rows := book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False):
-            grid = _grid(sheet.name, rows, options.decimal, journal)
-            grids.append(replace(grid, hidden=sheet.visible != SheetVisibleEnum.Visible))
+            grid = _grid(rows, options.decimal, journal)
+            grids.append(replace(grid, sheet=sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible))
     return grids
 
 
@@ -37,6 +37,7 @@ def _repacked(content: bytes) -> io.BytesIO:
     """The same parts in a clean archive, since calamine refuses odd timestamps that Excel overlooks."""
     clean = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(clean, "w") as copy:
+        require_size(sum(member.file_size for member in archive.infolist()), unpacked=True)
         for name in dict.fromkeys(archive.namelist()):
             copy.writestr(name, part := archive.read(name))
             _require_modest_extent(part)
@@ -61,7 +62,7 @@ def _area(cells: list[tuple[bytes, bytes]]) -> int:
     return int(columns * max((int(row) for _, row in cells), default=0))
 
 
-def _grid(name: str, rows: object, decimal: str | None, journal: Journal) -> Grid:
+def _grid(rows: object, decimal: str | None, journal: Journal) -> Grid:
     table = np.array(rows, dtype=object)
     values = table.ravel()
     typed = np.frompyfunc(type, 1, 1)(values) == np.array(float, dtype=object)
@@ -71,4 +72,4 @@ def _grid(name: str, rows: object, decimal: str | None, journal: Journal) -> Gri
     numbers = pc.replace_substring(pa.array(values[typed].astype(float)).cast(pa.large_string()), ".", decimal)
     order = np.where(typed, np.cumsum(typed) - 1, len(numbers) + np.cumsum(~typed) - 1)
     cells = pa.concat_arrays([numbers, words]).take(order)
-    return grid_of([(cells, np.full(len(table), table.shape[1]))], sheet=name, decimal=decimal)
+    return replace(grid_of([(cells, np.full(len(table), table.shape[1]))]), decimal=decimal)

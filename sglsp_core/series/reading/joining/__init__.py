@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...cleaning.codes import blank_codes
+from ...cleaning.wandering import speaks_of_rates
 from ...journal import Journal
 from ..formats.limits import require_few_series
 from ..layout import Table
@@ -14,8 +15,9 @@ from .fields import choose_fields
 
 def piece_of(file: str, table: Table, options: ReadOptions, journal: Journal) -> Piece:
     """The series that one table contributes."""
-    chosen = choose_fields(table.labels, table.columns, table.owner, options.field, journal)
-    require_few_series(len(chosen.series))
-    names, columns = zip(*chosen.series, strict=True)
+    series, prices = choose_fields(table.labels, table.columns, table.owner, options.field, journal)
+    require_few_series(len(series))
+    names, columns = zip(*series, strict=True)
     levels = pd.DataFrame(np.stack(columns).T, index=table.index, columns=list(names), copy=False)
-    return Piece(file, blank_codes(levels, options.missing, journal), frozenset(chosen.prices), table.codes)
+    rates = frozenset(names if speaks_of_rates(table.about) else ())
+    return Piece(file, blank_codes(levels, options.missing, journal), frozenset(prices), rates, table.codes)

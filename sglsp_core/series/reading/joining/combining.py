@@ -26,6 +26,7 @@ class Piece:
     file: str
     levels: pd.DataFrame
     prices: frozenset[str]
+    rates: frozenset[str]
     codes: Mapping[str, int]
     """The transforms that the file asks for."""
 
@@ -44,6 +45,7 @@ def combine(pieces: list[Piece], journal: Journal) -> Piece:
         listed(dict.fromkeys(piece.file for piece in pieces), 3),
         levels.set_axis(pd.Index(list(named), dtype=str), axis=1),
         frozenset(new for new, (piece, old) in named.items() if old in piece.prices),
+        frozenset(new for new, (piece, old) in named.items() if old in piece.rates),
         {new: piece.codes[old] for new, (piece, old) in named.items() if old in piece.codes},
     )
 
@@ -88,24 +90,24 @@ def _end_to_end(pieces: list[Piece], journal: Journal) -> list[Piece]:
     for piece in pieces:
         names = _lasting_names(piece)
         alike[frozenset(names) if len(set(names)) == len(names) else len(names)].append(piece)
-    joined = []
-    for group in alike.values():
-        if len(group) > 1:
-            frames = [piece.levels.set_axis(_lasting_names(piece), axis=1) for piece in group]
-            if frames[0].columns.is_unique or all(frame.columns.equals(frames[0].columns) for frame in frames):
-                rows = pd.concat(frames)
-                if rows.index.nlevels > 1 and rows.shape[1] > 1 and rows.index.duplicated().mean() > 0.1:
-                    journal.note("The files have parts of the same name, so each is named after its file too.")
-                    rows = pd.concat(map(_with_file_in_parts, group, frames))
-                repeats = rows.index.duplicated(keep="last")
-                if repeats.sum() <= 0.1 * len(rows):
-                    overlap = ", keeping the later file where they overlap" if repeats.any() else ""
-                    journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
-                    prices = group[0].prices | {_PERIOD_AT_END.sub("", name) for name in group[0].prices}
-                    joined.append(replace(group[0], levels=_in_order(rows.loc[~repeats]), prices=prices))
-                    continue
-        joined.extend(group)
-    return joined
+    return [piece for group in alike.values() for piece in (_joined(group, journal) if len(group) > 1 else group)]
+
+
+def _joined(group: list[Piece], journal: Journal) -> list[Piece]:
+    frames = [piece.levels.set_axis(_lasting_names(piece), axis=1) for piece in group]
+    if not (frames[0].columns.is_unique or all(frame.columns.equals(frames[0].columns) for frame in frames)):
+        return group
+    rows = pd.concat(frames)
+    if rows.index.nlevels > 1 and rows.shape[1] > 1 and rows.index.duplicated().mean() > 0.1:
+        journal.note("The files have parts of the same name, so each is named after its file too.")
+        rows = pd.concat(map(_with_file_in_parts, group, frames))
+    repeats = rows.index.duplicated(keep="last")
+    if repeats.sum() > 0.1 * len(rows):
+        return group
+    overlap = ", keeping the later file where they overlap" if repeats.any() else ""
+    journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
+    prices = group[0].prices | {_PERIOD_AT_END.sub("", name) for name in group[0].prices}
+    return [replace(group[0], levels=_in_order(rows.loc[~repeats]), prices=prices)]
 
 
 def _lasting_names(piece: Piece) -> list[str]:

@@ -1,7 +1,6 @@
 """Of Open, High, Low, Close and Volume, keep one price for each security."""
 
 from collections import defaultdict
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,19 +15,10 @@ from ..values.numbers import Values
 _BAR_ORDERS = (("Open", "High", "Low", "Close"), ("Low", "High", "Open", "Close"), ("Open", "Close", "High", "Low"))
 
 
-@dataclass(frozen=True, eq=False)
-class Chosen:
-    """The series of one table."""
-
-    series: list[tuple[str, Values]]
-    prices: list[str]
-    """The names of those that the table itself calls prices."""
-
-
 def choose_fields(
     labels: list[Label], columns: list[Values], owner: str, wanted: str | None, journal: Journal
-) -> Chosen:
-    """Keep one field of each security. ``owner`` names the security of a table that has only fields."""
+) -> tuple[list[tuple[str, Values]], list[str]]:
+    """The series, with one field for each security, and those that are prices. ``owner`` names a lone security."""
     split = _with_fields(labels, owner)
     if not any(label.field for label in split) and (bar := _bar_fields(columns, any(map(str, labels)))):
         journal.note(f"Took the first four columns of numbers for {listed(bar)}, as they move so.")
@@ -50,7 +40,7 @@ def choose_fields(
     picks = {name: _pick(offer, wanted) for name, offer in securities.items() if offer}
     if wanted == ALL or (wanted is None and not any(picks.values())):
         names = [label.name if len(fields) == 1 else str(label) for label in labels]
-        return Chosen(list(zip(names, columns, strict=True)), [])
+        return list(zip(names, columns, strict=True)), []
     if wanted is not None and fields and not any(picks.values()):
         raise DataError(f"There is no field {quoted(wanted)}. Set field to all or one of {listed(fields, 8)}.")
     if wanted is not None and not fields:
@@ -59,7 +49,7 @@ def choose_fields(
     picked = {name: securities[name][field] for name, field in picks.items() if field}
     kept = [(n, picked[n] if v is None else v) for n, v in series if v is not None or n in picked]
     prices = [name for name, field in picks.items() if field and field_of(field) not in (None, "volume", "other")]
-    return Chosen(kept, prices)
+    return kept, prices
 
 
 def _with_fields(labels: list[Label], owner: str) -> list[Label]:

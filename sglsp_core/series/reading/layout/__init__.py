@@ -15,6 +15,7 @@ from ..formats import Sheet
 from ..formats.columns import Columns
 from ..formats.limits import require_few_series
 from ..options import NONE, ReadOptions
+from ..values.cells import matches
 from ..values.names import Label, key_of
 from ..values.numbers import Values
 from .choosing import choose_tables
@@ -38,6 +39,8 @@ class Table:
     owner: str
     """Whose Open and Close these are, if they are: the one ticker in the table, else its sheet or file."""
     codes: Mapping[str, int]
+    about: str
+    """What is said of all its series: the file's name, the heading of a long table's values, a percent sign."""
 
 
 def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal: Journal) -> list[Table]:
@@ -84,7 +87,10 @@ def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) ->
         index = pd.RangeIndex(len(index))
     elif roles.times is not None:
         index = index.set_names([None, time_name] if roles.parts else [time_name])
-    return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes)
+    first = next(iter(roles.values))
+    percent = all(matches(table.sample(i, 3), "%$").any() for i in roles.values)
+    about = f"{file} {table.titles[first] if len(roles.values) == 1 else ''} {'%' * percent}"
+    return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes, about)
 
 
 def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:

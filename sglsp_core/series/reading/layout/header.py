@@ -53,7 +53,7 @@ def table_of(block: Block, journal: Journal) -> Columns:
 
 def _transforms_in(cells: list[str]) -> dict[int, int]:
     """The codes in a row like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
-    if not any(re.fullmatch(r"(transform(ation)?|trans|tcode)(code)?s?", key_of(c)) for c in cells[:3] + cells[-1:]):
+    if not any(re.fullmatch(r"(trans(f|form|formation)?|tcode)(code)?s?", key_of(c)) for c in cells[:3] + cells[-1:]):
         return {}
     numbers = parse_numbers(texts([cell.replace(",", ".") for cell in cells]), ".").values
     return {i: int(number) for i, number in enumerate(numbers) if number in range(1, 8)}

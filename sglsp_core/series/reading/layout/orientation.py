@@ -14,6 +14,9 @@ from ..options import ReadOptions
 from ..values.cells import Kind, as_text, kinds_of, matches, texts
 from ..values.names import Label, is_time_name, key_of
 
+# What R, the FAO, the IMF and the World Bank put round a date to make it the name of a column.
+_DRESSING = re.compile(r"^(X|Y|F|YR)(?=\d{4}|\d\d?\.\d)| \[YR\d{4}\]$")
+
 
 def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
     """Transpose if asked to or, unasked, if the header is a row of dates and no column is."""
@@ -21,7 +24,7 @@ def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
     if table.oriented:
         journal.guess("transpose", bool(transpose))
         return table
-    names = [label.name for label in table.labels]
+    names = [_DRESSING.sub("", label.name) for label in table.labels]
     times = _times_across(names)
     if transpose is None:
         transpose = len(times) >= 3 and 2 * len(times) > len(names) and not _has_time_column(table, times)
@@ -92,6 +95,6 @@ def _transposed(table: Columns, times: list[int], journal: Journal) -> Columns:
     cells = table.end_to_end(body)
     labels = [Label(name) for name in names]
     columns = [cells.take(np.arange(row, len(cells), count)) for row in range(count)]
-    if any(header := [table.labels[i].name for i in body]):
+    if any(header := [_DRESSING.sub("", table.labels[i].name) for i in body]):
         labels, columns = [Label("date" if times else "time"), *labels], [texts(header), *columns]
     return replace(table, labels=labels, columns=columns, rows=np.array(body) + 1)

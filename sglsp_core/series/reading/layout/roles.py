@@ -8,6 +8,8 @@ import pandas as pd
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..options import ALL, NONE, ReadOptions
+from ..values.coded import is_unix_clock
+from ..values.dates import turns
 from ..values.names import is_field, is_part_name
 from ..values.numbers import Values
 from .counters import comes_in_blocks, is_counter, is_counter_name, is_identifier, numbers_rows, repeats_the_date
@@ -15,7 +17,7 @@ from .ordering import clashes_among, is_steady, runs_one_way, slots_of, spread_o
 from .parsing import parse_columns
 from .parts import find_parts, has_nights, likely_parts
 from .symbols import Symbols, find_symbols, is_key_name
-from .timeline import find_timeline, note_untimed_rows
+from .timeline import find_timeline, is_step_name, note_untimed_rows
 
 
 class Role(Enum):
@@ -65,9 +67,7 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     free = {i: _role(table, i, numbers.get(i), dated, one_way, steady) for i in others}
     keys = None
     if times is not None:
-        candidates = _may_be_keys(
-            table, free, numbers, times, has_parts=parts is not None, want_parts=options.by != NONE
-        )
+        candidates = _may_be_keys(table, free, numbers, times, options.by)
         keys = find_symbols(table, candidates, numbers, slots_of(times, parts), journal)
     if keys:
         # In a long table a column moves from series to series, so only its name can tell that it counts.
@@ -86,7 +86,11 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
                 journal.note(f"Ordered the rows by {table.called(parts.columns)} first, and by time within each.")
         free |= dict.fromkeys(_fixed_within(parts or next(iter(likely), None), free, numbers), Role.COUNTER)
     keep_all = options.field == ALL or Role.VALUE not in free.values()
-    free |= {i: Role.VALUE for i in free if free[i] is Role.COUNTER and (keep_all or table.titles[i] == options.field)}
+    free |= {
+        i: Role.VALUE
+        for i in free
+        if free[i] is Role.COUNTER and (keep_all or _is_wanted(table, i, numbers[i], options))
+    }
     values = {i: numbers[i] for i, role in free.items() if role is Role.VALUE}
     if times is not None and keys is None and repeats:
         expendable = options.time_column is None and bool(likely or not dated)
@@ -110,24 +114,25 @@ def _role(table: Columns, position: int, values: Values | None, dated: bool, one
     return Role.COUNTER if is_counter(name, values, dated=dated and one_way, steady=steady) else Role.VALUE
 
 
+def _is_wanted(table: Columns, position: int, values: Values, options: ReadOptions) -> bool:
+    """Whether the user asks for a counter by name, or says that what looks like steps in time is a series."""
+    name = table.titles[position]
+    no_time = options.time_column == NONE and is_step_name(name) and not turns(values) and not is_unix_clock(values)
+    return name == options.field or no_time
+
+
 def _may_be_keys(
-    table: Columns,
-    roles: dict[int, Role],
-    numbers: dict[int, Values],
-    times: pd.Index,
-    *,
-    has_parts: bool,
-    want_parts: bool,
+    table: Columns, roles: dict[int, Role], numbers: dict[int, Values], times: pd.Index, by: str | None
 ) -> list[int]:
     """Beeps and seasons never name series. Beside several measurements, nor do subjects or a count within a packet."""
     yearly = isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in roles.values() and times.is_year_start.all()
     names = {i: table.labels[i].name for i, role in roles.items() if not (yearly and role is Role.DATE_PART)}
     names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in numbers)}
-    if times.is_unique or not want_parts or list(roles.values()).count(Role.VALUE) < 2:
+    if times.is_unique or by == NONE or list(roles.values()).count(Role.VALUE) < 2:
         return list(names)
     people = [i for i, name in names.items() if is_part_name(name)]
     brisk = isinstance(times, pd.DatetimeIndex) and times.max() - times.min() < pd.Timedelta(seconds=len(times))
-    counting = [i for i in names if i in numbers and (has_parts or people or brisk)]
+    counting = [i for i in names if i in numbers and (by is not None or people or brisk)]
     return [i for i in names if i not in people and (i not in counting or is_key_name(names[i]))]
 
 

@@ -1,6 +1,9 @@
 """Find the column or columns that say when each row is."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -13,10 +16,11 @@ from ..formats.columns import Columns
 from ..options import NONE, ReadOptions
 from ..values.cells import CLOCK, as_text, matches, texts
 from ..values.coded import after, coded_dates, is_unix_clock
-from ..values.dates import parse_dates
+from ..values.dates import parse_dates, turns
 from ..values.days import YEAR
 from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_part_name, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
+from .counters import is_identifier
 
 _STEP_NAMES = {"t", "step", "timestep", "timepoint", "sample", "frame", "tick", "day", "week"}
 # Columns that count through the year, and the days in each of their steps.
@@ -44,30 +48,36 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
             f"There is no column {quoted(wanted)}. Set time_column to none or to one of {listed(names, 8)}."
         )
     if wanted is not None:
-        candidates = [names.index(wanted)]
+        candidates: Iterable[int] = [names.index(wanted)]
     else:
         named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
         named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
         named.sort(key=lambda i: is_part_name(table.keys[i]))  # Beside a time, an epoch is a trial.
         ranked = sorted(dates, key=lambda i: (_is_clock(table, i), not _varies(table, i), i not in named))
-        candidates = [*(i for i in ranked if not _is_clock(table, i)), *named, 0, *dates]
+        outer = sorted({*range(len(names))[1:3], len(names) - 1})
+        candidates = chain(
+            (i for i in ranked if not _is_clock(table, i)), named, [0], dates, filter(partial(_is_unix, table), outer)
+        )
     for position in candidates:
         if position in dates:
             return _from_text(table, position, options.day_first, journal)
         timeline = _from_parts(table, position, journal) or _from_numbers(table, position, options, journal)
         if timeline is not None:
             return timeline
-    if wanted is None and _is_unix_clock(table, last := len(names) - 1):
-        return _from_numbers(table, last, options, journal)
     if wanted is not None:
         raise DataError(
-            f"Column {quoted(wanted)} holds {quoted(table.sample(candidates[0], 1)[0].as_py())}, which is "
+            f"Column {quoted(wanted)} holds {quoted(table.sample(position, 1)[0].as_py())}, which is "
             "not a date or a number. Write dates as 2020-01-31, or set time_column to another column or none."
         )
     return None
 
 
-def _is_unix_clock(table: Columns, position: int) -> bool:
+def is_step_name(name: str) -> bool:
+    """Whether plain numbers under a name can be the time."""
+    return is_time_name(name) or key_of(name) in _STEP_NAMES
+
+
+def _is_unix(table: Columns, position: int) -> bool:
     return bool(matches(table.sample(position, 5), r"^\d{9}|e\+").all()) and is_unix_clock(_numbers(table, position))
 
 
@@ -128,10 +138,11 @@ def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | N
         if (column := next((i for i in named if _can_be(part, table, i)), None)) is None:
             break
         found[part] = column
-    if not any(table.keys) and len(table.keys) > 2 and _can_be("year", table, 0):
-        # With no header, a year is followed by its month if that counts round and round.
+    if not found and len(table.keys) > 2 and not is_identifier(table.labels[0].name) and _can_be("year", table, 0):
+        # Whatever their names, a year is followed by its month if that counts round and round.
         steps = np.diff(_numbers(table, 1))
-        found = {"year": 0, "month": 1} if (steps == -11).any() and np.isin(steps, (1, -11)).all() else {}
+        counts_round = (steps == -11).any() and np.isin(steps, (1, -11)).all()
+        found = {"year": 0, "month": 1} if counts_round and (not table.keys[0] or _numbers(table, 0)[0] > 99) else {}
     if list(found) == ["year"]:
         quarters = [i for i, key in enumerate(table.keys) if key in (*QUARTERS, "period")]
         found.update(("quarter", i) for i in quarters if _can_be("quarter", table, i))
@@ -145,10 +156,9 @@ def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | N
         words += texts(["1"])
     elif "quarter" in found:
         words.append(pc.replace_substring_regex(cells["quarter"], "^[Qq]?0?([1-4])$", r"q\1"))
-    words[0] = pc.replace_substring_regex(
-        pc.replace_substring_regex(words[0], "^([5-9].)$", r"19\1"), "^(..)$", r"20\1"
-    )
-    times = parse_dates(pc.binary_join_element_wise(*words, _HYPHEN), None, journal)
+    years = pc.fill_null_forward(pc.if_else(pc.equal(words[0], ""), None, words[0]))  # As under a merged cell.
+    words[0] = pc.replace_substring_regex(pc.replace_substring_regex(years, "^([5-9].)$", r"19\1"), "^(..)$", r"20\1")
+    times = parse_dates(as_text(pc.binary_join_element_wise(*words, _HYPHEN)), None, journal)
     if "count" in found:
         times = after(times, (_numbers(table, found["count"]) - 1) * _WITHIN_YEAR[table.keys[found["count"]]] * 86400)
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
@@ -162,7 +172,9 @@ def _can_be(part: str, table: Columns, position: int) -> bool:
     """Short names are common: "min" may be a minimum, and "mm" the rain."""
     spellings = {"year": rf"{YEAR}|\d\d", "month": r"m?(0?\d|1[0-2])|[^\dq]{3,}", "quarter": "q?0?[1-4]"}
     pattern = (spellings | {"second": r"\d\d?(\.\d+)?", "count": r"[0-3]?\d?\d"}).get(part, r"\d\d?")
-    return bool(matches(table.sample(position, 25), rf"(?i)^({pattern})([.,]0+)?$").mean() > 0.8)
+    sample = table.sample(position, 400)
+    written = matches(sample, "." if part == "year" else "").sum()
+    return bool(matches(sample, rf"(?i)^({pattern})([.,]0+)?$").sum() > 0.8 * written)
 
 
 def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: Journal) -> Timeline | None:
@@ -172,19 +184,18 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
     if len(known) < max(2, len(values) / 2):
         return None
     asked = options.time_column is not None
-    steps = np.diff(known)
-    turns = min((steps > 0).sum(), (steps < 0).sum())
+    back = turns(known)
     # T may be a temperature, so it has to rise on nearly every row.
-    recounts = key_of(name) in ("t", "step", "timestep") and (steps > 0).mean() > 0.9
-    if not (asked or is_time_name(name) or turns == 0 or recounts):
+    recounts = key_of(name) in ("t", "step", "timestep") and (np.diff(known) > 0).mean() > 0.9
+    if not (asked or is_time_name(name) or not back or recounts):
         return None
-    orderly = turns <= len(known) / 4
+    orderly = back <= len(known) / 4
     if coded := coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):
         journal.note(f"Read the numbers in {quoted(name) if name else table.titles[position]} as {coded[1]}.")
         return _with_hours(table, Timeline(pd.DatetimeIndex(coded[0]), [position]), journal)
     # A long table starts again with every series.
     repeats = len(np.unique(known)) <= len(known) / 2 and orderly
-    if asked or ((is_time_name(name) or key_of(name) in _STEP_NAMES) and name != options.by and (not turns or repeats)):
+    if asked or (is_step_name(name) and name != options.by and (not back or repeats)):
         return Timeline(pd.Index(np.where(np.isfinite(values), values, np.nan)), [position])
     return None
 

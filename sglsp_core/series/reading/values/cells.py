@@ -56,7 +56,7 @@ CLOCK = (
 )
 BEFORE_CLOCK = r"(?:[t_]|,? +)"
 
-FLAG = r"(?: [bcdefnprsuz]{1,3}|[ep]| ?\([a-zA-Z]{1,3}\)| ?\*{1,3})"
+FLAG = r"(?: [bcdefnprsuxz]{1,3}|[ep]| ?[(\[][a-zA-Z]{1,3}[)\]]| ?[*†‡]{1,3})"
 """What statistical offices put after a number, as in "6.5 e" for an estimate."""
 
 _ANY_NUMBER = _number("|".join(_DIGITS.values())).removesuffix("$") + FLAG + "?$"
@@ -83,7 +83,7 @@ def matches(cells: Cells, pattern: str) -> Mask:
 
 def trimmed(cells: Cells) -> Cells:
     """Cells without the spaces round them, visible or not."""
-    return pc.utf8_trim(cells, " \t\r\n\xa0\u3000\u200b\ufeff")
+    return pc.utf8_trim(cells, " \0\t\r\n\xa0\u3000\u200b\ufeff")
 
 
 def plain(cells: Cells) -> Cells:

@@ -1,7 +1,6 @@
 """Read a column of dates, deciding day against month from the whole of it."""
 
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
@@ -18,14 +17,6 @@ Times = NDArray[np.datetime64]
 _STAMP = rf"(?s)^(?P<day>.*?)(?:{BEFORE_CLOCK}{CLOCK})?$"
 _ZONES = {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
 _ORDER_NAMES = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
-
-
-@dataclass(frozen=True)
-class _Fit:
-    """How well one reading of the days behaves as a calendar. Less is better."""
-
-    turns: int
-    unevenness: float
 
 
 def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times:
@@ -95,11 +86,11 @@ def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | Non
 
 def _most_orderly(readings: dict[str, Times]) -> list[str]:
     """The orders that no other clearly beats: first on running one way, then on even spacing."""
-    fits = {order: _fit(days[~np.isnat(days)].astype(np.int64)) for order, days in readings.items()}
-    fewest = min(fit.turns for fit in fits.values())
-    fits = {order: fit for order, fit in fits.items() if fit.turns <= 2 * fewest}
-    evenest = min(fit.unevenness for fit in fits.values())
-    best = [order for order, fit in fits.items() if fit.unevenness <= 2 * evenest]
+    days = {order: times[~np.isnat(times)].astype(np.int64) for order, times in readings.items()}
+    best = list(days)
+    for fault in (turns, _unevenness):
+        faults = {order: fault(days[order]) for order in best}
+        best = [order for order in best if faults[order] <= 2 * min(faults.values())]
     # Two-digit years come first so seldom that this reading has to win outright.
     return [order for order in best if order != "ymd"] or best
 
@@ -114,12 +105,14 @@ def _likelier(readings: dict[str, Times], example: str) -> str:
     return min(monthly or readings, key=lambda order: int(np.ptp(readings[order].astype(np.int64))))
 
 
-def _fit(days: NDArray[np.int64]) -> _Fit:
-    moves = np.diff(days)
+def turns(values: np.ndarray) -> int:
+    """How many steps go against the main direction."""
+    return min(np.count_nonzero(values[1:] > values[:-1]), np.count_nonzero(values[1:] < values[:-1]))
+
+
+def _unevenness(days: NDArray[np.int64]) -> float:
     steps = np.diff(np.unique(days))
-    # A weekend is not unevenness.
-    unevenness = max(steps.max() / max(np.median(steps), 4), 1) if len(steps) else 1
-    return _Fit(int(min((moves > 0).sum(), (moves < 0).sum())), float(unevenness))
+    return float(max(steps.max() / max(np.median(steps), 4), 1)) if len(steps) else 1  # A weekend is not uneven.
 
 
 def _number(cells: Cells) -> NDArray[np.float64]:

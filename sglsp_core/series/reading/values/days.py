@@ -7,6 +7,7 @@ import unicodedata
 from .names import key_of
 
 YEAR = r"(?:1[6-9]|2[01])\d\d"
+QUARTER = r"\d{4}[-_/.: ]?[qtk]\d\d?|(?:q\d[-_/ ]?|t\d[- ])\d{4}|q\d(?: '?|')\d\d|\dq ?(?:\d\d|\d{4})|\d\d[: ]?q\d"
 ORDERS = ("mdy", "dmy", "ymd")
 """The orders in which 01/02/03 can be meant."""
 
@@ -34,10 +35,10 @@ _WEEKDAY = rf"(?:{_LETTER}+\.?,? )?"
 
 DAY_PATTERN = "|".join(
     (
-        r"\d{4}(?:[-/.] ?\d\d?[-/.] ?\d\d?\.?|[-/]\d\d?|[- :]?[qmw]\d\d?)",
+        r"\d{4}(?:[-/.] ?\d\d?[-/.] ?\d\d?\.?|[-/]\d\d?|[- :]?[mw]\d\d?)",
         r"\d{4}[^\x00-\x7f]+ ?\d\d?[^\x00-\x7f]+(?: ?\d\d?[^\x00-\x7f]+)?",
         rf"{_WEEKDAY}\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}",
-        r"(?:\d\d?[-/]|q[1-4][- /]?)\d{4}",
+        rf"\d\d?[-/]\d{{4}}|{QUARTER}",
         rf"{_WEEKDAY}{_DAY}[-/ ]?(?:de )?{_MONTH}[-/, ]*(?:de )?{_YEAR}",
         rf"{_WEEKDAY}{_MONTH}(?:[-/ ]?{_DAY}[-/, ]+{_YEAR}|[-/, ]*\d{{4}}|[-/']\d\d)",
         rf"\d{{4}}[-/ ]{_MONTH}(?:[-/ ]\d\d?)?",
@@ -64,13 +65,13 @@ def read_day(text: str, order: str) -> dt.date | None:
         if len(numbers) == 3:
             parts = dict(zip(_order_of(numbers, order), numbers, strict=True))
             return dt.date(_year(parts["y"]), int(parts["m"]), int(parts["d"]))
-        year, *rest = numbers if numbers and len(numbers[0]) == 4 else numbers[::-1]
+        *rest, year = sorted(numbers, key=len)  # The longest number, or else the last.
         if months:  # The last one, since "mardi" and "martes" begin like March.
             return dt.date(_year(year), months[-1], int(rest[0]) if rest else 1)
         (part,) = map(int, rest)
         if words == ["w"]:
             return dt.date.fromisocalendar(_year(year), part, 1)
-        return dt.date(_year(year), 3 * part - 2 if words == ["q"] else part, 1)
+        return dt.date(_year(year), 3 * part - 2 if words in (["q"], ["t"], ["k"]) else part, 1)
     except (ValueError, OverflowError):
         return None
 

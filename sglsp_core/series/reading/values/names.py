@@ -29,9 +29,9 @@ _PART_NAME = re.compile(
 # Each role with its spellings, as `key_of` writes them. The first three are prices, best first.
 _ROLES = {
     "adjusted": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice adjustedprice",
-    "close": "close closelast closeprice closingprice closing pxlast schluss schlusskurs cierre cloture "
-    "fechamento chiusura zamkniecie 收盘 收盘价 收盤價 終値 종가",
-    "price": "last lastprice price prc altprc dlyprc mthprc settle nav zuletzt kurs ultimo dernier цена",
+    "close": "close closelast closeprice closingprice closing pxlast prc dlyprc mthprc schluss schlusskurs "
+    "cierre cloture fechamento chiusura zamkniecie 收盘 收盘价 收盤價 終値 종가",
+    "price": "last lastprice price altprc settle nav zuletzt kurs ultimo dernier цена",
     "open": "open openprice adjopen pxopen eroffnung eroffn erster apertura abertura ouverture ouv otwarcie "
     "откр 开盘 开盘价 開盤價 始値 시가",
     "high": "high highprice adjhigh pxhigh hoch maximo maxima massimo plushaut najwyzszy макс 最高 最高价 "

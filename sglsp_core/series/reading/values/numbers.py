@@ -69,7 +69,7 @@ def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Jou
     seen = "," if "," in example else "."
     within, beside = _whole_neighbours(columns)
     if seen == ".":
-        nearer = separator == "\t" and beside > 1000**0.5 * abs(parse_numbers(texts([example]), ".").values[0])
+        nearer = separator in ("\t", "|") and beside > 1000**0.5 * abs(parse_numbers(texts([example]), ".").values[0])
         mark = "," if within or nearer or (beside and separator == ";") else "."
     else:
         mark = "," if separator == ";" and not within else "."
@@ -96,6 +96,18 @@ def _whole_neighbours(columns: Sequence[Cells]) -> tuple[bool, float]:
             if (np.diff(values) < 0).mean() > 0.1:  # Row numbers and counters tell nothing.
                 beside = max(beside, float(np.nanmedian(values)))
     return False, beside
+
+
+def as_thousands(values: Values) -> Values | None:
+    """The whole numbers meant, if these are like 2.417 and 315 with nothing between, as a spreadsheet leaves them."""
+    sizes = np.abs(values)
+    if not (100 <= (top := np.fmax.reduce(sizes)) < 1000 and 1 <= np.fmin.reduce(sizes) < top / 20):
+        return None
+    small = sizes < sizes[sizes >= 100].min() / 10
+    marked, whole = 1000 * sizes[small], sizes[~small & ~np.isnan(sizes)]
+    three_places = np.allclose(marked, marked.round(), rtol=1e-12) and (marked.round() % 10).any()
+    varied = len(np.unique(whole)) > 1 and not (whole % 1).any()  # One value alone may be a code for missing.
+    return np.where(small, np.round(1000 * values), values) if three_places and varied else None
 
 
 def parse_numbers(cells: Cells, decimal: str) -> Parsed:
@@ -125,7 +137,7 @@ def _bare(cells: Cells, decimal: str) -> Values:
 def _dressed(cells: Cells, decimal: str) -> Parsed:
     """Numbers among text, or with currencies, thousands marks, flags and the like."""
     shapes, shape = shapes_of(cells)
-    unflagged = pc.replace_substring_regex(shapes, rf"([\d%])(?:{FLAG}| [a-zA-Z]{{1,3}})$", r"\1")
+    unflagged = pc.replace_substring_regex(shapes, rf"([\d%])(?:{FLAG}| [a-zA-Z]{{1,3}}|[brEPR])$", r"\1")
     flagged = ~matches(shapes, NUMBER[decimal]) & matches(unflagged, NUMBER[decimal]) & ~matches(shapes, _SIZE_WORD)
     spelled = pc.if_else(flagged, unflagged, shapes)
     fits = matches(spelled, NUMBER[decimal])
