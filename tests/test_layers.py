@@ -1,6 +1,7 @@
 """Imports point one way, at every level of the package."""
 
 import ast
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
@@ -30,13 +31,16 @@ def dotted(path):
     return ".".join(path.relative_to(APP_FOLDER).with_suffix("").parts)
 
 
+@cache
 def imports(path):
+    found = []
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
+            found += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             module = resolve_name("." * node.level + (node.module or ""), dotted(path.parent))
-            yield from (f"{module}.{alias.name}" for alias in node.names)
+            found += [f"{module}.{alias.name}" for alias in node.names]
+    return found
 
 
 def uses(folder):
@@ -60,6 +64,14 @@ def test_imports_within_a_folder_point_one_way(folder):
     rank = {name: order.index(name) if name in order else len(order) for name in siblings if folder / name in FOLDERS}
     backwards = [(user, used) for user in rank for used in siblings[user] if rank.get(used, -1) >= rank[user]]
     assert not backwards
+
+
+def test_no_module_imports_from_the_top_of_the_package():
+    layers = ORDER["sglsp_core"].split()
+    assert {folder.name for folder in FOLDERS if folder.parent == PACKAGE} == set(layers)
+    assert all(path.parent in FOLDERS for path in PACKAGE.rglob("*.py"))
+    own = [(dotted(path), name.split(".")) for path in PACKAGE.glob("*/**/*.py") for name in imports(path)]
+    assert not [user for user, (top, *rest) in own if top == PACKAGE.name and not (rest and rest[0] in layers)]
 
 
 @pytest.mark.parametrize("library", BARRED)
