@@ -1,4 +1,4 @@
-"""Study: the paper's Figure 1, measured again."""
+"""Study: the paper's Figure 1, measured again, and on a model that is no VAR."""
 
 import streamlit as st
 

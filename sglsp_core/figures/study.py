@@ -13,17 +13,16 @@ MEASURES = {
     "seconds": "Seconds",
     "error": "Frobenius error",
 }
-_BLIND = ("sglsp-bic", "default")
 
 
 def study_plot(summary: pd.DataFrame, measure: str, height: int = 440) -> go.Figure:
     """F1 has its standard error, and the error has Theorem 1's rate. Dashed approaches never see the truth."""
     lines = []
-    for style, (approach, label) in enumerate(APPROACHES.items()):
-        rows = summary[summary["approach"] == approach].dropna(subset=measure)
+    for style, (name, approach) in enumerate(APPROACHES.items()):
+        rows = summary[summary["approach"] == name].dropna(subset=measure)
         if len(rows):
             error = rows["f1_se"].fillna(0) if measure == "f1" else None
-            lines.append(Curve(label, rows["n"], rows[measure], style, error, dashed=approach in _BLIND))
+            lines.append(Curve(approach.label, rows["n"], rows[measure], style, error, dashed=not approach.tuned))
     if measure == "error":
         # The theorem gives the rate but no useful constant, so it is pinned to SGLSP's first point.
         rows = summary[summary["approach"] == "sglsp"]

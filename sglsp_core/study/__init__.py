@@ -1,1 +1,1 @@
-"""The Monte Carlo comparison of methods on the paper's VAR model."""
+"""The Monte Carlo comparison of methods on simulated series with a known graph."""

@@ -1,7 +1,8 @@
 """Run the trials of a study on this machine's cores or on a Dask cluster, saving each as it finishes."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from ..common.errors import DataError, require_whole
@@ -9,11 +10,11 @@ from ..common.progress import Progress, silent
 from ..estimate.spectrum import fewest_rows
 from ..series.simulation import MAX_VALUES
 from . import store
+from .cluster import Task, Work, on_cluster
 from .design import PAPER_SIZES, Design, Trial
 from .store import Results
 from .trial import run_trial
 
-_CONNECT_SECONDS = 10
 _MOST_RUNS = 100_000
 
 
@@ -32,7 +33,7 @@ class Study:
         for n in self.sizes:
             require_whole("A size", n, fewest_rows(self.design.bands), MAX_VALUES // self.design.series)
 
-    def tasks(self) -> list[tuple[int, int]]:
+    def tasks(self) -> list[Task]:
         """(n, run), run by run, so that a study that is cut short has every size."""
         return [(n, run) for run in range(self.runs) for n in sorted(set(self.sizes))]
 
@@ -47,17 +48,23 @@ def run_to_file(
     """Run the trials that ``path`` lacks, and return the study's trials. ``jobs=None`` uses every core."""
     workers = -1 if jobs is None else require_whole("jobs", jobs, 1)
     tasks = study.tasks()
-    finished = {(trial.n, trial.run): trial for trial in store.resume(path, study.design).trials}
+    stored = store.resume(path, study.design)
+    finished = {(trial.n, trial.run): trial for trial in stored.trials}
     missing = [task for task in tasks if task not in finished]
-    progress(1 - len(missing) / len(tasks), f"{len(tasks) - len(missing)} of {len(tasks)} trials")
+    done = len(tasks) - len(missing)
+
+    def report(message: str = "") -> None:
+        progress(done / len(tasks), message or f"{done} of {len(tasks)} trials")
+
+    report()
     if missing:
-        design = study.design
-        trials = _on_cluster(design, missing, scheduler) if scheduler else _on_cores(design, missing, workers)
-        for count, trial in enumerate(trials, len(tasks) - len(missing) + 1):
+        work = partial(run_trial, study.design, approaches=stored.approaches)
+        for trial in on_cluster(work, missing, scheduler, report) if scheduler else _on_cores(work, missing, workers):
             store.append(path, trial)
             finished[trial.n, trial.run] = trial
-            progress(count / len(tasks), f"{count} of {len(tasks)} trials")
-    return Results(study.design, tuple(finished[task] for task in sorted(tasks)))
+            done += 1
+            report()
+    return replace(stored, trials=tuple(finished[task] for task in sorted(tasks)))
 
 
 def run_in_memory(study: Study, progress: Progress = silent) -> Results:
@@ -72,27 +79,9 @@ def _steady(progress: Progress, share: float, label: str) -> Progress:
     return lambda fraction, message: progress(share, label)
 
 
-def _on_cores(design: Design, tasks: list[tuple[int, int]], workers: int) -> Iterable[Trial]:
+def _on_cores(work: Work, tasks: list[Task], workers: int) -> Iterable[Trial]:
     from joblib import Parallel, delayed
 
     # One task a batch, or a kill would lose the finished trials that wait for the rest of theirs.
     pool = Parallel(n_jobs=workers, batch_size=1, return_as="generator_unordered")
-    yield from pool(delayed(run_trial)(design, n, run) for n, run in tasks)
-
-
-def _on_cluster(design: Design, tasks: list[tuple[int, int]], scheduler: str) -> Iterator[Trial]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise DataError('--scheduler needs Dask. Install it with: pip install "dask[distributed]"') from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError):
-        raise DataError(
-            f"No Dask scheduler answered at {scheduler}. Start one with `dask scheduler`, and give the address "
-            "that it prints."
-        ) from None
-    with client:
-        futures = [client.submit(run_trial, design, n, run, pure=False) for n, run in tasks]
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
+    yield from pool(delayed(work)(*task) for task in tasks)

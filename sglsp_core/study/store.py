@@ -8,23 +8,29 @@ from typing import Any
 
 from ..common.errors import DataError
 from ..common.files import DATA_FOLDER, write_atomically
-from .design import APPROACHES, Design, Outcome, Trial
+from .design import APPROACHES, FIRST_APPROACHES, Approaches, Design, Outcome, Trial
 
 FORMAT = "sglsp-study"
-VERSION = 1
-SHIPPED = {
-    "raw": DATA_FOLDER / "study" / "raw.jsonl",
-    "standardised": DATA_FOLDER / "study" / "standardised.jsonl",
-}
+VERSION = 2
+SHIPPED = {name: DATA_FOLDER / "study" / f"{name}.jsonl" for name in ("raw", "standardised", "two-sided")}
 
 
 @dataclass(frozen=True)
 class Results:
     design: Design
     trials: tuple[Trial, ...]
+    version: int = VERSION
+    """A study goes on in the version in which it began, so that every approach sees the same draws."""
+
+    @property
+    def approaches(self) -> Approaches:
+        return FIRST_APPROACHES if self.version == 1 else APPROACHES
 
     def to_bytes(self) -> bytes:
-        header = {"format": FORMAT, "version": VERSION, "design": asdict(self.design)}
+        design = asdict(self.design)
+        if self.version == 1:
+            del design["model"]
+        header = {"format": FORMAT, "version": self.version, "design": design}
         return b"".join(_line(record) for record in [header, *map(asdict, self.trials)])
 
 
@@ -35,7 +41,7 @@ def load(path: Path) -> Results:
 def parse(content: bytes, path: str) -> Results:
     """Read every finished trial. A last line that a kill cut short is no finished trial."""
     header, *lines = content.split(b"\n")
-    design = _design(path, header)
+    design, version = _header(path, header)
     trials = {}
     for number, line in enumerate(lines, 2):
         try:
@@ -44,7 +50,7 @@ def parse(content: bytes, path: str) -> Results:
         except (ValueError, TypeError, KeyError):
             if line.strip() and number <= len(lines):
                 raise DataError(f"Line {number} of {path} is damaged. Delete it, and that run is redone.") from None
-    return Results(design, tuple(trials[key] for key in sorted(trials)))
+    return Results(design, tuple(trials[key] for key in sorted(trials)), version)
 
 
 def resume(path: Path, design: Design) -> Results:
@@ -52,7 +58,11 @@ def resume(path: Path, design: Design) -> Results:
     results = load(path) if path.exists() and path.stat().st_size else Results(design, ())
     if results.design != design:
         stored, wanted = asdict(results.design), asdict(design)
-        differences = ", ".join(f"{name} = {stored[name]}" for name in stored if stored[name] != wanted[name])
+        differing = ["model"] if results.design.model != design.model else stored
+        if design.model == results.design.model == "two-sided":
+            stored["series"], wanted["series"] = results.design.series, design.series
+            differing = [name for name in stored if name != "cluster_size"]
+        differences = ", ".join(f"{name} = {stored[name]}" for name in differing if stored[name] != wanted[name])
         raise DataError(
             f"{path} holds results from other settings ({differences}), which must not be mixed. Repeat those "
             "settings, or choose another file with --out."
@@ -84,11 +94,11 @@ def _trial(record: dict[str, Any]) -> Trial:
     return trial
 
 
-def _design(path: str, line: bytes) -> Design:
+def _header(path: str, line: bytes) -> tuple[Design, int]:
     try:
         header = json.loads(line)
         if header["format"] == FORMAT and header["version"] <= VERSION:
-            return Design(**header["design"])
+            return Design(**header["design"]), header["version"]
         newer = header["format"] == FORMAT
     except (ValueError, TypeError, KeyError):
         newer = False

@@ -1,18 +1,22 @@
+import io
 import os
 import signal
 import subprocess
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import LocalCluster
 
 import sglsp_core as sg
+from sglsp_core.cli import main
 from sglsp_core.common.files import APP_FOLDER
-from sglsp_core.series.simulation import draw_model
-from sglsp_core.study import running, store
+from sglsp_core.series.simulation import draw_model, draw_two_sided
+from sglsp_core.study import cluster, running, store
 from sglsp_core.study.design import APPROACHES, PAPER_SIZES, Design
 from sglsp_core.study.running import Study, run_in_memory, run_to_file
 from sglsp_core.study.summary import summarise
@@ -20,6 +24,8 @@ from sglsp_core.study.trial import run_trial
 
 DESIGN = Design(clusters=2, cluster_size=5)
 STUDY = Study(DESIGN, (64, 128), 2)
+RELEASED = Path(__file__).with_name("version_1.jsonl")
+"""Written by release 1.0.0: sglsp study --runs 2 --sizes 128 --clusters 2"""
 
 VERSION_1 = (
     '{"format":"sglsp-study","version":1,"design":{"standardize":true,"seed":3,"clusters":2,"cluster_size":5,'
@@ -53,6 +59,7 @@ def test_the_best_setting_is_as_good_as_a_full_scan_and_its_error_is_right():
         ]
         assert outcomes[method].f1 >= round(max(scan), 4) and not outcomes[method].at_end
     assert outcomes["default"].edges == len(sg.fit(values).edges)
+    assert outcomes["var"].f1 == round(sg.compare(sg.fit(values, "var"), model.truth()).f1, 4)
     true = model.inverse_spectrum((31 * np.arange(4) + 16) / 256)
     assert outcomes["sglsp-bic"].error == pytest.approx(
         np.linalg.norm(sg.fit(values, lam="bic", **paper).precision - true), abs=1e-3
@@ -66,10 +73,63 @@ def test_the_summary_has_means_and_standard_errors(results):
     assert (row["f1"], row["f1_se"]) == pytest.approx((np.mean(scores), abs(scores[0] - scores[1]) / 2))
 
 
-def test_a_dask_cluster_gives_the_same_numbers(results, tmp_path):
-    with LocalCluster(n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster:
-        found = run_to_file(STUDY, tmp_path / "study.jsonl", scheduler=cluster.scheduler_address)
+def local_cluster(workers):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=2,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+    )
+
+
+def test_a_dask_cluster_says_that_it_has_no_workers_and_with_one_gives_the_same_numbers(results, tmp_path):
+    messages = []
+    with local_cluster(0) as local:
+
+        def progress(fraction, message):
+            messages.append(message)
+            if "no workers" in message:
+                local.scale(1)
+
+        found = run_to_file(STUDY, tmp_path / "study.jsonl", scheduler=local.scheduler_address, progress=progress)
+    assert "no workers" in messages[1] and messages[-1] == "4 of 4 trials"
     assert timeless(found.trials) == timeless(results.trials)
+
+
+def test_a_scheduler_that_stays_without_workers_ends_the_command_with_a_remedy(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 1.5)
+    with local_cluster(0) as local:
+        address = local.scheduler_address
+        assert main(["study", "--runs", "1", "--scheduler", address, "--out", str(tmp_path / "study.jsonl")]) == 2
+    said = capsys.readouterr().err
+    assert "The scheduler has no workers" in said and f"dask worker {address}" in said
+
+
+def test_a_trial_that_fails_on_a_worker_is_explained():
+    with local_cluster(1) as local, pytest.raises(sg.DataError, match=r"ZeroDivisionError.* this release"):
+        list(cluster.on_cluster(divmod, [(1, 0)], local.scheduler_address, print))
+
+
+def test_the_two_sided_model_is_studied_from_the_command_line(tmp_path, capsys):
+    command = f"study --model two-sided --runs 1 --sizes 256 --jobs 1 --out {tmp_path / 'study.jsonl'}".split()
+    assert main([*command, "--series", "8"]) == 0
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="approach")
+    rng = np.random.default_rng([0, 0])
+    model = draw_two_sided(8, rng)
+    values = model.sample(256, rng)
+    assert list(table.index) == list(APPROACHES)
+    for approach, method in (("default", "sglsp"), ("var", "var")):
+        assert table["f1"][approach] == pytest.approx(sg.compare(sg.fit(values, method), model.truth()).f1, abs=1e-3)
+    for more, message in [
+        ("--series 9", "(series = 8)"),
+        ("--model var", "(model = two-sided)"),
+        ("--clusters 2", "has no clusters"),
+        ("--model var --series 8", "--series is for"),
+        ("--series 1", "series is 1"),
+    ]:
+        assert main([*command, *more.split()]) == 2 and message in capsys.readouterr().err
 
 
 def test_killed_and_started_again_it_loses_and_repeats_nothing(results, tmp_path):
@@ -115,7 +175,7 @@ def test_finished_trials_are_not_run_again(results, tmp_path, monkeypatch):
     ("content", "message"),
     [
         (VERSION_1, r"other settings \(standardize = True, seed = 3\)"),
-        (VERSION_1.replace('"version":1', '"version":2'), "newer release"),
+        (VERSION_1.replace('"version":1', '"version":3'), "newer release"),
         (VERSION_1.replace('"n":64', "n"), "Line 2 .* is damaged"),
         (VERSION_1.replace('"f1":0.6', '"f1":"good"'), "Line 2 .* is damaged"),
         (VERSION_1.replace('"iid"', '"other"'), "Line 2 .* is damaged"),
@@ -131,7 +191,18 @@ def test_a_file_that_does_not_belong_is_refused_and_left_alone(tmp_path, content
 
 
 def test_version_1_opens_whole():
-    assert store.parse(VERSION_1.encode(), "old").to_bytes().decode() == VERSION_1
+    assert store.load(RELEASED).to_bytes() == RELEASED.read_bytes()
+
+
+def test_version_1_resumes_as_release_1_would_have(tmp_path, capsys):
+    header, first, _ = RELEASED.read_bytes().splitlines(keepends=True)
+    path = tmp_path / "study.jsonl"
+    path.write_bytes(header + first)
+    assert main(f"study --runs 2 --sizes 128 --clusters 2 --jobs 1 --out {path}".split()) == 0
+    assert "without the VAR" in capsys.readouterr().err
+    assert path.read_bytes().startswith(header + first) and path.read_bytes().count(b"\n") == 3
+    resumed, released = (summarise(store.load(file)).set_index("approach")["f1"] for file in (path, RELEASED))
+    assert resumed.to_dict() == pytest.approx(released.to_dict(), abs=0.01)
 
 
 @pytest.mark.parametrize(("name", "runs"), [("raw", 100), ("standardised", 30)])

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from ...common.errors import DataError
+from ...common.wording import counted, listed
 from ...export.files import table_csv
 from ...figures.study import MEASURES, study_plot
 from ...study import store
-from ...study.design import APPROACHES, PAPER_SIZES, Design
+from ...study.design import APPROACHES, MODELS, PAPER_SIZES, Design
 from ...study.running import Study, run_in_memory
 from ...study.store import Results
 from ...study.summary import summarise
@@ -18,7 +20,12 @@ from ..shell.choices.studying import STUDY
 from ..shell.work import CACHE, working
 
 _OWN = "own study"
-_MOST_RUNS, _MOST_CLUSTERS = 10, 16
+_MOST_RUNS, _MOST_SERIES = 10, 128
+_CLUSTER_SIZE = 8
+_ABOUT_MODELS = {
+    "var": "These series follow a sparse VAR, which flatters the VAR method. The two-sided model is the other side.",
+    "two-sided": "Each of these series leans on its neighbours' past and future alike, so no short VAR describes them.",
+}
 _SECOND_MEASURES = {name: MEASURES[name] for name in ("error", "precision", "recall", "seconds")}
 
 
@@ -33,6 +40,7 @@ def chosen_results() -> Results | None:
 
 def show(results: Results) -> None:
     summary, design = summarise(results), results.design
+    st.markdown(f"{_verdict(summary)}{_ABOUT_MODELS[design.model]}")
     left, right = st.columns(2)
     with left:
         st.markdown("**F1**, with its standard error", width="content")
@@ -48,13 +56,14 @@ def show(results: Results) -> None:
         )
         widgets.chart(study_plot(summary, measure), "measure", f"{MEASURES[measure]} against the number of rows")
     st.caption(
-        f"Means of {summary['runs'].max()} runs on {design.series} {'standardised' if design.standardize else 'raw'} "
-        f"series, with M = {design.bands} and the same draws for every approach. Solid lines are tuned with the true "
-        "graph in hand, which no user has; dashed ones never see it. Our default always standardises. SGL and SGSCAD "
-        "often lie on top of each other. Theorem 1's rate is drawn through SGLSP's first point. It assumes that M "
-        "grows with n; with M fixed, the error falls more slowly."
+        f"Means of {counted(summary['runs'].max(), 'run')} on {design.series} "
+        f"{'standardised' if design.standardize else 'raw'} series of {MODELS[design.model]}, with M = {design.bands} "
+        "and the same draws for every approach. F1 is 1 when the edges found are exactly the true ones. Solid lines "
+        "are tuned with the true graph in hand, which no user has; dashed ones never see it. Our default and the VAR "
+        "always standardise. SGL and SGSCAD often lie on top of each other. Theorem 1's rate is drawn through SGLSP's "
+        "first point. It assumes that M grows with n; with M fixed, the error falls more slowly."
     )
-    table = summary.assign(approach=summary["approach"].map(APPROACHES))
+    table = summary.assign(approach=[APPROACHES[name].label for name in summary["approach"]])
     wide = table.pivot(index="approach", columns="n", values="f1").reindex(table["approach"].unique())
     st.dataframe(wide.rename(columns="F1 at n = {}".format).rename_axis("Approach").style.format("{:.3f}"))
     with st.container(horizontal=True):
@@ -63,18 +72,37 @@ def show(results: Results) -> None:
         st.download_button("Every trial (JSON lines)", results.to_bytes, "sglsp-study.jsonl", **save)
 
 
+def _verdict(summary: pd.DataFrame) -> str:
+    """On the two approaches that a user chooses between. Within two standard errors, neither is ahead."""
+    ours, var = (summary[summary["approach"] == name].set_index("n") for name in ("default", "var"))
+    lead, margin = ours["f1"] - var["f1"], 2 * (ours["f1_se"] ** 2 + var["f1_se"] ** 2) ** 0.5
+    outcomes = {
+        "the VAR is ahead": lead < -margin,
+        "they are level": lead.abs() <= margin,
+        "our default is ahead": lead > margin,
+    }
+    said = [
+        f"{outcome} at {'every n' if where.all() else 'n = ' + listed(where.index[where], len(where))}"
+        for outcome, where in outcomes.items()
+        if where.any()
+    ]
+    return f"**Of our default (SGLSP) and the VAR, {'; '.join(said)}.** " if said else ""
+
+
 def _own_form() -> None:
     with st.form("own"), st.container(horizontal=True, vertical_alignment="bottom"):
+        model = st.selectbox("Model", MODELS, format_func=lambda name: "T" + MODELS[name][1:], width=200)
         sizes = st.multiselect("Rows, n", (64, *PAPER_SIZES), default=(128, 512), width=300)
         runs = st.number_input("Runs", 1, _MOST_RUNS, 3, width=120)
-        clusters = st.number_input("Clusters of 8 series", 1, _MOST_CLUSTERS, 3, width=140)
+        series = st.selectbox("Series", range(_CLUSTER_SIZE, _MOST_SERIES + 1, _CLUSTER_SIZE), index=2, width=100)
         seed = st.number_input("Seed", 0, 10**9, 0, width=120)
         standardize = st.toggle("Standardise")
         started = st.form_submit_button("Run", type="primary", icon=":material/play_arrow:")
     with st.expander("Or open the results of `sglsp study`, which suits larger studies"):
         file = st.file_uploader("A results file", type="jsonl", label_visibility="collapsed")
     if started:
-        study = Study(Design(standardize=standardize, seed=seed, clusters=clusters), sizes, runs)
+        design = Design(standardize, seed, clusters=series // _CLUSTER_SIZE)
+        study = Study(Design.two_sided(series, standardize, seed) if model == "two-sided" else design, sizes, runs)
         with working("Starting") as progress:
             st.session_state[_OWN] = run_in_memory(study, progress)
     elif file is not None and st.session_state.get("opened study") != file.file_id:

@@ -2,5 +2,10 @@
 
 from ..state import choice
 
-STUDIES = {"raw": "Raw series, as in the paper", "standardised": "Standardised series", "own": "Your own"}
+STUDIES = {
+    "raw": "The paper's VAR",
+    "standardised": "The same, standardised",
+    "two-sided": "The two-sided model",
+    "own": "Your own",
+}
 STUDY = choice("study", "raw", STUDIES)
