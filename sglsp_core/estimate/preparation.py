@@ -1,10 +1,11 @@
 """From raw series to the spectrum that a method fits."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..common.cache import Cache, digest
 from ..common.errors import DataError
 from ..common.parallel import single_threaded_blas
 from ..common.progress import Progress, silent
@@ -82,23 +83,40 @@ class Prepared:
         return np.asarray(self.filters[1:].any(axis=0))
 
 
+@dataclass(frozen=True, eq=False)
+class _Cleaned:
+    """The series after the steps that do not depend on M."""
+
+    sample: Sample
+    ordinary: Mask
+    """The series that take the robust steps."""
+    steps: Steps
+    patterns: Reals | None = None
+    """The trends, shifts and cycles that were subtracted."""
+
+
 def prepare(
     values: Reals,
     settings: Settings,
     lengths: Sequence[int] = (),
     given: Reals | None = None,
     progress: Progress = silent,
+    cache: Cache | None = None,
+    key: Hashable = None,
 ) -> Prepared:
-    """Run the steps that the settings ask for, and estimate the spectrum. No series may be constant."""
-    method = settings.recipe
+    """Run the steps that the settings ask for, and estimate the spectrum. No series may be constant.
+
+    ``key`` names the data in ``cache``, where a change of M finds most steps done.
+    """
+    method, cache = settings.recipe, cache or Cache(0)
+    key = (key, settings.standardize, settings.is_robust)
     # One thread, so that no last digit depends on the number of cores.
     with single_threaded_blas():
-        whole = Sample.of(centred(values, settings.standardize), lengths)
-        robust = settings.is_robust and whole.usable_rows >= _FEWEST_ROBUST_ROWS
-        ordinary = ~mostly_one_value(values) if robust else np.zeros(values.shape[1], bool)
-        sample, steps = _own_movements(whole, given, ordinary)
-        fits_at_once(values.shape[1], _bands(sample, settings) if method.has_bands else 1)
-        sample, filters, steps = _levelled(sample, settings, ordinary, steps, len(values))
+        cleaned = cache.get((key, "cleaned"), lambda: _cleaned(values, settings, lengths, given))
+        ordinary = cleaned.ordinary
+        fits_at_once(values.shape[1], _bands(cleaned.sample, settings) if method.has_bands else 1)
+        white, filters = _whitened(cleaned.sample, settings, ordinary)
+        sample, steps = cache.get((key, digest(filters)), lambda: _levelled(white, filters, cleaned, len(values)))
         sample = _within_range(sample, settings)
         bands = _bands(sample, settings) if method.has_bands else 1
         if count := count_drivers(sample) if settings.factors == "auto" else int(settings.factors):
@@ -133,6 +151,29 @@ def centred(values: Reals, standardize: bool) -> Reals:
     return np.asarray(series / np.where(deviation > 0, deviation, 1))
 
 
+def _cleaned(values: Reals, settings: Settings, lengths: Sequence[int], given: Reals | None) -> _Cleaned:
+    whole = Sample.of(centred(values, settings.standardize), lengths)
+    robust = settings.is_robust and whole.usable_rows >= _FEWEST_ROBUST_ROWS
+    ordinary = ~mostly_one_value(values) if robust else np.zeros(values.shape[1], bool)
+    sample, steps = _own_movements(whole, given, ordinary)
+    if not ordinary.any():
+        return _Cleaned(sample, ordinary, steps)
+    sample, skewed = remove_skew(sample, ordinary)
+    before, mended = mend_spikes(sample, ordinary)
+    # Before the weights, which would smear them.
+    sample, trending, cycles = _without_patterns(before, ordinary)
+    levels, shifts = find_shifts(sample, ordinary)
+    if len(shifts):  # A step looks like a trend, so the trends are judged again without it.
+        level = before.with_series(before.series - levels, spent=len(shifts))
+        sample, trending, cycles = _without_patterns(level, ordinary)
+    patterns = before.series - sample.series if cycles or trending.any() or len(shifts) else None
+    sample, dead = remove_dead(sample, ordinary)
+    steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, shifts=shifts, dead=dead)
+    trends = np.union1d(steps.trending, np.flatnonzero(trending))
+    steps = replace(steps, trending=trends, cycles=tuple(sorted(steps.cycles + cycles)))
+    return _Cleaned(sample, ordinary, steps, patterns)
+
+
 def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[Sample, Steps]:
     """Without each part's mean, what the parts share, and what the given columns explain."""
     sample, steps = whole, Steps()
@@ -158,43 +199,30 @@ def _without_shared_patterns(sample: Sample, drivers: Reals, ordinary: Mask) -> 
     return replace(both, series=both.series[:, :count]), both.series[:, count:], steps
 
 
-def _levelled(
-    sample: Sample, settings: Settings, ordinary: Mask, steps: Steps, rows: int
-) -> tuple[Sample, Reals, Steps]:
-    """Spread the power evenly over rows and frequencies. Only the ``ordinary`` series take the robust steps."""
-    filters = np.ones((1, len(ordinary)))
-    if ordinary.any():
-        sample, skewed = remove_skew(sample, ordinary)
-        sample, mended = mend_spikes(sample, ordinary)
-        before = sample
-        # Before the weights, which would smear them.
-        sample, trending, cycles = _without_patterns(before, ordinary)
-        levels, shifts = find_shifts(sample, ordinary)
-        if len(shifts):  # A step looks like a trend, so the trends are judged again without it.
-            level = before.with_series(before.series - levels, spent=len(shifts))
-            sample, trending, cycles = _without_patterns(level, ordinary)
-        removed = replace(sample, series=before.series - sample.series)
-        sample, dead = remove_dead(sample, ordinary)
-        steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, shifts=shifts, dead=dead)
-        trends = np.union1d(steps.trending, np.flatnonzero(trending))
-        steps = replace(steps, trending=trends, cycles=tuple(sorted(steps.cycles + cycles)))
-    if _whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any()):
-        # Filters change what a method without bands estimates, and it needs them only for the robust steps.
-        sample, filters = prewhiten(sample, _bands(sample, settings), ordinary, sparing=not settings.recipe.has_bands)
-        if len(filters) > 1:
-            sample = sample.with_series(sample.series)
-    if ordinary.any():
-        sample, factors = weigh_rows(sample, ordinary)
-        if factors is not None and (cycles or trending.any() or len(shifts)):
-            sample = without_echo(sample, filtered(removed, filters).series, factors)
-        if factors is not None or len(steps.mended):
-            weights = np.full(rows, np.nan)
-            weights[sample.rows] = 1 if factors is None else factors**2
-            weights[steps.mended] = 0
-            steps = replace(steps, weights=weights)
-        sample, damped = damp_peaks(sample, ordinary)
-        steps = replace(steps, damped=damped)
-    return sample, filters, steps
+def _whitened(sample: Sample, settings: Settings, ordinary: Mask) -> tuple[Sample, Reals]:
+    if not (_whitens(settings) and sample.intact and (settings.recipe.has_bands or ordinary.any())):
+        return sample, np.ones((1, len(ordinary)))
+    # Filters change what a method without bands estimates, and it needs them only for the robust steps.
+    white, filters = prewhiten(sample, _bands(sample, settings), ordinary, sparing=not settings.recipe.has_bands)
+    return white.with_series(white.series) if len(filters) > 1 else white, filters
+
+
+def _levelled(sample: Sample, filters: Reals, cleaned: _Cleaned, rows: int) -> tuple[Sample, Steps]:
+    """Spread the power evenly over rows and frequencies."""
+    ordinary, steps = cleaned.ordinary, cleaned.steps
+    if not ordinary.any():
+        return sample, steps
+    sample, factors = weigh_rows(sample, ordinary)
+    if factors is not None and cleaned.patterns is not None:
+        patterns = filtered(replace(cleaned.sample, series=cleaned.patterns), filters)
+        sample = without_echo(sample, patterns.series, factors)
+    if factors is not None or len(steps.mended):
+        weights = np.full(rows, np.nan)
+        weights[sample.rows] = 1 if factors is None else factors**2
+        weights[steps.mended] = 0
+        steps = replace(steps, weights=weights)
+    sample, damped = damp_peaks(sample, ordinary)
+    return sample, replace(steps, damped=damped)
 
 
 def _without_patterns(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask, tuple[float, ...]]:

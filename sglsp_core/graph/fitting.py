@@ -127,7 +127,11 @@ class Fitter:
     @property
     def key(self) -> tuple[object, ...]:
         """Names the spectrum."""
-        return (self.table.key, tuple(self.table.given_columns.tolist()), *preparation_key(self.settings))
+        return (*self._data_key, *preparation_key(self.settings))
+
+    @property
+    def _data_key(self) -> tuple[object, ...]:
+        return self.table.key, tuple(self.table.given_columns.tolist())
 
     @property
     def timescale(self) -> Timescale:
@@ -143,7 +147,9 @@ class Fitter:
             if not self.settings.standardize:
                 requirements.require_comparable_scales(table)
             try:
-                prepared = prepare(table.values, self.settings, table.lengths, table.given, progress)
+                prepared = prepare(
+                    table.values, self.settings, table.lengths, table.given, progress, self.cache, self._data_key
+                )
             except NothingLeft as problem:
                 raise requirements.nothing_left(table, problem.which) from None
             requirements.require_power_in_every_band(table, prepared)
@@ -182,7 +188,9 @@ class Fitter:
         found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
 
         timescale = self.timescale
-        oddities = self.cache.get((self.key, "oddities"), lambda: find_oddities(table, prepared))
+        arrows = estimator.arrows(found)
+        oddities = self.cache.get((self.key, "oddities"), lambda: find_oddities(table, prepared, self.cache))
+        oddities = oddities.beyond(arrows)
         done = notes.preparation_notes(table, prepared, settings, timescale)
         done += notes.driver_notes(prepared, oddities) + estimator.notes(found)
         if search:
@@ -210,7 +218,7 @@ class Fitter:
                 found.precision,
                 spectrum.ordinates,
                 spectrum.limits,
-                estimator.arrows(found),
+                arrows,
                 timing=partial(time_edges, prepared.sample, prepared.filters, found.precision),
                 timescale=timescale,
                 drivers=prepared.steps.drivers,

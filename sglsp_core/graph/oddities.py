@@ -1,15 +1,17 @@
 """What in the data may mislead any method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..common.cache import Cache, digest
 from ..common.parallel import single_threaded_blas
 from ..estimate.arrays import Indices, Mask, Reals
 from ..estimate.delays import Delay, long_delays
 from ..estimate.factors import count_drivers
 from ..estimate.preparation import Prepared, centred
 from ..estimate.preparing.shapes import mostly_one_value
+from ..estimate.var.arrows import Arrows
 from .table import Table
 
 # Daily stock returns have rows beyond 10 standard deviations, so size alone does not make an outlier.
@@ -31,12 +33,26 @@ class Oddities:
     combinations: Indices
     rare: Indices
     constant_sum: Indices
-    delays: list[Delay]
     dominant: int
+    delays: list[Delay] = field(default_factory=list)
+
+    def beyond(self, arrows: Arrows) -> "Oddities":
+        """Without the long delays that a fit has found by itself."""
+        found = set(zip(arrows.sources.tolist(), arrows.targets.tolist(), strict=True))
+        return replace(self, delays=[delay for delay in self.delays if (delay.leader, delay.follower) not in found])
 
 
 @single_threaded_blas()
-def find_oddities(table: Table, prepared: Prepared) -> Oddities:
+def find_oddities(table: Table, prepared: Prepared, cache: Cache) -> Oddities:
+    """Another M often leaves the prepared series as they were, and then only the delays are looked for again."""
+    sample = prepared.sample
+    key = digest(sample.series, table.key, table.given_columns.tolist(), sample.usable_rows)
+    found = cache.get((key, "oddities"), lambda: _in_the_series(table, prepared))
+    among = ~np.isin(np.arange(len(table.names)), found.rare)
+    return replace(found, delays=long_delays(sample, prepared.filters, prepared.spectrum, among))
+
+
+def _in_the_series(table: Table, prepared: Prepared) -> Oddities:
     sample, series = prepared.sample, centred(prepared.series, standardize=True)
     rows, count = sample.usable_rows, series.shape[1]
     rare = mostly_one_value(table.values)
@@ -55,7 +71,6 @@ def find_oddities(table: Table, prepared: Prepared) -> Oddities:
         np.flatnonzero(combined & ~summed),
         np.flatnonzero(rare),
         np.flatnonzero(summed),
-        long_delays(sample, prepared.filters, prepared.spectrum, ~rare),
         0 if prepared.steps.drivers else count_drivers(sample),
     )
 

@@ -50,13 +50,19 @@ def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
     for band, values in enumerate(precision.values):
         upper = csr_array((values, (rows, columns)), shape=shape)
         errors[band] += ((upper + upper.conj().T) @ ordinates[band].T).T
-    turn, evidence = in_phase(filters, frequencies), sample.worth * frequencies.shape[1]
-    filtered = np.asarray(filters[1:].any(axis=0))
+    # In single precision, which halves the time, so in units where nothing can overflow.
+    root = np.sqrt(precision.diagonal)
+    errors, ordinates = (each.astype(np.complex64) for each in (errors / root[:, None], ordinates * root[:, None]))
+    scaled = (precision.values / (root[:, rows] * root[:, columns])).astype(np.complex64)
+    evidence, filtered = sample.worth * frequencies.shape[1], np.asarray(filters[1:].any(axis=0))
+    turn = in_phase(filters, frequencies).astype(np.complex64) if filtered.any() else None
 
     def timed(edges: Indices) -> Timing:
-        first, second, values = rows[edges], columns[edges], precision.values[:, None, edges]
-        ahead = errors[..., first] - values * ordinates[..., second]
-        behind = errors[..., second] - values.conj() * ordinates[..., first]
+        first, second, values = rows[edges], columns[edges], scaled[:, None, edges]
+        ahead = errors.take(first, axis=2) - values * ordinates.take(second, axis=2)
+        behind = errors.take(second, axis=2) - values.conj() * ordinates.take(first, axis=2)
+        if turn is None:
+            return time_residuals(ahead, behind, frequencies, evidence)
         found = time_residuals(ahead * turn[..., first], behind * turn[..., second], frequencies, evidence)
         # A persistent follower has no one delay, but what is new in it has, and with the link's own sign.
         if (unclear := np.isnan(found.lead) & (filtered[first] | filtered[second])).any():
@@ -86,12 +92,11 @@ def chance_coherence(ordinates: float) -> float:
 def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, evidence: float) -> Timing:
     """The residuals have shape (M, K, pairs). ``evidence`` is the independent ordinates in one band."""
     evidence = max(evidence, 1)
-    cross = first * second.conj()
-    cross /= np.sqrt(_power(first) * _power(second)) + np.finfo(float).tiny
+    scale = np.sqrt(_power(first).astype(float) * _power(second)) + np.finfo(float).tiny
     # Neighbouring ordinates turn alike at every lag that is tried, so long recordings are averaged in cells.
     bands, terms = frequencies.shape
     starts = np.unique(np.linspace(0, terms, max(_MOST_CELLS // bands, 1), endpoint=False).astype(int))
-    cells = np.add.reduceat(cross, starts, axis=1) / terms
+    cells = np.add.reduceat(first * second.conj(), starts, axis=1) / (terms * scale)
     centres = np.add.reduceat(frequencies, starts, axis=1) / np.diff(starts, append=terms)
 
     step = np.diff(np.unique(frequencies)).mean() if np.ptp(frequencies) else 0.5

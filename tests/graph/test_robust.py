@@ -7,8 +7,11 @@ from scipy.signal import lfilter
 
 import sglsp_core as sg
 from benchmarks.disturbances import CURED, WARNED
+from sglsp_core.common.cache import Cache
 from sglsp_core.estimate.preparation import prepare
 from sglsp_core.estimate.settings import Settings
+from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.table import as_table
 from tests.helpers import edge_set, linked, noise
 
 PAIRS = {frozenset((first, first + 1)) for first in (0, 2, 4)}
@@ -68,6 +71,16 @@ def test_clean_data_is_nearly_always_left_untouched(shape):
         return robust.ordinates == plain.ordinates and np.array_equal(robust.matrices, plain.matrices)
 
     assert sum(untouched(noise(*shape, seed)) for seed in range(10)) >= 9
+
+
+def test_steps_found_in_the_cache_give_the_graph_of_a_fresh_fit():
+    values = disturbed(three_pairs(400), "A shared crisis", "A daily cycle")
+    values[:, :3] = lfilter([1], [1, -0.75], values[:, :3], axis=0)
+    table, cache = as_table(values), Cache(2**26)
+    changes = [{"bands": 1}, {"bands": 8}, {"robust": False}, {"method": "iid"}, {"given": [9]}, {"factors": 1}, {}]
+    for change in [*changes, {"standardize": False}, {"frequencies": (0.1, 0.4)}, {"prewhiten": False, "robust": True}]:
+        cached, fresh = Fitter(table, Settings(lam=0.1, **change), cache).graph(), sg.fit(values, lam=0.1, **change)
+        assert np.array_equal(cached.precision, fresh.precision) and cached.notes == fresh.notes
 
 
 def test_robust_follows_prewhiten_unless_it_is_given():
@@ -134,6 +147,11 @@ def test_a_long_delay_is_named_with_the_m_that_finds_it(delay):
     graph = sg.fit(values, bands=bands)
     found = edge_set(graph.edges)
     assert found >= PAIRS and len(found - PAIRS) <= 2 and not graph.warnings
+
+
+def test_a_var_is_not_warned_of_a_delay_that_it_found():
+    graph = sg.fit(three_pairs(delay=8), "var")
+    assert edge_set(graph.edges) >= PAIRS and set(graph.arrows["lag"]) >= {8} and not graph.warnings
 
 
 def test_a_chain_of_short_delays_is_no_long_delay():
