@@ -131,13 +131,14 @@ class VarFits:
             ]
         else:
             notes = [
-                f"No series' past helps to predict another, at lags up to {counted(reach, 'row')}, so there are no "
-                "arrows. An arrow would show prediction, not cause."
+                f"No series' past clearly helps to predict another, at lags up to {counted(reach, 'row')}, so there "
+                "are no arrows. An arrow would show prediction, not cause."
             ]
         if design.material.two_sided:
             notes.append(
                 "With some frequencies left out, the past cannot be told from the future, so each series was regressed "
-                "on the others at both leads and lags. The narrower the range, the less sure is an arrow's lag."
+                "on the others at both leads and lags. In a narrow range an arrow's lag is less sure, and an edge "
+                "whose direction is unclear gets none."
             )
         if solution.crowded:
             notes.append(

@@ -6,6 +6,7 @@ A filter on one series leaves the graph as it is, but it smears that series' arr
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dtbtrs
 
 from ..arrays import Matrices, Reals
 from ..preparation import Prepared
@@ -82,13 +83,13 @@ def _unfiltered(sample: Sample, filters: Reals) -> Rows:
     order, lengths = len(filters) - 1, np.array(sample.lengths)
     if not order:
         return Rows(sample.series, lengths)
-    from scipy.signal import lfilter
-
     parts = []
     for lead_in, rows in zip(np.asarray(sample.lead_in), np.split(sample.series, np.cumsum(lengths)[:-1]), strict=True):
         head = np.array([(filters[: row + 1] * lead_in[row::-1]).sum(axis=0) for row in range(order)])
         part = np.concatenate([head, rows])
-        for column in range(part.shape[1]):
-            part[:, column] = lfilter([1], filters[:, column], part[:, column])
+        # A banded triangular solve is the recursion, without the second that scipy.signal takes to import.
+        for column in np.flatnonzero(filters[1:].any(axis=0)):
+            band = np.repeat(filters[:, column, None], len(part), axis=1)
+            part[:, column] = dtbtrs(band, part[:, column, None], uplo="L")[0][:, 0]
         parts.append(part - part.mean(axis=0))
     return Rows(np.concatenate(parts), lengths + order)

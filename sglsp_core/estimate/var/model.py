@@ -19,6 +19,8 @@ _LEAST_EIGENVALUE = 1e-3
 # The least squared coherence of an edge at the pilot's λ, in units of ln n / n. Both were set by simulation.
 _DIRECT_FLOOR, _IMPLIED_FLOOR = 1.3, 0.3
 _HUB = 5
+# In twice the log-likelihood.
+_CLEARLY_BETTER = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,21 @@ def arrows(design: Design, terms: Terms, graph: Precision, standardize: bool) ->
     lags: Indices = np.append(layout.lags, 0)[blocks]
     deviations = np.sqrt(design.gram.matrix.diagonal()) if standardize else np.ones(layout.size)
     every = Arrows(sources, found.targets, lags, found.slopes * deviations[sources] / deviations[found.targets])
-    return every.only((lags > 0) & graph.adjacency()[sources, found.targets])
+    kept = (lags > 0) & graph.adjacency()[sources, found.targets]
+    return every.only(kept & _surely_past(design, found) if design.material.two_sided else kept)
+
+
+def _surely_past(design: Design, found: Regression) -> Mask:
+    """In a narrow range one lag mimics another, so a term must clearly beat its source's present and future."""
+    layout, gram, chosen = design.layout, design.gram, design.links.chosen(found)
+    sure = np.ones(len(found.targets), bool)
+    for block in np.flatnonzero(np.array(layout.lags) <= 0):
+        rivals, both = (found.targets, block * layout.size + found.columns % layout.size), chosen.copy()
+        both[rivals] = True
+        fit, gains = gram.regress(both), np.zeros(chosen.shape)
+        gains[fit.targets, fit.columns] = -gram.rows * np.log1p(-fit.shares)
+        sure &= chosen[rivals] | (gains[found.targets, found.columns] - gains[rivals] > _CLEARLY_BETTER)
+    return sure
 
 
 def _entries(terms: Terms, turns: Matrices) -> tuple[Precision, Reals]:
