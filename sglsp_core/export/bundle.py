@@ -29,6 +29,8 @@ folder = Path(__file__).parent
 settings = json.loads((folder / "settings.json").read_text(encoding="utf-8"))
 frame = pd.read_csv(folder / "data.csv", index_col=0, dtype=str).astype(float)
 frame.columns = settings["names"]
+if (kind := settings["data"]["index"]["type"]).startswith(("datetime", "timedelta", "period")):
+    frame.index = frame.index.astype(kind)
 groups = settings["groups"] and pd.Series(settings["groups"], index=frame.columns)
 parts = settings["parts"] and pd.Series(settings["parts"]["labels"]).repeat(settings["parts"]["rows"])
 
@@ -56,15 +58,16 @@ def bundle(exhibit: Exhibit) -> bytes:
     }
     versions = {"python": platform.python_version(), "sglsp": __version__}
     versions |= {library: version(library) for library in _LIBRARIES}
+    # The other tables lack the mark for Excel, as programs that read zips of version 1 do not expect it.
+    for_reading = {"details.csv": exhibit.edge_table(), "series.csv": exhibit.series_table()}
+    for_reading |= {"arrows.csv": graph.arrows} if len(graph.arrows) else {}
     contents = {
         "data.csv": table,
         SETTINGS: json.dumps(settings, indent=2, allow_nan=False, default=str).encode(),
         "versions.txt": "".join(f"{name} {number}\n" for name, number in versions.items()).encode(),
         "reproduce.py": _SCRIPT.encode(),
         "edges.csv": files.edges_csv(graph),
-        "details.csv": files.table_csv(exhibit.edge_table()),
-        **({"arrows.csv": files.table_csv(graph.arrows)} if len(graph.arrows) else {}),
-        "series.csv": files.table_csv(exhibit.series_table()),
+        **{name: files.for_excel(files.table_csv(found)) for name, found in for_reading.items()},
         "matrix.csv": files.matrix_csv(graph),
         "graph.graphml": networks.graphml(exhibit),
         "graph.gexf": networks.gexf(exhibit),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..common.wording import counted, listed
 from ..estimate.arrays import Reals
 from ..estimate.methods import METHODS
 from ..figures.heatmap import heatmap
@@ -63,8 +64,11 @@ class Exhibit:
     def page(self) -> bytes:
         """Both figures and the notes in one HTML file that needs no network."""
         graph = self.graph
-        title = f"{METHODS[graph.method].label} graph of {len(graph.names):,} series"
-        settings = f"{len(graph.edges):,} edges at λ = {graph.lam:.4g}, α = {graph.alpha:g} and M = {graph.bands}."
+        method = METHODS[graph.method]
+        title = f"{method.label} graph of {len(graph.names):,} series"
+        tuning = {f"λ = {graph.lam:.4g}": True, f"α = {graph.alpha:g}": method.has_alpha}
+        tuning[f"M = {graph.bands}"] = method.has_bands
+        settings = f"{counted(len(graph.edges), 'edge')} at {listed(text for text in tuning if tuning[text])}."
         if hidden := len(graph.edges) - len(self.links):
             settings += f" The figures hide {hidden:,} of them."
         if len(graph.arrows):
@@ -74,11 +78,12 @@ class Exhibit:
             self.figure(kind).to_html(full_html=False, include_plotlyjs=kind == "heatmap", config=config, div_id=kind)
             for kind in ("heatmap", "network")
         )
-        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes)
+        warnings = "".join(f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in graph.warnings)
+        notes = "".join(f"<li>{html.escape(note)}</li>" for note in self.notes if note not in graph.warnings)
         return (
             f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{title}</title>'
             f'<body style="font-family: system-ui, sans-serif; max-width: {WIDTH}px; margin: 2em auto">'
-            f"<h1>{title}</h1><p>{settings}</p>{figures}<ul>{notes}</ul></body></html>"
+            f"<h1>{title}</h1><p>{settings}</p>{warnings}{figures}<ul>{notes}</ul></body></html>"
         ).encode()
 
     @property

@@ -32,6 +32,11 @@ class Saved:
     positions: dict[str, tuple[float, float]]
     view: dict[str, str]
 
+    @property
+    def predates_robust(self) -> bool:
+        """Whether robust preparation is off only because it did not exist yet."""
+        return isinstance(self.graph, version_1.ListedGraph) and self.settings.prewhiten
+
     def graph_for(self, fitter: Fitter) -> Graph | None:
         """The stored graph, if it is the one that the fitter would look for. Groups may have been edited since."""
         ours, theirs = (replace(one, robust=one.is_robust) for one in (self.settings, fitter.settings))

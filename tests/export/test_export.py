@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import zipfile
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -58,11 +59,17 @@ def test_the_html_page_needs_no_network_and_holds_no_markup_from_names(exhibit):
     assert not any(text in page for text in ("<script>alert", "<b>x</b>", "<img src=x>"))
 
 
+def test_the_html_page_warns_above_its_figures(exhibit):
+    graph = replace(exhibit.graph, warnings=("Edges <may> be false.",))
+    assert "Edges &lt;may&gt; be false." in replace(exhibit, graph=graph).page().decode().partition("<script")[0]
+
+
 def test_the_zip_says_what_it_is(exhibit):
     with zipfile.ZipFile(io.BytesIO(FORMATS[".zip"](exhibit))) as bundle:
         settings = json.loads(bundle.read("settings.json"))
         assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 2, NAMES)
         assert f"sglsp {sg.__version__}" in bundle.read("versions.txt").decode()
+        assert bundle.read("details.csv") == download(".csv", exhibit)
 
 
 def test_a_download_opens_in_excel_and_in_pandas(exhibit):

@@ -73,7 +73,8 @@ def test_a_zip_opens_whole_and_its_script_gives_the_same_edges(case, tmp_path, c
 
     zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path)
     again = runpy.run_path(str(tmp_path / "reproduce.py"))["graph"]
-    assert_frame_equal(again.edges, graph.edges, check_exact=True)
+    assert_frame_equal(again.details, graph.details, check_exact=True)
+    assert_frame_equal(again.arrows, graph.arrows, check_exact=True)
 
 
 def test_a_zip_of_version_1_opens_with_its_stored_edges():

@@ -1,8 +1,13 @@
 """The Data page, without a browser."""
 
+from dataclasses import fields
+
 import numpy as np
 import pandas as pd
 
+from sglsp_core.dashboard.shell.choices.source import CORRECTIONS
+from sglsp_core.dashboard.shell.labels import CONTROLS
+from sglsp_core.series.reading import ReadOptions
 from tests.helpers import linked_frame
 from tests.pages.driving import address, alerts, click, dropped, metrics, on_tab, opened, ran, uploaded
 from tests.series.fake_yahoo import install
@@ -14,9 +19,9 @@ def test_a_guess_can_be_corrected_and_a_failed_upload_loses_nothing():
     app.session_state["corrections"] = True
     assert (
         metrics(ran(app), "Rows") == ["399"]
-        and app.selectbox(key="read_transform").options[0] == "Guess: Relative changes (log)"
+        and app.selectbox(key="read_transform").value == "Guess: Relative changes (log)"
     )
-    assert metrics(ran(app.selectbox(key="read_transform").set_value(1)), "Rows") == ["400"]
+    assert metrics(ran(app.selectbox(key="read_transform").set_value("The values as they are")), "Rows") == ["400"]
     on_tab(app, "data", "Pick series and dates")
     app.multiselect(key="drop").set_value(["B"])
     app.date_input(key="upload_end").set_value(prices.index[99].date())
@@ -97,6 +102,20 @@ def test_parts_are_suggested_and_then_respected():
     preview = on_tab(app, "data", "Preview").dataframe[0].value
     assert preview.shape == (400, 2) and preview.index[100][0] == "bob"
     assert metrics(uploaded(content, app=opened("data", by="subject")), "Parts") == ["4"]
+
+
+def test_hourly_rows_can_be_split_by_day():
+    frame = linked_frame(240).set_axis(pd.date_range("2020", periods=240, freq="h", name="Time"))
+    app = uploaded(frame.to_csv().encode())
+    app.session_state["corrections"] = True
+    assert ran(app).selectbox(key="read_by").value == "Guess: Do not split"
+    app = ran(app.selectbox(key="read_by").set_value("Each day"))
+    assert metrics(app, "Parts") == ["10"] and address(app)["by"] == "day"
+
+
+def test_every_option_of_the_reader_has_a_name_in_links_and_a_label():
+    options = {field.name for field in fields(ReadOptions)} - {"series"}
+    assert options == CORRECTIONS.keys() and options - CONTROLS.keys() == {"start", "end"}
 
 
 def test_the_other_sources():

@@ -45,7 +45,19 @@ def test_each_lesson_shows_what_it_claims():
     first, second, true = numbers(opened("learn", lesson=5), r"pass by pass: (\d+), (\d+).* has (\d+)")
     assert abs(second - true) < first - true
 
-    plain, freed, false = numbers(opened("learn", lesson=6), r"plain graph: (\d+).* out: (\d+) edges, (\d+) of")
+
+def test_the_lesson_on_a_hidden_driver_shows_what_it_claims():
+    counts = r"plain graph: (\d+).* out: (\d+) edges, (\d+) of"
+    plain, freed, false = numbers(opened("learn", lesson=6), counts)
     assert plain > 40 and (freed, false) == (4, 0)
-    sglsp, iid, margin = numbers(opened("learn", lesson=7), r"explains (\d+)% .* IID (\d+)%.* within (\d+)%")
-    assert sglsp - iid > margin
+    _, freed, false = numbers(opened("learn", lesson=6, driver_count=3), counts)
+    assert freed - false < 4
+
+
+def test_the_lesson_on_weather_shows_what_it_claims():
+    app = opened("learn", lesson=7)
+    sglsp, iid = numbers(app, r"explains (\d+)% .* IID (\d+)%: a gap of")
+    keys = " ".join(trace.get("name", "") for trace in figure(app, 1)["data"])
+    slow, others = map(int, re.search(r"over 8 hours: (\d+).*Other edges: (\d+)", keys).groups())
+    assert sglsp > iid and slow > others
+    assert numbers(opened("learn", lesson=7, weather_bands=1), r"IID (\d+)%: no clear difference") == [iid]

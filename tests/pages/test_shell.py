@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sglsp_core.dashboard.shell.messages import literal, worded
+from sglsp_core.dashboard.shell.messages import literal, without_advice_on, worded
 from sglsp_core.dashboard.shell.router import PAGES
 from tests.helpers import HOSTILE_NAMES, linked_frame, noise
 from tests.pages.driving import alerts, figures, metrics, on_tab, opened, uploaded
@@ -84,8 +84,15 @@ def test_markdown_in_names_is_disarmed():
         ("Set bands (M) to 3 or fewer.", "Set M to 3 or fewer."),
         ("With lam = 0 there is none. Give lam a value.", "With λ = 0 there is none. Give λ a value."),
         ("Leave standardize on, or try prewhiten=False.", "Leave “Standardise” on, or try “Prewhiten” = off."),
+        ("given names Z, which the data lacks.", "“Known drivers” names Z, which the data lacks."),
         ('Column "set max_gap" is a table of missing gaps in lam and bands.', None),
     ],
 )
 def test_messages_name_controls_and_leave_plain_words_and_users_names_alone(said, shown):
     assert worded(said) == (shown or said)
+
+
+def test_advice_on_a_control_that_is_not_there_is_left_out():
+    note = "Kept 9 rows. Set gaps to drop-series, or set max_gap to fill more."
+    assert without_advice_on(["max_gap"], note) == "Kept 9 rows. Set gaps to drop-series."
+    assert without_advice_on(["gaps", "max_gap"], note) == "Kept 9 rows." and without_advice_on(["by"], note) == note

@@ -1,13 +1,14 @@
 """A control for each guess that the reader makes."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from ...common.wording import listed
+from ...graph.timescale import Timescale
 from ...series.reading import SEPARATORS, Reading, ReadOptions
 from ..controls import widgets
 from ..shell.labels import CHOICES, CONTROLS
@@ -17,10 +18,13 @@ from ..shell.uploads import Files
 Change = Callable[..., None]
 
 _GUESS = "Guess"
-_WIDTH = 240
+_WIDTH = 232
 _MOST_SUGGESTIONS = 3
 HELP = {
     "transform": "Series that wander far, such as prices or totals, are analysed by their changes.",
+    "time_column": "The column that says when each row was recorded. With none, rows count in the order of the file.",
+    "field": "Counters, clocks and identifiers are left out. Where each series has several columns, one is used.",
+    "transpose": "Most tables have a column for each series and a row for each time. Some are the other way round.",
     "by": "For several people, trials or days in one table. No delay is then counted across the join of two parts.",
     "gaps": "What to give up when a series starts late or has a gap too long to fill. The guess keeps the most values.",
     "missing": "Numbers that stand for no reading, such as -200. Type none if there are no such codes.",
@@ -51,7 +55,7 @@ def choose_files(files: Files, keep: Callable[[Files], None]) -> None:
 
 def show(options: ReadOptions, reading: Reading | None, change: Change, files: int) -> None:
     """Without a ``reading`` the files have failed, so their sheets and columns are unknown and must be typed."""
-    form = _Form(options, reading.guessed if reading else options, change)
+    form = _Form(options, replace(reading.guessed, by="none") if reading else options, change)
     with st.container(horizontal=True):
         form.pick("transform")
         if reading is None:
@@ -63,7 +67,7 @@ def show(options: ReadOptions, reading: Reading | None, change: Change, files: i
             form.pick("time_column", CHOICES["time_column"] | _named(reading.columns))
             if reading.fields or reading.left_out or options.field:
                 form.pick("field", _named(reading.fields) | CHOICES["field"])
-            ways = ("none", *reading.part_columns, *(("file",) if files > 1 else ()))
+            ways = ("none", *reading.part_columns, *_ways_without_a_column(reading, files))
             form.pick("by", {way: way if way in reading.columns else CHOICES["by"].get(way, way) for way in ways})
         form.pick("day_first")
         form.pick("decimal")
@@ -87,10 +91,10 @@ class _Form:
         if given != unset and given not in known:
             known = known | {given: str(given)}
         guess_label = _GUESS if given != unset or guess == unset else f"{_GUESS}: {known.get(guess, guess)}"
-        # By place in the list, since None and False are both choices.
-        values, texts = [unset, *known], [guess_label, *known.values()]
-        shown = self._bound(option, values.index(given), values.__getitem__)
-        widgets.select(CONTROLS[option], dict(enumerate(texts)), shown)
+        # The texts are the options: a browser goes on showing an option's old text, such as the last file's guess.
+        values = {guess_label: unset} | {text: value for value, text in known.items()}
+        shown = self._bound(option, guess_label if given == unset else known[given], values.__getitem__)
+        widgets.select(CONTROLS[option], _named(values), shown)
 
     def type_in(self, option: str, text_of: Callable[[Any], str] = str) -> None:
         given, guess = getattr(self.given, option), getattr(self.guessed, option)
@@ -104,6 +108,12 @@ class _Form:
     def _bound(self, option: str, shown: object, value_of: Callable[[Any], object]) -> dict[str, Any]:
         binding = widgets.bound(f"read_{option}", shown, lambda entered: self.change(**{option: value_of(entered)}))
         return {**binding, "width": _WIDTH, "help": HELP.get(option)}
+
+
+def _ways_without_a_column(reading: Reading, files: int) -> list[str]:
+    days = 0 if reading.span is None else (reading.span[1] - reading.span[0]).days + 1
+    by_day = days > 1 and Timescale.of(reading.dataset.frame.index).unit in ("hour", "minute", "second")
+    return [way for way, applies in (("file", files > 1), ("day", by_day)) if applies]
 
 
 def _hint(guess: object, text_of: Callable[[Any], str]) -> str:

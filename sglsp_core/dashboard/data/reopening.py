@@ -11,6 +11,11 @@ from ..shell.state import declared_in, reset
 if TYPE_CHECKING:
     from ...export.loading import Saved
 
+_PREDATES_ROBUST = (
+    "This zip is from release 1.0, so its graph was fitted with no guard against crises, trends and cycles, which "
+    "can invent edges. To check it, turn on “Robust preparation” on Explore."
+)
+
 
 def restore(saved: "Saved") -> None:
     # New data resets settings and places, so it must have done so before the zip's are put in.
@@ -19,5 +24,7 @@ def restore(saved: "Saved") -> None:
     sources.current()
     TUNING.adopt(saved.settings)
     messages.notify(link.take(saved.view, declared_in(view)), reworded=False)
+    if saved.predates_robust:
+        messages.notify([_PREDATES_ROBUST])
     if saved.positions:
         places.put("explore", saved.positions)

@@ -9,8 +9,7 @@ from ...figures.series import series_plot
 from ...figures.spectra import spectra_plot
 from ...figures.theme import shortened
 from ...series.dataset import Dataset
-from ..controls import widgets
-from ..shell import messages
+from ..shell import messages, uploads
 from ..shell.choices.fitting import TUNING
 from ..shell.choices.source import SOURCE, WEEKLY
 from ..shell.sources import Loaded
@@ -19,6 +18,8 @@ from . import yahoo_form
 _PLOTTED, _MOST_PLOTTED = 5, 11
 _LONGEST_NAME = 40
 _PREVIEW_ROWS, _PREVIEW_SERIES = 500, 100
+# The two figures grow with the window, and stack where they do not fit side by side.
+_STYLE = "<style>.st-key-plots > div { flex: 1 1 440px; min-width: 0; height: max(380px, 100vh - 680px); }</style>"
 
 
 def facts(loaded: Loaded) -> None:
@@ -35,6 +36,7 @@ def facts(loaded: Loaded) -> None:
             st.metric("Parts", dataset.parts.nunique(), width="content", help=about)
         if isinstance(frame.index, pd.DatetimeIndex):
             st.metric("Dates", f"{frame.index.min():%Y-%m-%d} to {frame.index.max():%Y-%m-%d}", width="content")
+        if loaded.timescale.unit != "row":
             st.metric("One row", loaded.timescale.duration(1), width="content")
         st.page_link("pages/explore.py", label="See its graph", icon=":material/arrow_forward:")
     messages.warn(dataset.warnings)
@@ -43,6 +45,8 @@ def facts(loaded: Loaded) -> None:
     messages.bullets(note for note in dataset.notes if note not in dataset.warnings)
     with messages.explained():
         messages.bullets(loaded.table().notes)
+    if (upload := uploads.in_use()) and upload.reading and any(" Set " in note for note in dataset.notes):
+        st.caption("The controls that these notes name are under “Correct a guess”, above.")
 
 
 def plots(loaded: Loaded) -> None:
@@ -64,15 +68,18 @@ def plots(loaded: Loaded) -> None:
         shown = _one_part(loaded.dataset)[picked or names[:_PLOTTED]]
     if shown.empty or not most_bands(len(shown)):
         return
-    # Where two figures of this width do not fit side by side, they stack.
-    st.html("<style>.st-key-plots > div { flex: 1 1 440px; min-width: 0; }</style>")
+    bands = min(TUNING.bands.value or default_bands(len(shown)), most_bands(len(shown)))
+    st.html(_STYLE)
     with st.container(horizontal=True, key="plots"):
-        widgets.chart(series_plot(shown), "series", "The series over time")
-        bands = min(TUNING.bands.value or default_bands(len(shown)), most_bands(len(shown)))
-        widgets.chart(spectra_plot(shown, bands), "spectra", "Their spectra, with the bands shaded")
+        for name, title, figure in (
+            ("series", "The series over time", series_plot(shown)),
+            ("spectra", "Their spectra, with the bands shaded", spectra_plot(shown, bands)),
+        ):
+            with st.container(key=f"plot_of_{name}", height="stretch"):
+                st.plotly_chart(figure, key=name, height="stretch", config={"displaylogo": False}, alt=title)
     st.caption(
         "The second figure splits each series' movement by speed, from slow to fast. The graph looks for links in "
-        "each of these bands. A steep line is evened out before the fit, and a sharp peak is a regular cycle."
+        "each of these bands. A line that falls steeply is a series that moves slowly, and a peak is a regular cycle."
     )
 
 

@@ -13,7 +13,7 @@ from .corrections import HELP
 
 _WANTED, _PROBLEM = "yahoo wanted", "yahoo problem"
 _CHOICES = {
-    "transform": {"auto": "Automatic", **CHOICES["transform"], "log-return": "Log returns", "none": "The prices"},
+    "transform": {"auto": "Automatic", **CHOICES["transform"], "log-return": "Log returns"},
     "gaps": {"auto": "Keep the most values", **CHOICES["gaps"]},
 }
 

@@ -5,23 +5,22 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from ...analysis.comparison import compare
 from ...estimate.penalties import LogSum, Scad
 from ...figures.band_grid import band_grid
 from ...figures.curves import Axis, Curve, curves
 from ...figures.diagram import diagram
-from ...figures.heatmap import heatmap
 from ...graph.links import Links
 from ...graph.pairs import Pair
 from ...graph.timescale import Timescale
 from ...series.simulation import simulate_var
 from ...study import experiments
 from ..controls import inspection
+from ..controls.tuning import PAPER
 from ..shell import messages
 from ..shell.choices import learning
 from ..shell.work import cached
 from . import practice
-from .stage import figures, fitted, sliders
+from .stage import figures, fitted, marked, sliders
 
 _ROWS = 1000
 
@@ -46,9 +45,9 @@ def chain() -> None:
 
 def lag() -> None:
     st.markdown(
-        "D follows C at once, and B follows A after a delay. **IID** compares series only within one row, so a delay "
-        "hides the link from it. **SGLSP** compares them wave by wave, and a delay shifts a wave (its phase) but "
-        "does not weaken it."
+        "D follows C at once, and B follows A after a delay. **IID**, the usual method, compares series only within "
+        "one row, so a delay hides the link from it. **SGLSP** compares them wave by wave, and a delay shifts a wave "
+        "(its phase) but does not weaken it."
     )
     delay, strength = sliders({learning.LAG_DELAY: "Delay, in rows", learning.LAG_STRENGTH: "Strength of both links"})
     data = experiments.delayed(_ROWS, delay, strength)
@@ -61,19 +60,19 @@ def lag() -> None:
     lead = Pair.among(fitter.prepared, links.matrix(), 0, 1).lead()
     st.caption(
         f"From the phase: {messages.literal(inspection.lead_in_words('A', 'B', lead, Timescale()))} "
-        "As the delay nears 2M = 8 rows, the phase turns a full circle within each band and the link fades. "
-        "More bands would bring it back."
+        "The waves are averaged in four bands. As the delay nears 8 rows, the shifts within a band cancel out and "
+        "the link fades. More bands would bring it back."
     )
 
 
 def penalties() -> None:
     st.markdown(
-        "A penalty sets small entries to exactly zero, and that is what removes edges. The **lasso** also shrinks "
-        "large entries by the same amount. **SCAD** and **log-sum** level off, so strong links keep their size. "
+        "A penalty sets weak links to exactly zero, and that is what removes edges. The **lasso** also shrinks "
+        "strong links by the same amount. **SCAD** and **log-sum** level off, so these keep their size. "
         "A small ε makes log-sum count edges whatever their size, and a large ε turns it into the lasso."
     )
     eps, lam = sliders(
-        {learning.PENALTY_EPS: "ε, softness of pruning", learning.PENALTY_LAM: "λ, the price of an edge"}
+        {learning.PENALTY_EPS: "ε, leniency to weak edges", learning.PENALTY_LAM: "λ, the price of an edge"}
     )
     sizes, observed = np.linspace(0, 4, 801), np.linspace(0, 4, 321)
     costs = {
@@ -88,7 +87,7 @@ def penalties() -> None:
     ]
     shrunk.append(Curve("No penalty", observed, observed, dots=False, dashed=True))
     figures(
-        ("What an entry costs", curves(drawn, Axis("Size of the entry"), Axis("Penalty"))),
+        ("What a link costs", curves(drawn, Axis("Size of the link"), Axis("Penalty"))),
         (
             "What the penalty leaves of it",
             curves(shrunk, Axis("Size in the data"), Axis("Size in the estimate")),
@@ -103,7 +102,7 @@ def alpha_and_bands() -> None:
         "the frequencies into bands: more bands place a link more finely, from less data each. **α** lets an "
         "edge be zero in some bands: at 0 it is in all bands or none, and at 1 each band stands alone."
     )
-    alpha, bands = sliders({learning.BANDS_ALPHA: "α, share on single bands", learning.BANDS_COUNT: "M, bands"})
+    alpha, bands = sliders({learning.BANDS_ALPHA: "α, lets an edge skip bands", learning.BANDS_COUNT: "M, bands"})
     graph = fitted(experiments.banded(2 * _ROWS), lam=0.06, alpha=alpha, bands=bands)[1]
     figures(("Partial coherence of each edge, band by band: its strength from 0 to 1", band_grid(graph, Timescale())))
     st.caption("A blank cell is exactly zero. Raise α a little, and the bands that hold only noise go blank.")
@@ -111,10 +110,9 @@ def alpha_and_bands() -> None:
 
 def passes() -> None:
     st.markdown(
-        "A fit runs in **passes**. The paper solves each by **ADMM**, which repeats until little error (the residual) "
-        "is left. "
-        "Pass 1 is the lasso, which keeps many weak edges. Each later pass charges an edge by how weak it was in the "
-        "pass before, so weak edges vanish and strong ones grow. The data is three clusters of eight series."
+        "A fit runs in **passes**. Pass 1 is the lasso, which keeps many weak edges. Each later pass charges an edge "
+        "by how weak it was before, so weak edges vanish, true ones among them. The paper solves each pass by "
+        "**ADMM**, which repeats until little error (the residual) is left. The data is three clusters of eight series."
     )
     lam, count = sliders({learning.PASSES_LAM: "λ, the price of an edge", learning.PASSES_COUNT: "Passes"})
     data = simulate_var(512, clusters=3)
@@ -123,21 +121,17 @@ def passes() -> None:
     steps = cached(("admm", fitter.key, lam), "Running ADMM", lambda _: experiments.admm_residuals(fitter, lam, 100))
     tolerance = Curve("Tolerance", [1, len(steps)], [fitter.settings.tol] * 2, dots=False, dashed=True)
     residual = Curve("Residual", steps["iteration"], steps["residual"], 0, dots=False)
-    marks = compare(graph, data.truth)
     figures(
         (
             "ADMM converging, in pass 1",
             curves([residual, tolerance], Axis("Iteration"), Axis("Residual", log=True)),
         ),
-        (
-            f"After pass {count}: {len(graph.edges)} edges, {len(marks.only_graph)} of them false",
-            heatmap(Links.of(graph, "coherence"), top=0.7),
-        ),
+        marked(f"After pass {count}", graph, data),
     )
     counts = [len(fitted(data, lam=lam, passes=number)[1].edges) for number in learning.STOPS[learning.PASSES_COUNT]]
     st.caption(
         f"Edges pass by pass: {', '.join(map(str, counts))}. The true graph has {data.truth.sum().sum() // 2}. "
-        "The default is two passes."
+        f"The default is two passes. The paper is {PAPER}."
     )
 
 

@@ -1,42 +1,38 @@
-"""Two lessons on what real data is like: one driver behind everything, and links that take time."""
+"""Two lessons on what real data is like: one driver behind everything, and links that differ by time scale."""
 
 import numpy as np
 import streamlit as st
 
-from ...analysis.comparison import compare
-from ...analysis.predictability import held_out_scores
+from ...analysis.predictability import Scores, held_out_scores
 from ...common.wording import counted
 from ...figures import theme
 from ...figures.bars import bars
 from ...figures.heatmap import heatmap
-from ...figures.marks import Mark, against_truth
+from ...figures.marks import Mark
 from ...graph.links import Links
+from ...graph.result import Graph
 from ...series.examples import example
 from ...study import experiments
 from ..shell.choices.learning import DRIVER_COUNT, DRIVER_SHARE, WEATHER_BANDS
 from ..shell.choices.source import SOURCE
 from ..shell.work import CACHE, working
-from .stage import figures, fitted, sliders
+from .stage import figures, fitted, marked, sliders
 
 
 def hidden_driver() -> None:
     st.markdown(
-        "Sixteen series all follow one **hidden driver** that nobody recorded, as stocks follow the market. Only four "
-        "pairs have a link of their own. No other series can stand in for the driver, so the plain graph links pairs "
-        "that merely share it. Estimate the driver and take it out, and the direct links remain."
+        "Sixteen series all follow one **hidden driver** that nobody recorded. Only four pairs have a link of their "
+        "own. No other series can stand in for the driver, so once it is strong, the plain graph links pairs that "
+        "merely share it. Estimate the driver and take it out, and the direct links remain."
     )
     share, count = sliders({DRIVER_SHARE: "The driver's share of each series", DRIVER_COUNT: "Drivers to take out"})
     data = experiments.driven(1000, share)
-    assert data.truth is not None
-    panels = []
-    for title, factors in (("The plain graph", 0), (f"With {counted(count, 'driver')} taken out", count)):
-        graph = fitted(data, factors=factors)[1]
-        links, false = Links.of(graph, "coherence"), len(compare(graph, data.truth).only_graph)
-        figure = heatmap(links, marks=against_truth(links, data.truth.to_numpy()))
-        panels.append((f"{title}: {counted(len(links), 'edge')}, {false} of them false", figure))
-    figures(*panels)
+    figures(
+        marked("The plain graph", fitted(data)[1], data),
+        marked(f"With {counted(count, 'driver')} taken out", fitted(data, factors=count)[1], data),
+    )
     st.caption(
-        "Try taking out more drivers than there are: a strong direct link can then pass for a driver, and go with it. "
+        "Try taking out three drivers where there is one: a direct link then passes for a driver, and is lost. "
         "On Explore, a note says when one driver seems to move everything."
     )
 
@@ -44,8 +40,9 @@ def hidden_driver() -> None:
 def weather() -> None:
     st.markdown(
         "Which method suits real data? Fit on the first nine months of hourly weather at New York's three airports, "
-        "and see how much of each series the others explain in the last three. Weather takes time to travel and to "
-        "act, so **SGLSP** can use links that **IID**, which looks within one hour only, cannot."
+        "and see how much of each series the others explain in the last three. The airports share slow swings more "
+        "than hourly jitter. **IID** gives a link one strength, whereas **SGLSP** gives it one for each band. Set M "
+        "to 1, and its lead is gone."
     )
     (bands,) = sliders({WEATHER_BANDS: "M, the bands that SGLSP may use"})
     data = CACHE.get("weather", lambda: example("weather"))
@@ -58,19 +55,37 @@ def weather() -> None:
         method: [found.shares[data.groups.to_numpy() == quantity].mean() for quantity in quantities]
         for method, found in scores.items()
     }
-    links, sparse = Links.of(graph, "coherence"), graph.internals.sparse
-    delayed = sparse.on_edges(np.abs(graph.internals.timed.lead) > 0, False)
-    marks = (
-        Mark("One clearly leads", theme.CONTRAST, delayed),
-        Mark("Other edges", theme.ACCENT, sparse.adjacency() & ~delayed),
+    links = Links.of(graph, "coherence")
+    figures(
+        (_verdict(scores["SGLSP"], scores["IID"]), bars(quantities, means)),
+        ("SGLSP's graph of the whole year", heatmap(links, marks=_by_speed(graph))),
     )
-    verdict = f"SGLSP explains {scores['SGLSP'].mean:.0%} of unseen movements, IID {scores['IID'].mean:.0%}"
-    figures((verdict, bars(quantities, means)), ("SGLSP's graph of the whole year", heatmap(links, marks=marks)))
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
-            f"The gap between them is known to within {scores['SGLSP'].margin(scores['IID']):.0%}. A series' own past "
-            "and the daily cycle earn nothing. Predicting well is not the same as having the right edges."
+            "A series' own past and the daily cycle earn nothing. Predicting well is not the same as having the right "
+            "edges, and those of rain and fog, which are rare, are the least sure."
         )
         if st.button("Explore this data", icon=":material/arrow_forward:"):
             SOURCE.set("weather")
             st.switch_page("pages/explore.py")
+
+
+def _verdict(sglsp: Scores, iid: Scores) -> str:
+    gap, margin = abs(sglsp.mean - iid.mean), sglsp.margin(iid)
+    size = f"a gap of {100 * gap:.1f} ± {100 * margin:.1f} points" if gap > margin else "no clear difference"
+    return f"SGLSP explains {sglsp.mean:.0%} of unseen movements, IID {iid.mean:.0%}: {size}"
+
+
+def _by_speed(graph: Graph) -> tuple[Mark, ...]:
+    inner = graph.internals
+    others = Mark("Edges", theme.GROUP_COLOURS[-1], inner.sparse.adjacency())
+    if graph.bands == 1:
+        return (others,)
+    slowest, details = inner.timescale.band_labels(inner.limits)[0], graph.details
+    ends = [graph.names.get_indexer(details.loc[details["timescale"] == slowest, end]) for end in ("source", "target")]
+    slow = np.zeros_like(others.pairs)
+    slow[ends[0], ends[1]] = slow[ends[1], ends[0]] = True
+    return (
+        Mark(f"Strongest at {slowest}", theme.GROUP_COLOURS[2], slow),
+        Mark("Other edges", others.colour, others.pairs & ~slow),
+    )

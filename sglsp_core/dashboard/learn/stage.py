@@ -6,8 +6,13 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
+from ...analysis.comparison import compare
+from ...common.wording import counted
 from ...estimate.settings import Settings
+from ...figures.heatmap import heatmap
+from ...figures.marks import against_truth
 from ...graph.fitting import Fitter
+from ...graph.links import Links
 from ...graph.result import Graph
 from ...graph.table import as_table
 from ...series.dataset import Dataset
@@ -30,6 +35,14 @@ def fitted(data: Dataset, **settings: Any) -> tuple[Fitter, Graph]:
     fitter = Fitter(as_table(data), Settings(**settings), CACHE)
     with working() as progress:
         return fitter, fitter.graph(progress)
+
+
+def marked(title: str, graph: Graph, data: Dataset) -> tuple[str, go.Figure]:
+    """A heatmap of true, false and missed edges, with a title that counts them."""
+    assert data.truth is not None
+    links, found = Links.of(graph, "coherence"), compare(graph, data.truth)
+    counts = f"{counted(len(links), 'edge')}, {len(found.only_graph)} of them false"
+    return f"{title}: {counts}", heatmap(links, marks=against_truth(links, data.truth.to_numpy()))
 
 
 def figures(*titled: tuple[str, go.Figure]) -> None:

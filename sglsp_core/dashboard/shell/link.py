@@ -13,7 +13,7 @@ from . import kept, sources, uploads
 from .choices import TIED_TO_DATA
 from .choices import view as view_choices
 from .choices.source import DROPPED, FILES, KEPT, SOURCE, UPLOAD
-from .state import REGISTRY, Setting, declared_in, reset
+from .state import REGISTRY, Setting, changed, declared_in, reset
 
 VERSION = "1"
 _VERSION_NAME = "v"
@@ -76,7 +76,7 @@ def take(link: Mapping[str, str], settings: Iterable[Setting[Any]]) -> list[str]
 
 def write(page: str) -> None:
     """Writing adds to the browser's history, so it happens only when the page or a setting has changed."""
-    held = _held(REGISTRY.values())
+    held = changed()
     kept.put(_LAST, held)
     if uploads.in_use():
         kept.put(uploads.LAST, held)
@@ -91,7 +91,7 @@ def write(page: str) -> None:
 
 def view() -> dict[str, str]:
     """How the graph is drawn, for a zip to carry."""
-    return _held(declared_in(view_choices))
+    return {name: text for name, text in changed().items() if REGISTRY[name] in declared_in(view_choices)}
 
 
 def _new_link() -> dict[str, str] | None:
@@ -118,11 +118,7 @@ def _resume_upload(given: Mapping[str, str]) -> None:
 
 def _address() -> dict[str, str]:
     """The version is there even at the defaults, since a bare address opens on the visitor's own last view."""
-    return {_VERSION_NAME: VERSION, **_held(REGISTRY.values())}
-
-
-def _held(settings: Iterable[Setting[Any]]) -> dict[str, str]:
-    return {setting.name: setting.text for setting in settings if setting.value != setting.default}
+    return {_VERSION_NAME: VERSION, **changed()}
 
 
 def _abridged(message: str) -> str:

@@ -25,7 +25,7 @@ _ARGUMENT = re.compile(
         [
             '"[^"]*"',
             rf"(?:(?i:{_AFTER_A_VERB})"
-            rf"|\b(?=\w+ ?=|\w+ set to|[a-z]+_[a-z])|^(?=\w+ is ))"
+            rf"|\b(?=\w+ ?=|\w+ set to|[a-z]+_[a-z])|^(?=\w+ (?:is|names|runs|reaches) ))"
             rf"(?P<name>{_NAMES})\b(?: \(M\))?(?:(?P<join>(?: set)? to | ?= ?)(?P<values>[\w-]+(?: or [\w-]+)?))?",
         ]
     )
@@ -41,6 +41,12 @@ def literal(text: str) -> str:
 def worded(text: str) -> str:
     """A sentence from the package, with the dashboard's controls in place of the arguments that it names."""
     return _ARGUMENT.sub(_control, text)
+
+
+def without_advice_on(arguments: Iterable[str], note: str) -> str:
+    """For data whose form has no control for these arguments. Advice always ends a note."""
+    advice = re.search(rf"(?:\. Set|, or set) (?:{'|'.join(arguments)})\b", note)
+    return f"{note[: advice.start()]}." if advice else note
 
 
 def warn(sentences: Iterable[str], reworded: bool = True) -> None:

@@ -141,7 +141,7 @@ def yahoo(request: tuple[Any, ...], refresh: bool = False) -> Dataset:
     if refresh or request not in recent:
         options = {setting.name: value for setting, value in zip(YAHOO, request, strict=True)}
         with working("Asking Yahoo Finance") as progress:
-            dataset = download(**options, refresh=refresh, progress=progress)
+            dataset = _lacking_controls(download(**options, refresh=refresh, progress=progress), "max_gap")
         others = [] if refresh else list(recent.items())[-1:]
         recent = st.session_state["downloads"] = dict([*others, (request, dataset)])
     return recent[request]
@@ -203,9 +203,18 @@ def _synthetic() -> Loaded:
 
 def _upload() -> Loaded:
     upload = uploads.current()
-    # A zip has no reading, but its notes say what was done.
-    prices = upload.reading.prices if upload.reading else any("log returns" in note for note in upload.dataset.notes)
-    return Loaded(upload.dataset, upload.series, upload.name, prices)
+    if upload.reading:
+        return Loaded(upload.dataset, upload.series, upload.name, upload.reading.prices)
+    # A zip is not read again, so only its notes tell what it is.
+    prices = any("log returns" in note for note in upload.dataset.notes)
+    return _whole(_lacking_controls(upload.dataset, *CORRECTIONS), upload.name, prices)
+
+
+def _lacking_controls(dataset: Dataset, *arguments: str) -> Dataset:
+    def shortened(notes: Iterable[str]) -> tuple[str, ...]:
+        return tuple(messages.without_advice_on(arguments, note) for note in notes)
+
+    return replace(dataset, notes=shortened(dataset.notes), warnings=shortened(dataset.warnings))
 
 
 def _whole(dataset: Dataset, name: str, is_prices: bool = False) -> Loaded:
@@ -219,7 +228,7 @@ def _chosen(source: Loaded) -> Loaded:
         if strays := [name for name in setting.value if name not in offered]:
             messages.notify([f"The link picks series that this data does not have: {listed(strays)}."])
             setting.set(tuple(name for name in setting.value if name in offered))
-    if upload := uploads.in_use():
+    if (upload := uploads.in_use()) and upload.reading:
         source = replace(source, dataset=uploads.narrowed(upload, tuple(picked(offered))))
     elif SOURCE.value == "yahoo" and source.dataset.warnings and 1 < len(picked(offered)) < len(offered):
         # The prices are cached by now, and a warning about several markets goes once only one is left.

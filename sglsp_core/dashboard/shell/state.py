@@ -55,6 +55,12 @@ def declared_in(module: ModuleType) -> list[Setting[Any]]:
     return [value for value in vars(module).values() if isinstance(value, Setting)]
 
 
+def changed() -> dict[str, str]:
+    """The text of each setting that is not at its default, by name."""
+    values = _values()
+    return {name: one.text for name, one in REGISTRY.items() if values.get(name, one.default) != one.default}
+
+
 def reset(*settings: Setting[Any]) -> None:
     for setting in settings:
         setting.reset()

@@ -125,7 +125,7 @@ def corrections() -> ReadOptions:
 
 def narrowed(upload: Upload, series: tuple[str, ...]) -> Dataset:
     """Files are cleaned again for a choice of series, since one that is left out may have cost the others rows."""
-    if upload.reading is None or not series or series == upload.series:
+    if not series or series == upload.series:
         return upload.dataset
     if st.session_state.get(_NARROWED, ())[:2] != (upload, series):
         try:
