@@ -122,7 +122,7 @@ def test_a_zip_opens_on_its_own_graph_and_its_link_asks_for_the_same_fit(options
     groups, parts = dict(zip("ABCDEF", "xxxyyy", strict=True)), pd.Series([1, 2]).repeat(200)
     data = sg.Dataset(linked_frame(), groups, parts=parts, notes=("Filled 2 values. Set max_gap to fill less.",))
     graph = sg.fit(data, given=["F"], **options)
-    app = uploaded(exported(data, graph, view={"measure": "coherence", "lam": "9"}), "work.zip")
+    app = uploaded(exported(data, graph, view={"measure": "coherence", "shares": "0", "lam": "9"}), "work.zip")
     assert [metrics(app, label) for label in ("Series", "Groups", "Parts")] == [["6"], ["2"], ["2"]]
     assert (link | {"given": '["F"]', "measure": "coherence"}).items() <= address(app).items()
     assert r"- Filled 2 values\." in [text.value for text in app.markdown]

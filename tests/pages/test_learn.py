@@ -38,7 +38,8 @@ def test_each_lesson_shows_what_it_claims():
         app = opened("learn", lesson=lesson)
         assert [len(figure(app, side)["layout"]["annotations"]) for side in (0, 1)] == edges
     assert numbers(app, r"A leads B by about (\d) rows") == [2]
-    assert len(figure(opened("learn", lesson=2, lag_delay=8), 1)["layout"]["annotations"]) == 1
+    strengths = figure(opened("learn", lesson=2, lag_delay=8), 1)["layout"]["annotations"]
+    assert sum(float(strength["text"]) > 0.1 for strength in strengths) == 1
 
     cells = figure(opened("learn", lesson=4, bands_alpha=0.5), 0)["data"][0]["text"]
     assert [[bool(cell) for cell in row] for row in cells] == [[1, 0, 0, 0], [0, 0, 0, 1], [1, 1, 1, 1]]

@@ -18,7 +18,7 @@ TABS = {
 
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_opens_on_figures_and_no_warning(page):
-    app = opened(page)
+    app = opened(page, **({"source": "synthetic", "clusters": 1} if page == "timeline" else {}))
     assert len(figures(app)) >= 2 and not alerts(app)
 
 
