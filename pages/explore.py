@@ -36,17 +36,16 @@ overview.figures(shown)
 edge = None if fit.is_rough else inspection.clicked_edge(shown.links)
 if edge:
     inspection.window(loaded.dataset.frame, fit.fitter, shown.coherences, fit.graph, edge)
-if not fit.is_rough:
-    panels = {
-        "Choice of λ": curves.show,
-        "Edges": tables.edges,
-        "Series": tables.series,
-        **({"Drivers": preparation.drivers} if fit.graph.internals.drivers else {}),
-        "Preparation": preparation.steps,
-        "Notes": tables.notes,
-        "Export": downloads.show,
-    }
-    widgets.lazy_tabs(view.TAB, panels, shown)
+panels = {
+    "Choice of λ": curves.show,
+    "Edges": tables.edges,
+    "Series": tables.series,
+    **({"Drivers": preparation.drivers} if TUNING.factors.value else {}),
+    "Preparation": preparation.steps,
+    "Notes": tables.notes,
+    "Export": downloads.show,
+}
+widgets.lazy_tabs(view.TAB, panels, None if fit.is_rough else shown)
 # Running the page again would close the edge's window.
 if not edge:
     work.finish()

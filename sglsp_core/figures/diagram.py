@@ -34,7 +34,7 @@ def diagram(links: Links, height: int = 340) -> go.Figure:
         )
     )
     low, high = points.min(axis=0) - 0.3, points.max(axis=0) + 0.3
-    axis = {"visible": False, "fixedrange": True}
+    axis = {"visible": False, "fixedrange": True, "constrain": "domain"}
     return theme.figure(
         traces,
         height,

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from benchmarks.browser import settle
+from benchmarks.browser import settle, slider
 
 _LAYOUT_FAULTS = """() => [...document.querySelectorAll('.js-plotly-plot')].flatMap(plot => {
     const frame = plot.getBoundingClientRect();
@@ -61,6 +61,14 @@ def click_on(page, name, target):
     point_at(page, name, target)
     page.mouse.down()
     page.mouse.up()
+    settle(page)
+
+
+def nudge(page, name, key):
+    """Move a slider by a key. The address changes once the server has heard of it."""
+    before = page.url
+    slider(page, name).press(key)
+    expect(page).not_to_have_url(before)
     settle(page)
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 import sglsp_core as sg
 from benchmarks.browser import go_to, settle, slider
 from tests.browser.network import Network
-from tests.browser.reading import chart, click_on, close_window, layout_faults, metric, point_at, targets
+from tests.browser.reading import chart, click_on, close_window, layout_faults, metric, nudge, point_at, targets
 
 
 def query(page):
@@ -35,8 +35,7 @@ def test_the_first_screen_its_sliders_and_its_clicks(open_page):
 
     shape, seen = network.pixels() - network.pixels()[0], [hovers(page)]
     for name, key in (("bands", "ArrowLeft"), ("eps", "End"), ("alpha", "ArrowRight")):
-        slider(page, name).press(key)
-        settle(page)
+        nudge(page, name, key)
         assert name in query(page) and hovers(page) not in seen
         seen.append(hovers(page))
     (lam,) = targets(page, "lambda_curve", 1)[2]

@@ -1,13 +1,11 @@
-from urllib.parse import parse_qs, urlsplit
-
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.browser import go_to, settle, slider, upload
+from benchmarks.browser import go_to, settle, upload
 from tests.browser.network import Network
-from tests.browser.reading import chart, close_window, layout_faults, point_at
+from tests.browser.reading import chart, close_window, layout_faults, nudge, point_at
 from tests.helpers import HOSTILE_NAMES, linked_frame
 
 CROWD = "?source=synthetic&clusters=12&n=256&method=iid&lam=0.12"
@@ -52,10 +50,9 @@ def test_a_drag_and_the_view_outlast_a_slider_and_zooming_names_every_series(ope
     page.mouse.wheel(0, -300)
     page.wait_for_timeout(200)
     zoomed, edges = network.pixels(), network.pairs()
-    assert np.ptp(zoomed) > 1.1 * np.ptp(before)
-    slider(page, "lam").press("ArrowRight")
-    settle(page)
-    assert network.pairs() != edges and "lam" in parse_qs(urlsplit(page.url).query)
+    assert np.ptp(zoomed[:, 0]) > 1.1 * np.ptp(before[:, 0])
+    nudge(page, "lam", "PageUp")
+    assert network.pairs() != edges
     np.testing.assert_allclose(network.pixels(), zoomed, atol=1)
 
     network.press("Zoom in", 4)
@@ -134,16 +131,15 @@ def test_a_sorted_table_stays_sorted_through_a_click_and_a_slider(open_page):
     table, titles = page.get_by_test_id("stDataFrame"), []
 
     def open_first_row():
-        table.click(position={"x": 30, "y": 52})
+        table.click(position={"x": 32, "y": 52}, delay=100)
         titles.append(page.get_by_role("dialog").get_by_role("heading", level=4).text_content())
         settle(page)
         close_window(page)
 
     open_first_row()
-    table.click(position={"x": 30, "y": 18})
+    table.click(position={"x": 90, "y": 18})
     open_first_row()
-    slider(page, "eps").press("ArrowRight")
-    settle(page)
+    nudge(page, "eps", "ArrowRight")
     open_first_row()
     assert titles[0] != titles[1] == titles[2] and titles[1].startswith("x1 and")
     table.hover()

@@ -137,4 +137,4 @@ def test_a_long_series_is_thinned_without_losing_its_spike():
     frame = pd.DataFrame(noise(50_000, 1))
     frame.iloc[31_234, 0] = 40
     trace = series_plot(frame).data[0]
-    assert len(trace.x) <= 2000 and 31_234 in trace.x
+    assert len(trace.x) <= 2000 and 31_235 in trace.x  # Rows are counted from 1.

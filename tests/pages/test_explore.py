@@ -112,7 +112,7 @@ def test_a_slow_fit_shows_a_rough_graph_until_the_final_one_comes(monkeypatch, f
         patch.setattr(work, "finish", drawn.set)
         app = opened(lam=0.1, **SMALL_VAR) if first_fit else ran(app.select_slider(key="lam").set_value("0.1"))
     assert "rough graph" in words(app) and len(app.get("bidi_component")) == 2
-    assert metrics(app, "Edges") == ["…"] and not app.tabs and app.select_slider(key="lam").value == "0.1"
+    assert metrics(app, "Edges") == ["…"] and app.select_slider(key="lam").value == "0.1"
     monkeypatch.setattr(running, "PATIENCE_SECONDS", 0)
     assert metrics(ran(app), "Edges") == [str(len(sg.fit(sg.simulate_var(256, clusters=2), lam=0.1).edges))]
     assert "rough graph" not in words(app)

@@ -44,7 +44,7 @@ def on_click(names: tuple[str, ...]) -> Callable[[list[int]], None]:
 
 
 def edge_table(frame: pd.DataFrame, pairs: list[tuple[int, int]], name: str, **style: Any) -> None:
-    """A table with a row for each pair, where a click opens that pair."""
+    """A table with a row for each pair, and a button in each that opens that pair."""
     table(frame, name, on_row=lambda row: open_edge(*pairs[row]), **style)
 
 

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+_OPEN = "open this row"
+
 
 def table(
     frame: pd.DataFrame,
@@ -15,14 +17,11 @@ def table(
     file: str | None = None,
     **style: Any,
 ) -> None:
-    """``on_row`` gets the position of a row that is clicked. ``file`` names a CSV download, without its suffix."""
+    """``on_row`` gets the position of a row whose button is clicked. ``file`` names a CSV, without its suffix."""
 
     def clicked() -> None:
-        cells = st.session_state[name]["selection"]["cells"]
-        # A kept selection would make a second click do nothing, and a new key would lose the sort order.
-        st.session_state[name] = {"selection": {"cells": []}}
-        if cells and on_row and cells[0][0] < len(frame):
-            on_row(cells[0][0])
+        if on_row and (click := st.session_state.get(f"{name}_open")) and click["row"] < len(frame):
+            on_row(click["row"])
 
     def content() -> bytes:
         from ...export.files import for_excel, table_csv
@@ -30,10 +29,15 @@ def table(
         return for_excel(table_csv(frame if style["hide_index"] else frame.reset_index()))
 
     style.setdefault("hide_index", True)
+    shown = frame
     if on_row is not None:
-        style |= {"on_select": clicked, "selection_mode": "single-cell"}
+        # A selection would not do: a table selects its first cell on getting the focus, as when a window closes.
+        button = st.column_config.ButtonColumn("", width=64, type="tertiary", on_click=clicked, key=f"{name}_open")
+        shown = frame.assign(**{_OPEN: "Open"})
+        style["column_config"] = {**style.get("column_config", {}), _OPEN: button}
+        style["column_order"] = [_OPEN, *frame.columns]
     with st.container(key=f"table_{name}", gap=None):
-        st.dataframe(frame, key=name, **style)
+        st.dataframe(shown, key=name, **style)
         if file is not None:
             st.download_button(
                 "Download this table",

@@ -63,7 +63,11 @@ def showing(setting: Setting[Any]) -> Binding:
 
 def select(label: str, options: Mapping[Any, str], binding: Binding, **more: Any) -> None:
     """``options`` maps values to labels, and ``binding`` is from ``bound`` or ``showing``."""
-    index = list(options).index(binding.pop("value"))
+    value, key = binding.pop("value"), binding["key"]
+    # A browser keeps showing a value's old label until it is sent the value again.
+    if st.session_state.get(f"{key} label") != options[value]:
+        st.session_state[key], st.session_state[f"{key} label"] = value, options[value]
+    index = list(options).index(value)
     st.selectbox(label, list(options), index, options.__getitem__, **binding, **more)
 
 
@@ -116,10 +120,10 @@ def forget_selection(name: str) -> None:
     st.session_state[f"{name} clicks"] = st.session_state.get(f"{name} clicks", 0) + 1
 
 
-def lazy_tabs(name: str, panels: Mapping[str, Callable[[Subject], object]], subject: Subject) -> None:
-    """Tabs of which only the open one does any work."""
+def lazy_tabs(name: str, panels: Mapping[str, Callable[[Subject], object]], subject: Subject | None) -> None:
+    """Tabs of which only the open one does any work. With no ``subject`` yet, they stay as they are on screen."""
     for tab, panel in zip(st.tabs(list(panels), key=name, on_change="rerun"), panels.values(), strict=True):
-        if tab.open:
+        if tab.open and subject is not None:
             with tab, explained():
                 panel(subject)
 

@@ -41,7 +41,9 @@ def steps(view: View) -> None:
 
 def drivers(view: View) -> None:
     shares = view.graph.drivers
-    assert shares is not None
+    if shares is None:
+        st.markdown("No hidden driver stands out, so nothing was taken out.")
+        return
     links = view.links
     left, right = st.container(key="figures_of_drivers").columns([1, 1.3])
     with left:

@@ -40,7 +40,7 @@ def edges(view: View) -> None:
             "Coherence": Links.of(graph, "coherence", band).matrix()[rows, columns],
             "Movement": [_MOVEMENTS[sign] for sign in details["sign"]],
             "Lead": [_lead(view, pair, lead) for pair, lead in zip(pairs, details["lead"], strict=True)],
-            "Time scale": details["timescale"].to_numpy(),
+            "Time scale": [band[0].upper() + band[1:] for band in details["timescale"]],
         }
     )
     if view.truth is not None:
@@ -49,11 +49,11 @@ def edges(view: View) -> None:
     if view.stability is not None:
         frame["Stability"] = view.stability[rows, columns]
         about = f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
-    style = {"Weight": _DIGITS, "Coherence": _DECIMALS, "Stability": _SHARE}
+    style = {"Weight": _DIGITS, "Coherence": _DECIMALS, "Stability": _SHARE, "Time scale": {"width": 220}}
     inspection.edge_table(frame, pairs, "edges", file="edge_table", column_config=style)
     alone = f"Weight and coherence are those of band {BAND.value} alone. " if BAND.value else ""
     st.caption(
-        f"Click a row to inspect that edge. {alone}Movement says whether the two rise and fall together, once any "
+        f"Open shows an edge up close. {alone}Movement says whether the two rise and fall together, once any "
         f"delay is allowed for, and time scale where the link is strongest. {about}"
     )
     if len(graph.internals.arrows):
