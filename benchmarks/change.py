@@ -13,8 +13,9 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import sglsp_core as sg
-from sglsp_core.analysis.changes import LEVEL, USUAL_PERMUTATIONS, p_values
+from sglsp_core.analysis.changes import USUAL_PERMUTATIONS
 from sglsp_core.analysis.shuffling import Pool
+from sglsp_core.analysis.significance import LEVEL, p_values
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.settings import Settings
@@ -80,6 +81,17 @@ def _people(rng):
     return tuple([sample(links, 64, rng, rng.uniform(0.1, 0.9)) for _ in range(10)] for _ in range(2))
 
 
+def _crisis(rng):
+    first, second = _unchanged()(rng)
+    second[200:260] *= 3
+    return first, second
+
+
+def tightening(rng):
+    """One driver of 20 series grows, so that their correlations rise from 0.25 to 0.5, as in a crash."""
+    return tuple(rng.standard_normal((250, 20)) + rng.normal(0, size, (250, 1)) for size in (3**-0.5, 1))
+
+
 UNCHANGED: dict[str, Callable] = {
     "Gaussian": _unchanged(),
     "Persistent series": _unchanged(_persistent),
@@ -88,6 +100,7 @@ UNCHANGED: dict[str, Callable] = {
     "Drifting volatility": _unchanged(_drifting),
     "200 rows against 1,000": _unchanged(rows=(200, 1000)),
     "One side 2 to 4 times as volatile": _unchanged(louder=np.linspace(2, 4, SERIES)),
+    "A crisis on one side": _crisis,
     "Two groups of ten people": _people,
 }
 
@@ -100,11 +113,11 @@ def pool_of(first, second, **options):
     return Pool.of(prepared(first, **options), prepared(second, **options))
 
 
-def size(draw, runs, permutations=USUAL_PERMUTATIONS, options=None, **statistic):
-    """The share of unchanged cases that are called changed. It skips the fits, which no p-value depends on."""
+def rejections(draw, runs, permutations=USUAL_PERMUTATIONS, options=None, **statistic):
+    """The share of cases that are called changed. It skips the fits, which no p-value depends on."""
     pools = (pool_of(*draw(np.random.default_rng([1, run])), **options or {}) for run in range(runs))
     return np.mean(
-        [p_values(pool, permutations, run, silent, **statistic)[0] <= LEVEL for run, pool in enumerate(pools)]
+        [p_values(pool, permutations, run, silent, **statistic).whole <= LEVEL for run, pool in enumerate(pools)]
     )
 
 
@@ -115,13 +128,11 @@ def power(strength, runs, permutations=USUAL_PERMUTATIONS, **statistic):
         rng = np.random.default_rng([2, run])
         before, after = draw_links(rng)
         pool = pool_of(sample(before, 500, rng, strength), sample(after, 500, rng, strength))
-        whole, pairs, _ = p_values(pool, permutations, run, silent, **statistic)
-        found = set(zip(*np.nonzero(np.triu(pairs <= LEVEL, 1)), strict=True))
-        rejected, named, right = (
-            rejected + (whole <= LEVEL),
-            named + len(found),
-            right + len(found & changed_pairs(before, after)),
-        )
+        test = p_values(pool, permutations, run, silent, **statistic)
+        found = set(zip(*np.nonzero(np.triu(test.pairs <= LEVEL, 1)), strict=True))
+        rejected += test.whole <= LEVEL
+        named += len(found)
+        right += len(found & changed_pairs(before, after))
     return rejected / runs, named / runs, right / max(named, 1)
 
 
@@ -129,7 +140,7 @@ def statistics(runs):
     heading("Ridge", "Power", "False alarms, heavy tails", "Weak change found", "Named rightly, very strong links")
     for ridge, exponent in product((0.2, 0.5, 1.0), (1, 2, 4)):
         choice = {"permutations": 59, "ridge": ridge, "power": exponent}
-        alarms = size(UNCHANGED["Heavy tails, each series alone"], runs, **choice)
+        alarms = rejections(UNCHANGED["Heavy tails, each series alone"], runs, **choice)
         row(
             ridge,
             exponent,
@@ -140,11 +151,12 @@ def statistics(runs):
 def errors(runs):
     heading("With no change", f"Called changed, of {runs} runs")
     for name, draw in UNCHANGED.items():
-        row(name, f"{size(draw, runs, 59):.1%}")
+        row(name, f"{rejections(draw, runs):.1%}")
     heading("Four links moved", "Found", "Pairs named", "Of which did change")
     for name, strength in {"Strong (0.6)": 0.6, "Weak (0.25)": 0.25}.items():
         found, named, right = power(strength, runs // 4)
         row(name, f"{found:.0%}", f"{named:.1f}", f"{right:.1%}")
+    row("None, but all correlations double", f"{rejections(tightening, runs // 4):.0%}", "", "")
     heading("With no change", "Edges that differ", "Expected by chance")
     changes = [sg.change(*UNCHANGED["Gaussian"](np.random.default_rng([3, run])), 19) for run in range(runs // 20)]
     row("Gaussian", *(f"{np.mean([getattr(one, count) for one in changes]):.1f}" for count in ("observed", "expected")))

@@ -1,7 +1,6 @@
 """``change``: whether two periods or groups differ by more than chance, and in which pairs."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,10 +9,9 @@ import pandas as pd
 
 from ..common.cache import Cache, digest
 from ..common.errors import DataError, require_whole
-from ..common.parallel import at_most_threads, in_parallel
-from ..common.progress import Checkpoint, Progress
+from ..common.parallel import at_most_threads
+from ..common.progress import Progress
 from ..common.wording import listed
-from ..estimate.arrays import Reals
 from ..graph.fitting import Fitter, checked_progress
 from ..graph.links import Links
 from ..graph.result import Graph
@@ -21,14 +19,11 @@ from ..graph.table import Data, Table, as_table
 from .chance import edges_differing_by_chance
 from .options import as_settings
 from .shuffling import FEWEST_STRETCHES, Pool
+from .significance import LEVEL, p_values
 from .stages import stage
 
-LEVEL = 0.05
 USUAL_PERMUTATIONS = 199
-# Chosen on simulations: see benchmarks/change.py.
-RIDGE, POWER = 0.5, 2
 _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS = 19, 100_000
-_BATCH = 10
 _CACHE_BYTES = 48 * 2**20
 _SIDES = ("first", "second")
 
@@ -48,6 +43,8 @@ class Change:
         How many edges only one of the two graphs has.
     expected : float
         How many would differ by chance alone.
+    closer : "first", "second" or None
+        The side on which the series as a whole move together more closely, if that is what shows the change.
     notes : tuple of str
         How the test was made, followed by the warnings.
     warnings : tuple of str
@@ -58,6 +55,7 @@ class Change:
     edges: pd.DataFrame
     observed: int
     expected: float
+    closer: str | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -119,11 +117,11 @@ def assess_change(
         )
     pool = Pool.of(fitters[0].prepared, fitters[1].prepared)
     with at_most_threads(fitters[0].prepared.fits_at_once):
-        p_value, pairs, sizes = p_values(pool, permutations, seed, stage(progress, 0.3, 0.7, "Shuffling the two sides"))
+        found = p_values(pool, permutations, seed, stage(progress, 0.3, 0.7, "Shuffling the two sides"))
     expected = edges_differing_by_chance(fitters, graphs, seed, stage(progress, 0.7, 1, "Fitting shuffled sides"))
 
-    rows, columns = np.nonzero(np.triu(pairs <= LEVEL, 1))
-    order = np.argsort(-sizes[rows, columns], kind="stable")
+    rows, columns = np.nonzero(np.triu(found.pairs <= LEVEL, 1))
+    order = np.argsort(-found.sizes[rows, columns], kind="stable")
     rows, columns = rows[order], columns[order]
     before, after = (Links.of(graph, "coherence").matrix() for graph in graphs)
     edges = pd.DataFrame(
@@ -132,49 +130,18 @@ def assess_change(
             "target": graphs[0].names[columns],
             "coherence_first": before[rows, columns],
             "coherence_second": after[rows, columns],
-            "p_value": pairs[rows, columns],
+            "p_value": found.pairs[rows, columns],
         }
     )
     warnings = _warnings(fitters, graphs, pool)
     what = "parts" if pool.by_part else "stretches of rows"
-    note = f"Shuffled {len(pool.is_first):,} {what} between the two sides, {permutations:,} times."
+    notes = [f"Shuffled {len(pool.is_first):,} {what} between the two sides, {permutations:,} times."]
+    closer = None if found.closer is None else _SIDES[found.closer]
+    if closer:
+        notes.append(f"As a whole, the series move together more closely on the {closer} side.")
     progress(1.0, "Done")
     observed = int(np.count_nonzero((before > 0) != (after > 0))) // 2
-    return Change(p_value, edges, observed, expected, (note, *warnings), warnings)
-
-
-def p_values(
-    pool: Pool, permutations: int, seed: int, progress: Progress, ridge: float = RIDGE, power: int = POWER
-) -> tuple[float, Reals, Reals]:
-    """The p-value of the whole graph; and for each pair, p × p, its p-value and how much it differs.
-
-    The whole graph is judged by the sum of a power of the pairs' differences, and each pair by the largest difference
-    of any pair in a shuffle. No pair counts as changed unless the whole graph does.
-    """
-    rng = np.random.default_rng(seed)
-    shuffles = np.array([rng.permutation(pool.is_first) for _ in range(permutations)])
-
-    def summary(differences: Reals) -> tuple[float, float]:
-        return float((differences.astype(float) ** power).sum()), float(differences.max())
-
-    def summaries(first: int, checkpoint: Checkpoint) -> list[tuple[float, float]]:
-        found = []
-        for is_first in shuffles[first : first + _BATCH]:
-            checkpoint()
-            found.append(summary(pool.differences(is_first, ridge)))
-        return found
-
-    null: list[tuple[float, float]] = []
-    batches = in_parallel(summaries, range(0, permutations, _BATCH), lambda: progress(len(null) / permutations, ""))
-    with closing(batches):
-        for batch in batches:
-            null += batch
-    sums, maxima = np.transpose(null)
-    # A shuffle that leaves the sides as they were must count as a tie, whatever the rounding.
-    observed = pool.differences(pool.is_first, ridge) * (1 - 1e-4)
-    whole = (1 + np.count_nonzero(sums >= summary(observed)[0])) / (1 + permutations)
-    pairs = (1 + permutations - np.searchsorted(np.sort(maxima), observed)) / (1 + permutations)
-    return float(whole), np.maximum(pairs, whole), observed
+    return Change(found.whole, edges, observed, expected, closer, (*notes, *warnings), warnings)
 
 
 def drivers_found(fitter: Fitter) -> int:

@@ -64,29 +64,56 @@ class Pool:
             by_part,
         )
 
-    def differences(self, is_first: Mask, ridge: float) -> Reals:
-        """For each pair: the squared difference between the sides' partial coherencies, summed over the bands."""
-        total = np.zeros((self.terms[0].shape[1],) * 2, np.float32)
-        for terms, stretches in zip(self.terms, self.stretches, strict=True):
-            mine = is_first[stretches]
-            gap = self._partial(terms[mine], ridge) - self._partial(terms[~mine], ridge)
-            total += gap.real**2 + gap.imag**2
-        return total
+    def differences(self, is_first: Mask, ridge: float) -> tuple[Reals, Reals]:
+        """For each pair, the squared gap in partial coherency; and how much closer all series move on the second side.
 
-    def _partial(self, terms: Matrices, ridge: float) -> Matrices:
-        """From (Ŝ + ridge · I)⁻¹ at unit power, which needs no search. With few terms, by Woodbury's identity."""
+        Both are summed over the bands. ``is_first`` may hold several shuffles, one a row, which each get a result.
+        """
+        pairs = np.zeros((*is_first.shape[:-1], self.series, self.series), np.float32)
+        rise = np.zeros(is_first.shape[:-1])
+        for terms, stretches in zip(self.terms, self.stretches, strict=True):
+            mine = is_first[..., stretches]
+            (first, before), (second, after) = (self._measured(terms, side, ridge) for side in (mine, ~mine))
+            gap = first - second
+            pairs += gap.real**2 + gap.imag**2
+            rise += after - before
+        return pairs, rise
+
+    @property
+    def series(self) -> int:
+        return int(self.terms[0].shape[1])
+
+    @property
+    def entries(self) -> int:
+        """The size of the largest array that one shuffle needs."""
+        return self.series * max(self.series, *map(len, self.terms))
+
+    def _measured(self, terms: Matrices, which: Mask, ridge: float) -> tuple[Matrices, Reals]:
+        """The partial coherencies of some terms, and their mean squared coherence beyond chance.
+
+        The former come from (Ŝ + ridge · I)⁻¹ at unit power, which needs no search; with few terms, by Woodbury.
+        """
+        terms, chance = _chosen(terms, which), 1 / np.maximum(which.sum(axis=-1), 1)
         if self.is_real:
-            terms = np.concatenate([terms.real, terms.imag])
-        terms = terms / np.sqrt((terms.real**2 + terms.imag**2).sum(axis=0) + 1e-20)
-        count, series = terms.shape
-        adjoint, identity = terms.conj().T, np.eye(min(count, series), dtype=np.float32)
+            terms, chance = np.concatenate([terms.real, terms.imag], axis=-2), chance / 2
+        terms = terms * (1 / np.sqrt((terms.real**2 + terms.imag**2).sum(axis=-2, keepdims=True) + 1e-20))
+        count, series = terms.shape[-2:]
+        adjoint = terms.conj().swapaxes(-1, -2)
+        gram = terms @ adjoint if count < series else adjoint @ terms
+        inverse = np.linalg.inv(gram + ridge * np.eye(min(count, series), dtype=np.float32))
         if count < series:
-            inverse = -adjoint @ np.linalg.solve(terms @ adjoint + ridge * identity, terms)
-            inverse.flat[:: series + 1] += 1
-        else:
-            inverse = np.linalg.inv(adjoint @ terms + ridge * identity)
-        scale = 1 / np.sqrt(inverse.diagonal().real)
-        return np.asarray(inverse * scale * scale[:, None])
+            inverse = np.eye(series, dtype=np.float32) - adjoint @ (inverse @ terms)
+        scale = 1 / np.sqrt(inverse.diagonal(0, -2, -1).real)
+        closeness = ((gram.real**2 + gram.imag**2).sum(axis=(-2, -1), dtype=float) - series) / (series * (series - 1))
+        return inverse * (scale[..., None] * scale[..., None, :]), (closeness - chance) / (1 - chance + TINY)
+
+
+def _chosen(terms: Matrices, which: Mask) -> Matrices:
+    """The terms that each shuffle chooses, filled up to one length with zeros, which add nothing to a spectrum."""
+    order = np.argsort(~which, axis=-1, kind="stable")[..., : which.sum(axis=-1).max()]
+    chosen = terms[order]
+    chosen[~np.take_along_axis(which, order, -1)] = 0
+    return np.asarray(chosen)
 
 
 def shared_frequencies(first: Prepared, second: Prepared) -> tuple[Reals, Reals]:

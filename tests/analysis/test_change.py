@@ -6,7 +6,7 @@ import pytest
 from scipy.signal import lfilter
 
 import sglsp_core as sg
-from benchmarks.change import UNCHANGED, pool_of, prepared, size
+from benchmarks.change import UNCHANGED, pool_of, prepared, rejections, tightening
 from sglsp_core.analysis.shuffling import Pool
 from sglsp_core.estimate.methods import METHODS
 from tests.helpers import edge_set, linked, noise
@@ -28,8 +28,15 @@ def test_a_moved_link_is_named_and_a_kept_one_is_not(method):
 
 
 def test_false_alarms_are_rare_over_all_kinds_of_unchanged_data():
-    # At a true 5%, more than 11 in 96 runs happens 3 times in 1,000.
-    assert sum(12 * size(draw, 12, 19) for draw in UNCHANGED.values()) <= 11
+    # At a true 5%, more than 8 in 63 runs happens 4 times in 1,000.
+    assert sum(round(7 * rejections(draw, 7, 19)) for draw in UNCHANGED.values()) <= 8
+
+
+def test_a_market_that_tightens_is_a_change_though_no_pair_stands_out():
+    calm, crash = tightening(np.random.default_rng(0))
+    found, back = sg.change(calm, crash, 39, lam=0.3), sg.change(crash, calm, 39, lam=0.3)
+    assert found.p_value == back.p_value == 1 / 40 and (found.closer, back.closer) == ("second", "first")
+    assert found.edges.empty and "more closely on the second side" in found.notes[1]
 
 
 def test_a_filter_that_only_one_side_gets_is_no_change():
@@ -43,21 +50,25 @@ def test_a_filter_that_only_one_side_gets_is_no_change():
     pool = pool_of(first, second)
     mixed = Pool.of(prepared(first), prepared(second, prewhiten=False))
     assert prepared(first).filtered[0]
-    assert max(one.differences(one.is_first, 0.5).max() for one in (pool, mixed)) < 0.02
+    assert max(one.differences(one.is_first, 0.5)[0].max() for one in (pool, mixed)) < 0.02
 
 
 @pytest.mark.parametrize("terms", [5, 40])
 def test_the_differences_are_those_of_the_ridge_inverses(terms):
     pool = pool_of(linked(16 * terms + 40, 20), linked(16 * terms + 40, 20, seed=1), bands=8)
-    expected = 0
+    pairs = rise = 0
     for band, stretches in zip(pool.terms, pool.stretches, strict=True):
         partial = []
-        for side in (band[pool.is_first[stretches]], band[~pool.is_first[stretches]]):
+        for sign, side in ((-1, band[pool.is_first[stretches]]), (1, band[~pool.is_first[stretches]])):
             unit = side / np.linalg.norm(side, axis=0)
-            inverse = np.linalg.inv(unit.T @ unit.conj() + 0.3 * np.eye(20))
+            coherency = unit.T @ unit.conj()
+            inverse = np.linalg.inv(coherency + 0.3 * np.eye(20))
             partial.append(inverse / np.sqrt(np.outer(inverse.diagonal(), inverse.diagonal())))
-        expected += np.abs(partial[0] - partial[1]) ** 2
-    assert np.allclose(pool.differences(pool.is_first, 0.3), expected, atol=1e-5)
+            rise += sign * (len(side) * np.mean(np.abs(coherency[np.triu_indices(20, 1)]) ** 2) - 1) / (len(side) - 1)
+        pairs += np.abs(partial[0] - partial[1]) ** 2
+    # Beside a split with more terms, so that this one is padded.
+    found = pool.differences(np.array([pool.is_first, np.arange(len(pool.is_first)) > 2]), 0.3)
+    assert np.allclose(found[0][0], pairs, atol=1e-5) and found[1][0] == pytest.approx(rise, abs=1e-5)
 
 
 def test_the_edges_expected_by_chance_are_those_seen_with_no_change():
