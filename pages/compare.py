@@ -6,9 +6,9 @@ import streamlit as st
 
 from sglsp_core.dashboard.compare import disagreements, panels, shortcuts, sides, verdict
 from sglsp_core.dashboard.compare.pairing import Pairing
-from sglsp_core.dashboard.controls import source_controls, widgets
+from sglsp_core.dashboard.controls import inspection, source_controls, widgets
 from sglsp_core.dashboard.controls.following import follow_explore
-from sglsp_core.dashboard.shell import router
+from sglsp_core.dashboard.shell import router, work
 from sglsp_core.dashboard.shell.choices.comparing import LEFT, RIGHT, SAME_EDGES, SIDES
 
 router.ensure_routed()
@@ -33,10 +33,14 @@ with st.container():
 
 if SAME_EDGES.value:
     left, right = sides.held_to_same_edges(left, right)
-pairing, opening = Pairing(loaded, left, right), st.empty()
+pairing = Pairing(loaded, left, right)
+panels.title(pairing)
+with st.container(gap="xsmall"):
+    if pairing.are_periods:
+        pairing = replace(pairing, change=verdict.on_change(pairing))
+    else:
+        verdict.on_one_period(pairing)
 panels.headline(pairing)
-if pairing.are_periods:
-    pairing = replace(pairing, change=verdict.on_change(pairing, opening))
 
 tabs = {
     "Heatmaps": panels.heatmaps,
@@ -49,7 +53,8 @@ if pairing.are_periods:
 if loaded.dataset.truth is not None:
     tabs["Precision and recall"] = panels.against_truth
 widgets.lazy_tabs("compare_tab", tabs, pairing)
-panels.edge_window(pairing)
-# Last, because no figure waits for it.
-if not pairing.are_periods:
-    verdict.on_one_period(pairing, opening)
+# Running the page again with the verdict would close the edge's window.
+if edge := inspection.clicked_edge(left.links):
+    panels.edge_window(pairing, edge)
+else:
+    work.finish()

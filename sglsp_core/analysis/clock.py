@@ -10,6 +10,7 @@ from ..estimate.arrays import Indices
 
 # A day may lose an hour to summer time.
 _FORMATS = (("23h", "%Y-%m-%d"), ("1min", "%Y-%m-%d %H:%M"), ("1s", "%Y-%m-%d %H:%M:%S"))
+_MANY_DAYS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,11 @@ class Clock:
 
     def moment(self, row: int) -> str:
         return f"{self.index[row]:{self.format}}" if self.format else f"row {row + 1:,}"
+
+    def rough_moment(self, row: int) -> str:
+        """For a label: among years of days, the month is enough."""
+        is_long = self.counts_days and self.index[-1] - self.index[0] > pd.Timedelta(days=_MANY_DAYS)
+        return f"{self.index[row]:%b %Y}" if is_long else self.moment(row)
 
     def period(self, span: slice) -> str:
         """Such as "2019-01-03 to 2019-12-31", or "rows 1 to 250"."""

@@ -11,6 +11,8 @@ from ..graph.result import Graph
 from .clock import Clock
 from .connectedness import edge_shares
 
+_LOUD, _MOST_PEAKS = 1.5, 3
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -97,3 +99,14 @@ class History:
         scaled = values / np.abs(values).max(axis=0)
         deviations = np.array([scaled[span].std(axis=0) for span in self.spans])
         return np.asarray((deviations / np.median(deviations, axis=0)).mean(axis=1))
+
+    def loudest(self, values: Reals, volatility: Reals) -> dict[int, int]:
+        """The windows at the highest peaks of the volatility, far enough apart to label, and each one's loudest row."""
+        scaled = values / np.abs(values).max(axis=0)
+        size, left = np.abs((scaled - scaled.mean(axis=0)) / scaled.std(axis=0)).mean(axis=1), volatility.copy()
+        apart, found = max(self.spans[0].stop, len(values) / 6), dict[int, int]()
+        while left.max() >= _LOUD and len(found) < _MOST_PEAKS:
+            span = self.spans[window := int(left.argmax())]
+            found[window] = span.start + int(size[span].argmax())
+            left[np.abs(self.last_rows - span.stop) < apart] = 0
+        return found

@@ -137,7 +137,7 @@ def roll(table: Table, settings: Settings, window: int, step: int, progress: Pro
     history = History(Clock(table.index), spans, tuple(snapshots), settings)
     if left_over := len(table.values) - spans[-1].stop:
         notes.append(f"No window reaches the last {counted(left_over, 'row')}, which is less than one step.")
-    warnings = _warnings(history)
+    warnings = (*overall_warnings(history), *_window_warnings(history))
     summary = pd.DataFrame(
         {
             "start": table.index[[span.start for span in spans]].to_flat_index(),
@@ -150,27 +150,29 @@ def roll(table: Table, settings: Settings, window: int, step: int, progress: Pro
     return Timeline(first.table.names, summary, float(settings.lam), (*notes, *warnings), warnings, history)
 
 
-def _warnings(history: History) -> tuple[str, ...]:
-    """One warning of each kind, where every window might bring its own. Those of a kind differ in names and numbers."""
+def overall_warnings(history: History) -> list[str]:
+    """The reasons for doubt that no single window shows."""
     if not history.edge_counts().any():
-        return ("No window has an edge. The series may be independent: try a longer window, or a lower λ.",)
+        return ["No window has an edge. The series may be independent: try a longer window, or a lower λ."]
+    # Empty windows show that λ stands at the edge of noise, which some of many windows will cross.
+    if np.mean(history.edge_counts() == 0) < _OFTEN_EMPTY or not len(brief := history.fleeting()):
+        return []
+    pairs = (f"{brief.names[row]}–{brief.names[column]}" for row, column in zip(brief.rows, brief.columns, strict=True))
+    return [
+        f"Many windows are empty, and these edges last less than the length of a window: {listed(pairs)}. "
+        "Among so many windows, chance alone draws a few like them. Do not rely on them."
+    ]
+
+
+def _window_warnings(history: History) -> list[str]:
+    """One of each kind, where every window might bring its own. Those of a kind differ in names and numbers."""
     kinds: dict[str, list[tuple[slice, str]]] = {}
     for span, snapshot in zip(history.spans, history.snapshots, strict=True):
         for warning in snapshot.warnings:
             remedy = "".join(filter(str.isalpha, warning.rsplit(". ", 1)[-1]))
             kinds.setdefault(remedy, []).append((span, warning))
-    warnings = [
-        f"In {len(found):,} of {counted(len(history), 'window')}, first in {history.clock.period(found[0][0])}: "
-        f"{found[0][1]}"
+    return [
+        f"A warning like this one, from {history.clock.period(found[0][0])}, applies to {len(found):,} of "
+        f"{counted(len(history), 'window')}: {found[0][1]}"
         for found in kinds.values()
     ]
-    # Empty windows show that λ stands at the edge of noise, which some of many windows will cross.
-    if np.mean(history.edge_counts() == 0) >= _OFTEN_EMPTY and len(brief := history.fleeting()):
-        pairs = (
-            f"{brief.names[row]}–{brief.names[column]}" for row, column in zip(brief.rows, brief.columns, strict=True)
-        )
-        warnings.append(
-            f"Many windows are empty, and these edges last less than the length of a window: {listed(pairs)}. "
-            "Among so many windows, chance alone draws a few like them. Do not rely on them."
-        )
-    return tuple(warnings)

@@ -15,10 +15,12 @@ _TARGETS_A_LANE = 60
 _NAME_LETTERS = 13
 
 
-def timeline(history: History, overall: Links, volatility: Reals, words: tuple[str, str], shown: int) -> go.Figure:
+def timeline(
+    history: History, overall: Links, volatility: Reals, loudest: dict[int, int], words: tuple[str, str], shown: int
+) -> go.Figure:
     """``overall`` has the groups. ``words`` name a group and the volatility. A line marks the window ``shown``.
 
-    A click returns one window, or an edge's two positions.
+    ``loudest`` has the windows to label, each with a row. A click returns one window, or an edge's two positions.
     """
     moments, (group, spread) = history.clock.moments(history.last_rows), words
     total, within = history.connectedness(), history.within(overall.group_codes()[0])
@@ -30,7 +32,7 @@ def timeline(history: History, overall: Links, volatility: Reals, words: tuple[s
     lines = (
         ("Overall", total, {"color": theme.ACCENT, "width": 2.4}),
         (f"Within a {group}", within, {"color": theme.GROUP_COLOURS[2], "width": 1.5}),
-        ("Between them", total - within, {"color": theme.CONTRAST, "width": 1.5, "dash": "dot"}),
+        ("Between", total - within, {"color": theme.CONTRAST, "width": 1.5, "dash": "dot"}),
     )
     traces: list[Any] = [
         go.Scatter(
@@ -54,19 +56,22 @@ def timeline(history: History, overall: Links, volatility: Reals, words: tuple[s
     small = {"size": theme.LABEL_SIZE}
     lanes = {"tickvals": list(range(len(names))), "ticktext": names, "range": [max(len(names), 1) - 0.5, -0.5]}
     panels = {"y": "Connectedness", "y2": f"{spread}, against the usual", "y3": "The strongest edges, while present"}
+    peaks = [_peak(history, window, row, volatility[window]) for window, row in loudest.items()]
     heading = {"xref": "paper", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "showarrow": False}
     span = history.spans[shown]
     first, last = history.clock.moments(np.array([span.start, span.stop - 1]))
     across = {"yref": "paper", "y0": 0, "y1": 1, "x1": last}
     ends = {"range": [moments[0], moments[-1]]} if len(history) > 1 else {}
+    tallest = volatility.max() * (1.35 if peaks else 1.05)
+    titles = [{"text": f"<b>{text}</b>", "yref": f"{axis} domain", **heading} for axis, text in panels.items()]
     return theme.figure(
         [*traces, *strip],
         540,
-        xaxis={"anchor": "y3", "title": {"text": "" if history.clock.format else "Last row of the window"}, **ends},
-        yaxis={"domain": [0.67, 1], "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True},
-        yaxis2={"domain": [0.49, 0.61], "ticksuffix": "×", "nticks": 3, "rangemode": "tozero", "fixedrange": True},
-        yaxis3={"domain": [0, 0.43], "showgrid": False, "tickfont": small, "fixedrange": True, **lanes},
-        annotations=[{"text": f"<b>{text}</b>", "yref": f"{axis} domain", **heading} for axis, text in panels.items()],
+        xaxis={"anchor": "y2", "tickprefix": "" if history.clock.format else "row ", **ends},
+        yaxis={"domain": [0.69, 1], "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True},
+        yaxis2={"domain": [0.5, 0.64], "ticksuffix": "×", "nticks": 3, "range": [0, tallest], "fixedrange": True},
+        yaxis3={"domain": [0, 0.405], "showgrid": False, "tickfont": small, "fixedrange": True, **lanes},
+        annotations=[*titles, *peaks],
         shapes=[
             {"type": "rect", "x0": first, "fillcolor": theme.FAINT, "line": {"width": 0}, **across},
             {"type": "line", "x0": last, "line": {"color": theme.SECTOR_OUTLINE, "width": 1.5}, **across},
@@ -89,6 +94,19 @@ def edge_history(history: History, coherence: Reals, height: int = 300) -> go.Fi
     )
     xaxis = {"title": {"text": "End of the window" if history.clock.format else "Last row of the window"}}
     return theme.figure([trace], height, xaxis=xaxis, yaxis={"title": {"text": "Coherence"}, "rangemode": "tozero"})
+
+
+def _peak(history: History, window: int, row: int, height: float) -> dict[str, Any]:
+    return {
+        "text": history.clock.rough_moment(row),
+        "x": history.clock.moments(history.last_rows)[window],
+        "y": height,
+        "yref": "y2",
+        "xanchor": ("left", "center", "right")[int(np.digitize(window / len(history), [0.05, 0.95]))],
+        "yanchor": "bottom",
+        "showarrow": False,
+        "font": {"size": theme.LABEL_SIZE},
+    }
 
 
 def _strip(history: History, overall: Links) -> tuple[list[Any], list[str]]:

@@ -42,9 +42,19 @@ class Pairing:
         if self.are_periods and left.rows.stop != right.rows.stop:
             return ("earlier", "later") if left.rows.stop < right.rows.stop else ("later", "earlier")
         if left.graph and (kept := not drivers_found(left.fitter)) != (not drivers_found(right.fitter)):
-            what = "the market" if self.loaded.is_prices else "the driver"
+            what = self.driver_word
             return (f"with {what}", f"without {what}") if kept else (f"without {what}", f"with {what}")
         return "the left side", "the right side"
+
+    @property
+    def driver_word(self) -> str:
+        several = max(drivers_found(side.fitter) for side in self.sides) > 1
+        return "the hidden drivers" if several else "the market" if self.loaded.is_prices else "the main driver"
+
+    @property
+    def shared(self) -> int:
+        """How many edges both sides have."""
+        return int(np.count_nonzero(self.left.links.matrix() * self.right.links.matrix())) // 2
 
     @property
     def top(self) -> float:

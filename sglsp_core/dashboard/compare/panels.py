@@ -1,15 +1,17 @@
 """What the Compare page shows of its two sides."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...analysis.clock import Clock
 from ...analysis.comparison import compare
 from ...analysis.matching import accuracy_along_lambda
 from ...analysis.structure import edges_by_group, share_within_groups
+from ...common.wording import counted
 from ...estimate.arrays import Mask
 from ...figures import marks
 from ...figures.curves import Axis, Curve, curves
@@ -28,15 +30,23 @@ from .sides import Side
 _HEIGHT = 430
 
 
+def title(pairing: Pairing) -> None:
+    frame = pairing.loaded.dataset.frame
+    size = f"{counted(frame.shape[1], 'series', 'series')}, {counted(len(frame), 'row')}"
+    clock = Clock(frame.index)
+    dates = [clock.period(slice(0, len(frame)))] if clock.format else []
+    st.caption(messages.literal(" · ".join([pairing.loaded.name, *dates, size])))
+
+
 def headline(pairing: Pairing) -> None:
     """Above each side: its name, its edges, and how they sit with the groups or the truth."""
     word, truth = pairing.loaded.group_word, pairing.loaded.dataset.truth
     for column, side in zip(st.columns(2), pairing.sides, strict=True):
         with column:
             st.markdown(f"**{side.label}** :gray[{messages.literal(side.description())}]")
-            with st.container(horizontal=True, gap="medium"):
+            with st.container(horizontal=True, gap="small"):
                 st.metric("Edges", f"{len(side.links):,}", width="content")
-                st.metric("Shared", f"{_shared(pairing):,}", width="content", help="Edges that both sides have.")
+                st.metric("Shared", f"{pairing.shared:,}", width="content", help="Edges that both sides have.")
                 if side.links.groups is not None:
                     within, chance = share_within_groups(side.links)
                     st.metric(f"Within a {word}", "–" if math.isnan(within) else f"{within:.0%}", width="content")
@@ -52,16 +62,10 @@ def headline(pairing: Pairing) -> None:
 
 
 def heatmaps(pairing: Pairing) -> None:
-    for column, side, name in zip(st.columns(2), pairing.sides, ("left", "right"), strict=True):
-        with column:
-            figure = heatmap(pairing.drawn(side), top=pairing.top, marks=_marks(pairing, side))
-            widgets.clickable_chart(
-                figure,
-                f"{name}_heatmap",
-                f"Heatmap of the {name} side",
-                inspection.on_click(pairing.left.links.names),
-                tall=True,
-            )
+    for side, name in _side_by_side(pairing, "heatmaps"):
+        figure = heatmap(pairing.drawn(side), top=pairing.top, marks=_marks(pairing, side))
+        clicked = inspection.on_click(pairing.left.links.names)
+        widgets.clickable_chart(figure, f"{name}_heatmap", f"Heatmap of the {name} side", clicked, tall=True)
     st.caption(
         "Each square is an edge, and both sides share one order and one scale. Coherence is the strength of a direct "
         "link, from 0 to 1. Click an edge to see it up close."
@@ -69,18 +73,11 @@ def heatmaps(pairing: Pairing) -> None:
 
 
 def differences(pairing: Pairing) -> None:
-    left, right = st.columns([1, 1.1])
+    left, right = st.container(key="figures_difference").columns([1, 1.1])
     with left:
-        figure = difference(
-            pairing.drawn(pairing.left), pairing.drawn(pairing.right), pairing.titles, pairing.changed, pixels=290
-        )
-        widgets.clickable_chart(
-            figure,
-            "difference",
-            "Edges in both graphs, and in only one",
-            inspection.on_click(pairing.left.links.names),
-            tall=True,
-        )
+        figure = difference(*map(pairing.drawn, pairing.sides), pairing.titles, pairing.changed, pixels=290)
+        clicked = inspection.on_click(pairing.left.links.names)
+        widgets.clickable_chart(figure, "difference", "Edges in both graphs, and in only one", clicked, tall=True)
     with right:
         _by_group(pairing)
 
@@ -91,27 +88,30 @@ def networks(pairing: Pairing) -> None:
         union, "force", "compare", (pairing.loaded.table().key, pairing.left.links.groups)
     )
     node = union.names.index(NODE.value) if NODE.value in union.names else None
-    for column, side, name in zip(st.columns(2), pairing.sides, ("left", "right"), strict=True):
-        with column:
-            network(
-                pairing.drawn(side),
-                positions,
-                f"{name}_network",
-                f"Network of the {name} side",
-                page="compare",
-                node=node,
-                top=pairing.top,
-                marks=_marks(pairing, side),
-                arrows=_arrows(side),
-            )
-    st.caption(
-        "Drag a series to move it in both. Click one to light up its neighbours in both, and again to undo that."
-    )
+    for side, name in _side_by_side(pairing, "networks"):
+        network(
+            pairing.drawn(side),
+            positions,
+            f"{name}_network",
+            f"Network of the {name} side",
+            page="compare",
+            node=node,
+            top=pairing.top,
+            marks=_marks(pairing, side),
+            arrows=_arrows(side),
+        )
+    said = ["Drag a series to move it in both. Click one to light up its neighbours in both, and again to undo that."]
+    if any(_arrows(side) is not None for side in pairing.sides):
+        said.append("An arrow says that one series' past predicts the other. That is prediction, not cause.")
+    st.caption(" ".join(said))
 
 
 def changed_pairs(pairing: Pairing) -> None:
     pairs = pairing.changed_pairs
-    if pairing.change is None or not pairs:
+    if pairing.change is None:
+        st.info("The pairs that changed are listed here once the test of change has finished.")
+        return
+    if not pairs:
         st.info("No pair has been shown to differ by more than chance, so any one difference may be noise.")
         return
     drawn = pairing.left.links.names
@@ -122,19 +122,17 @@ def changed_pairs(pairing: Pairing) -> None:
     style = {column: st.column_config.NumberColumn(format=pattern) for column, pattern in formats}
     inspection.edge_table(edges.set_axis(columns, axis=1), pairs, "changed", file="changed_pairs", column_config=style)
     st.caption(
-        "The chance that any of these is listed wrongly is about 5%. A pair can change while both sides have its "
-        "edge: in strength, sign or delay. Click a row to see it up close."
+        f"{pairing.change.notes[0]} The chance that any pair is listed wrongly is about 5%. A pair can change while "
+        "both sides have its edge: in strength, sign or delay. Click a row to see it up close."
     )
 
 
-def edge_window(pairing: Pairing) -> None:
-    """Open the edge that was just clicked."""
-    if edge := inspection.clicked_edge(pairing.left.links):
-        side = pairing.side_with(edge)
-        first, second = side.places[list(edge)].tolist()
-        fitted = side.fitter.table
-        frame = pd.DataFrame(fitted.values, fitted.index, fitted.names)
-        inspection.window(frame, side.fitter, side.as_fitted(pairing.union), side.graph, (first, second))
+def edge_window(pairing: Pairing, edge: tuple[int, int]) -> None:
+    side = pairing.side_with(edge)
+    first, second = side.places[list(edge)].tolist()
+    fitted = side.fitter.table
+    frame = pd.DataFrame(fitted.values, fitted.index, fitted.names)
+    inspection.window(frame, side.fitter, side.as_fitted(pairing.union), side.graph, (first, second))
 
 
 def against_truth(pairing: Pairing) -> None:
@@ -153,6 +151,15 @@ def against_truth(pairing: Pairing) -> None:
         figure = curves(lines, recall, precision, _HEIGHT)
         widgets.chart(figure, "precision_recall", "Precision against recall along λ")
     st.caption("A lower λ moves to the right: more true edges, and more false ones. Up and right is better.")
+
+
+def _side_by_side(pairing: Pairing, figures: str) -> Iterator[tuple[Side, str]]:
+    """Each side within its column. The columns stack on a narrow screen, so each says whose it is."""
+    columns = st.container(key=f"figures_{figures}").columns(2)
+    for column, side, title, name in zip(columns, pairing.sides, pairing.titles, ("left", "right"), strict=True):
+        with column, st.container(gap=None):
+            st.markdown(f"**{title[0].upper()}{title[1:]}**")
+            yield side, name
 
 
 def _truth_for(side: Side, truth: pd.DataFrame) -> pd.DataFrame:
@@ -192,7 +199,3 @@ def _by_group(pairing: Pairing) -> None:
             summary[f"{label}, {title}"] = counts[kind].to_numpy()
     table(summary, "by_group", file="edges_by_group", row_height=30)
     st.caption(f"The edges within each {word}, and those that leave it. Its number of series is in brackets.")
-
-
-def _shared(pairing: Pairing) -> int:
-    return int(np.count_nonzero(pairing.left.links.matrix() * pairing.right.links.matrix())) // 2

@@ -26,7 +26,7 @@ from ..shell.state import Setting
 from ..shell.work import cached
 
 _FEWEST_LENGTHS = 4
-_USUAL_MOST_WINDOWS = 500
+_USUAL_MOST_WINDOWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,8 @@ class Rolled:
     """Every pair that is ever linked, in the groups that it is drawn in."""
     positions: Reals
     volatility: Reals
+    loudest: dict[int, int]
+    """For each window at a clear peak of the volatility, its loudest row."""
 
     @property
     def history(self) -> History:
@@ -81,8 +83,9 @@ def sidebar_and_windows(shared: Loaded) -> Rolled:
     overall = timeline.internals.overall()
     overall = overall if overall.groups else arrangement.by_community(overall)
     positions = arrangement.positions(overall, "force", "timeline", (data, overall.names))
-    volatility = timeline.internals.volatility(table.values[:, table.names.get_indexer(timeline.names)])
-    return Rolled(loaded, timeline, overall, positions, volatility)
+    values = table.values[:, table.names.get_indexer(timeline.names)]
+    volatility = timeline.internals.volatility(values)
+    return Rolled(loaded, timeline, overall, positions, volatility, timeline.internals.loudest(values, volatility))
 
 
 def _start_from_explore() -> None:
@@ -117,7 +120,7 @@ def _window_and_step(rows: int) -> tuple[int, int]:
     usual = min(max(rows // _FEWEST_LENGTHS, SHORTEST_WINDOW), USUAL_WINDOW)
     about = "The rows behind each graph. A longer window finds weaker links, but is slower to show a change."
     window = ask(WINDOW, usual, "Window, in rows", about)
-    usual = max(window * USUAL_STEP // USUAL_WINDOW, rows // _USUAL_MOST_WINDOWS, 1)
+    usual = max(window * USUAL_STEP // USUAL_WINDOW, (rows - window) // _USUAL_MOST_WINDOWS, 1)
     return window, ask(STEP, usual, "Step, in rows", "How far each window lies from the one before.")
 
 

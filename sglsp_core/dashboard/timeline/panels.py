@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...analysis.rolling import overall_warnings
 from ...common.wording import counted
 from ...figures.timeline import edge_history
 from ..controls import inspection, widgets
@@ -23,12 +24,16 @@ def heading(rolled: Rolled) -> None:
     connectedness = rolled.timeline.windows["connectedness"]
     if connectedness.max() > 0:
         st.markdown(
-            f"##### The series were most connected from {messages.literal(history.period(rolled.peak))}: their "
-            f"neighbours explained {connectedness.max():.0%} of their movements, against {connectedness.median():.0%} "
-            "in a usual window.",
+            f"##### Connectedness peaked at {connectedness.max():.0%} in "
+            f"{messages.literal(history.period(rolled.peak))}, against {connectedness.median():.0%} in a usual window.",
             anchors=False,
         )
-    messages.warn(rolled.timeline.warnings)
+    messages.warn(overall_warnings(history))
+    if doubted := sum(bool(snapshot.warnings) for snapshot in history.snapshots):
+        st.markdown(
+            f":orange[:material/warning: There are warnings for {doubted:,} of {counted(len(history), 'window')}.] "
+            ":gray[A window's own are under its network, and Notes sums them up.]"
+        )
 
 
 def explanation(rolled: Rolled) -> None:

@@ -1,5 +1,6 @@
 """The figures of the Timeline page, and the slider and play button that step through its windows."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +11,15 @@ from ...figures.marks import scale_top
 from ...figures.timeline import timeline
 from ..controls import inspection, widgets
 from ..controls.network import network
+from ..shell import messages
 from ..shell.choices.rolling import SHOWN
 from ..shell.choices.view import NODE
 from .controls import Rolled
 
 _PLAYING, _FIRST_FRAME = "timeline playing", "timeline first frame"
 _SECONDS_A_WINDOW = 0.6
+# With more windows it skips some, so that a play takes a minute and a half at most.
+_MOST_FRAMES = 150
 
 
 def show(rolled: Rolled) -> None:
@@ -33,39 +37,32 @@ def _frame(rolled: Rolled) -> None:
         if at_end or not st.session_state[_PLAYING]:
             st.session_state[_PLAYING] = False
             st.rerun()
-        SHOWN.set(rolled.shown + 2)
+        count = len(rolled.history)
+        SHOWN.set(min(rolled.shown + 1 + math.ceil(count / _MOST_FRAMES), count))
     _draw(rolled, playing=True)
 
 
 def _draw(rolled: Rolled, playing: bool) -> None:
     history, shown, names = rolled.history, rolled.shown, rolled.overall.names
 
-    def go_to(window: int) -> None:
-        SHOWN.set(window + 1)
-        st.session_state[_PLAYING] = False
-
     def clicked(target: list[int]) -> None:
         st.session_state[_PLAYING] = False
         inspection.on_click(names)(target)
 
-    def play() -> None:
-        st.session_state[_PLAYING] = not playing
-        if not playing and shown + 1 == len(history):
-            SHOWN.set(1)
-
-    left, right = st.columns([1.25, 1])
+    left, right = st.container(key="figures_timeline").columns([1.25, 1])
     with left:
         widgets.clickable_chart(
-            timeline(history, rolled.overall, rolled.volatility, rolled.words, shown),
+            timeline(history, rolled.overall, rolled.volatility, rolled.loudest, rolled.words, shown),
             "timeline",
             "Connectedness, raw volatility and the strongest edges over time",
-            lambda target: clicked(target) if len(target) == 2 else go_to(int(target[0])),
+            lambda target: clicked(target) if len(target) == 2 else _go_to(int(target[0])),
             tall=True,
         )
     with right:
-        links = history.links(shown)
+        if len(history) > 1:
+            _controls(rolled, playing)
         network(
-            replace(links, groups=rolled.overall.groups),
+            replace(history.links(shown), groups=rolled.overall.groups),
             rolled.positions,
             "window_network",
             f"Network of {history.period(shown)}",
@@ -74,14 +71,28 @@ def _draw(rolled: Rolled, playing: bool) -> None:
             top=scale_top(np.concatenate([snapshot.links.strength for snapshot in history.snapshots])),
             on_click=clicked,
         )
-    if len(history) == 1:
-        return
+        messages.warn(history.snapshots[shown].warnings)
+
+
+def _go_to(window: int) -> None:
+    SHOWN.set(window + 1)
+    st.session_state[_PLAYING] = False
+
+
+def _controls(rolled: Rolled, playing: bool) -> None:
+    history, shown = rolled.history, rolled.shown
+
+    def play() -> None:
+        st.session_state[_PLAYING] = not playing
+        if not playing and shown + 1 == len(history):
+            SHOWN.set(1)
+
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         label, icon = ("Pause", ":material/pause:") if playing else ("Play", ":material/play_arrow:")
         st.button(label, key="play", icon=icon, on_click=play, width=100)
         st.select_slider(
-            f"**{history.period(shown)}**: {counted(len(links), 'edge')}",
+            f"**{history.period(shown)}**: {counted(len(history.links(shown)), 'edge')}",
             range(len(history)),
             format_func=lambda window: history.clock.moment(history.spans[window].stop - 1),
-            **widgets.bound_to_result(SHOWN.name, shown, go_to),
+            **widgets.bound_to_result(SHOWN.name, shown, _go_to),
         )

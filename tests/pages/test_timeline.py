@@ -1,0 +1,63 @@
+"""The Timeline page, without a browser."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import sglsp_core as sg
+from sglsp_core.graph.fitting import Fitter
+from tests.helpers import noise
+from tests.pages.driving import address, alerts, click, metrics, on_tab, opened, ran, uploaded
+
+AROUND_2020 = {"timeline_from": 2018, "timeline_to": 2021, "step": 250}
+
+
+def words(app):
+    return " ".join(text.value for text in [*app.markdown, *app.caption]).replace("\\", "").replace("\u2060", "")
+
+
+def test_the_page_shows_the_windows_of_rolling_and_names_the_crash():
+    app = on_tab(opened("timeline", **AROUND_2020), "timeline", "Windows")
+    expected, shown = sg.rolling(sg.example(start="2018", end="2021"), step=250).windows, app.dataframe[0].value
+    pd.testing.assert_frame_equal(shown[list(expected)], expected)
+    assert list(shown["within"] + shown["between"]) == pytest.approx(list(expected["connectedness"]))
+    assert shown["end"][shown["volatility"].idxmax()].year == 2020
+    assert f"peaked at {expected['connectedness'].max():.0%}" in words(app) and "count less in the fit" in words(app)
+    figure = json.loads(json.loads(app.get("bidi_component")[0].proto.json)["figure"])
+    assert "Mar 2020" in [label["text"] for label in figure["layout"]["annotations"]]
+
+
+def test_stepping_and_playing_cost_no_fit(monkeypatch):
+    app = opened("timeline", **AROUND_2020)
+    monkeypatch.delattr(Fitter, "graph")
+    ran(app.select_slider(key="at").set_value(3))
+    assert address(app)["at"] == "4" and "2020-12" in app.select_slider(key="at").label
+    assert click(app, "Play").button(key="play").label == "Pause" and app.select_slider(key="at").value == 0
+    assert click(app, "Pause").button(key="play").label == "Play"
+
+
+def test_two_windows_open_in_compare_with_the_same_graphs():
+    app = opened("timeline", at=3, **AROUND_2020)
+    edges = on_tab(app, "timeline", "Windows").dataframe[0].value["edges"]
+    click(on_tab(app, "timeline", "Compare two windows"), "Open in Compare")
+    assert metrics(app, "Edges") == [str(edges[1]), str(edges[2])] and "(p " in words(app)
+
+
+def test_bad_windows_are_explained_and_leave_the_controls_in_reach():
+    for link, message in (({"window": 12}, "too short"), ({"window": 9999}, "longer than"), ({"step": 1}, "“Step”")):
+        app = opened("timeline", **link)
+        assert message in alerts(app) and app.number_input(key="window")
+
+
+def test_other_data_gets_no_words_from_finance_and_a_stuck_series_is_named():
+    frame = pd.DataFrame(noise(240, 4), columns=list("abcd"))
+    frame["b"] += 2 * frame["a"]
+    app = uploaded(frame.to_csv(index=False).encode())
+    app.session_state["settings"]["step"] = 60
+    ran(app.switch_page("pages/timeline.py"))
+    assert "4 windows" in words(app) and not {"volatility", "crisis", "sector"} & set(words(app).split())
+    frame.loc[55:125, "c"] = 0.5
+    app = uploaded(frame.to_csv(index=False).encode())
+    app.session_state["settings"]["step"] = 60
+    assert "rows 61 to 120" in alerts(ran(app.switch_page("pages/timeline.py"))) and "column c" in alerts(app)
