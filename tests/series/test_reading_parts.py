@@ -1,5 +1,7 @@
 """Recordings in parts: subjects, trials and days."""
 
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +69,30 @@ def test_other_ways_to_write_parts(read, study):
     in_turn = study.iloc[np.argsort(step(study), kind="stable")]
     for table in (long, merged_cells, in_turn):
         assert_parts(read(table.to_csv(index=False), by="subject"), study)
+
+
+@pytest.mark.parametrize(("column", "form"), [("date", "2020-01-0{}"), ("year", "200{}")])
+def test_a_date_may_do_no_more_than_name_the_part(read, study, column, form):
+    table = study[SERIES].assign(**{column: (study["subject"].factorize()[0] + 1).astype(str)})
+    table[column] = table[column].map(form.format)
+    data = read(table.to_csv(index=False), by=column)
+    assert np.array_equal(data.frame, study[SERIES])
+    assert list(data.parts.astype(str)) == list(table[column])
+
+
+def test_a_long_table_of_trials_and_samples(read, study):
+    long = study.assign(sample=step(study)).melt(["subject", "sample"], var_name="channel")
+    for table in (long, long.sort_values(["subject", "sample"], kind="stable")):
+        assert_parts(read(table.to_csv(index=False), by="subject"), study)
+
+
+@pytest.mark.parametrize("transpose", [None, True])
+def test_an_array_of_trials(read, transpose):
+    trials = np.random.default_rng(0).normal(size=(4, 25, 3))
+    np.save(file := io.BytesIO(), trials.transpose(0, 2, 1) if transpose else trials)
+    data = read(file.getvalue(), by="trial", transpose=transpose)
+    assert np.array_equal(data.frame, np.concatenate(trials))
+    assert list(data.parts) == list(np.repeat([1, 2, 3, 4], 25))
 
 
 def test_dates_may_repeat_across_parts(read, study):

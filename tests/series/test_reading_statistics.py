@@ -281,6 +281,11 @@ def test_beside_prices_a_spread_is_differenced_rather_than_left_as_a_level(read,
     np.testing.assert_allclose(read(table.to_csv(), transform="auto").frame, expected, atol=1e-12)
 
 
+def test_only_prices_are_said_to_have_returns(read, monthly, prices):
+    assert "Took differences of logs." in said(read(monthly.to_csv(), transform="log-return"))
+    assert "Took log returns." in said(read(prices.to_csv(), transform="log-return"))
+
+
 def test_transform_codes_are_followed_unless_overruled(read, monthly):
     x = monthly["AT"]
     table = pd.DataFrame({f"c{code}": x for code in range(1, 8)})

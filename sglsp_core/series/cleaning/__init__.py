@@ -48,8 +48,8 @@ def prepare(
     levels = _varying(close_gaps(levels, prices, gaps, longest, journal), journal)
     point_out_uneven_steps(levels, journal)
     names = levels.columns.tolist()
-    journal.offer("prices", (name for name in names if name in prices))
-    note_codes({name: chosen[name] for name in names}, transform, bool(given), journal)
+    journal.offer("prices", levels.columns.intersection(pd.Index(found.prices)))
+    note_codes({name: chosen[name] for name in names}, transform, bool(given), journal, bool(found.prices))
     frame = apply_codes(levels, chosen, prices, journal)
     return frame if isinstance(frame.index, pd.DatetimeIndex | pd.MultiIndex) else frame.reset_index(drop=True)
 

@@ -19,6 +19,8 @@ TRANSFORMS = ("auto", "none", "log-return", "difference")
 _LEVEL, _DIFFERENCE, _LOG_RETURN, _GROWTH_CHANGE = 1, 2, 5, 7
 _NAMES = ["", "levels", "differences", "second differences", "logs", "log returns", "second differences of logs"]
 _NAMES += ["differences of growth rates"]
+_UNPRICED = "differences of logs"
+"""What log returns are called where the series are no prices."""
 _ROWS_LOST = np.array([0, 0, 1, 2, 0, 1, 2, 2])
 _LOGGED = (4, 5, 6)
 # The option's value, and the note when it was asked for and when it was guessed.
@@ -66,7 +68,7 @@ def blank_non_positive(levels: pd.DataFrame, codes: Mapping[str, int], journal: 
         return levels
     if refused := [name for name in names if not is_positive(levels[name].to_numpy())]:
         raise DataError(
-            f"Log returns need values above zero, and those of {listed(refused)} are not "
+            f"Logs need values above zero, and those of {listed(refused)} are not "
             f"(first at {moment((levels[refused[0]] <= 0).idxmax())}). Set transform to difference or none."
         )
     journal.note(f"Read {counted(int(bad.sum()), 'value')} of zero or less as missing, in {listed(names)}.")
@@ -96,11 +98,12 @@ def apply_codes(
     return pd.DataFrame(values.T, index=levels.index[rows], columns=levels.columns, copy=False)
 
 
-def note_codes(codes: Mapping[str, int], transform: str, from_file: bool, journal: Journal) -> None:
+def note_codes(codes: Mapping[str, int], transform: str, from_file: bool, journal: Journal, priced: bool) -> None:
     """Say what was done to which series, and why."""
     groups = {code: [name for name in codes if codes[name] == code] for code in sorted(set(codes.values()))}
-    done = "; ".join(f"{_NAMES[code]} of {listed(names)}" for code, names in groups.items())
     if transform == "auto" and from_file:
+        done = "; ".join(f"{_NAMES[code]} of {listed(names)}" for code, names in groups.items())
+        done = done.replace(f"{_NAMES[_LOG_RETURN]} of", f"{_UNPRICED} of")
         journal.note(f"Followed the file's transform codes: {done}. Set transform to treat all alike.")
     elif len(groups) > 1:
         done = "; ".join(f"{_NAMES[code]} of {listed(groups[code])}" for code in reversed(groups) if code != _LEVEL)
@@ -110,7 +113,7 @@ def note_codes(codes: Mapping[str, int], transform: str, from_file: bool, journa
         name, asked, guessed = _SENTENCES[next(iter(groups))]
         journal.guess("transform", name)
         if sentence := guessed if transform == "auto" else asked:
-            journal.note(sentence)
+            journal.note(sentence if priced else sentence.replace(_NAMES[_LOG_RETURN], _UNPRICED))
 
 
 def _point_out_splits(returns: NDArray[np.float64], times: pd.Index, names: pd.Index, journal: Journal) -> None:

@@ -93,7 +93,9 @@ def read_files(
             max_gap=options.max_gap,
         )
     prices = 2 * len(journal.offers["prices"]) > frame.shape[1]
-    assigned = assign_groups(frame.columns.tolist(), groups, journal, prices=prices)
+    assigned = assign_groups(
+        frame.columns.tolist(), groups, journal, prices=prices or options.transform == "log-return"
+    )
     frame, parts = _parts_apart(frame, options.by, journal)
     times = times_of(whole.levels)
     return Reading(

@@ -41,17 +41,23 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
     array = np.load(io.BytesIO(content), allow_pickle=False)
     if array.dtype.names and array.ndim == 1 and all(array[name].ndim == 1 for name in array.dtype.names):
         return [columns_of(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))))]
-    if array.ndim not in (1, 2) or array.dtype.kind not in "fiub" or not array.size:
+    in_trials = array.ndim == 3 and max(array.shape[1:]) >= 10
+    if not (array.ndim in (1, 2) or in_trials) or array.dtype.kind not in "fiub" or not array.size:
         raise DataError(
             f"The array has shape {array.shape} and type {array.dtype}. "
             "Save real numbers, with a row for each time and a column for each series."
-            + " In Python, fit takes an array of trials as it is."
-            * (array.ndim == 3)
         )
-    array = array.reshape(len(array), -1)
-    array = array.T if options.transpose else array
-    require_few_series(array.shape[1])
-    return [replace(columns_of(pd.DataFrame(array, columns=[""] * array.shape[1])), oriented=True)]
+    trials = array if in_trials else array.reshape(1, len(array), -1)
+    trials = trials.transpose(0, 2, 1) if options.transpose else trials
+    count, rows, series = trials.shape
+    require_few_series(series)
+    frame = pd.DataFrame(trials.reshape(-1, series), columns=[""] * series)
+    if in_trials:
+        frame.insert(0, "trial", np.repeat(np.arange(count) + 1, rows))
+        journal.note(
+            f"Read {count:,} trials of {rows:,} rows and {series:,} series. Set transpose to swap the last two."
+        )
+    return [replace(columns_of(frame), oriented=True)]
 
 
 def stata_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:

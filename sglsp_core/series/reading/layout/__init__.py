@@ -99,7 +99,7 @@ def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
     time_name = next((table.labels[i].name or None for i in roles.of if roles.of[i] is Role.TIME), NONE)
     journal.guess("time_column", time_name)
     if roles.times is None:
-        cause = f"The time in {listed(names[Role.TIME])} starts again" if names[Role.TIME] else "Found no dates"
+        cause = f"The time in {listed(names[Role.TIME])} repeats" if names[Role.TIME] else "Found no dates"
         journal.note(f"{cause}, so the rows are taken in the order of the file.")
     elif not isinstance(roles.times, pd.DatetimeIndex):
         journal.note(f"Took {quoted(names[Role.TIME][0])} as the time. Set time_column to none if it is a series.")

@@ -138,10 +138,8 @@ def _headers(grid: Grid, wordy: Mask, values: np.ndarray, filled: np.ndarray, da
 
 def _without_summary(grid: Grid, run: Positions) -> int:
     """The last row of data, above any totals."""
-    for row in run[::-1][:_MOST_TOTALS]:
-        if not any(key_of(cell) in _SUMMARIES for cell in grid.row(row)[:1]):
-            return int(row)
-    return int(run[-1])
+    plain = (row for row in run[::-1][:_MOST_TOTALS] if _SUMMARIES.isdisjoint(map(key_of, grid.row(row)[:1])))
+    return int(next(plain, run[-1]))
 
 
 def _rejoined(blocks: list[Block]) -> list[Block]:
@@ -150,8 +148,7 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
     for block in blocks[1:]:
         grid, first = block.grid, groups[-1][0]
         header = [grid.row(row) for row in first.above[-10:]]
-        repeats = all(grid.row(row) in header for row in block.above)
-        if repeats:
+        if all(grid.row(row) in header for row in block.above):
             groups[-1].append(block)
         else:
             groups.append([block])

@@ -1,6 +1,7 @@
 """Name the columns of a block from the rows above it."""
 
 import re
+from itertools import accumulate
 
 import numpy as np
 
@@ -129,8 +130,9 @@ def _labels(rows: dict[int, list[str]], main: int, numeric: list[int]) -> tuple[
         is_title = not any(rows[other][1:])
         if other in corner or is_title:
             continue
-        upper, lower = _spanned(rows[min(main, other)]), rows[max(main, other)]
-        if paired := _paired(upper, lower, numeric, main_is_upper=main < other):
+        # Merged cells leave a name only above the first of its columns.
+        upper: list[str] = list(accumulate(rows[min(main, other)], lambda left, cell: cell or left))
+        if paired := _paired(upper, rows[max(main, other)], numeric, main_is_upper=main < other):
             return [paired.get(i, label) for i, label in enumerate(labels)], [main, other, *corner]
     return labels, [main, *corner]
 
@@ -156,14 +158,6 @@ def _paired(upper: list[str], lower: list[str], numeric: list[int], *, main_is_u
     if repeats and tells_apart(upper, lower):
         return {i: Label(f"{upper[i]} {lower[i]}".strip()) for i in numeric}
     return {}
-
-
-def _spanned(cells: list[str]) -> list[str]:
-    """Merged cells leave a name only above the first of its columns."""
-    spanned = cells[:1]
-    for cell in cells[1:]:
-        spanned.append(cell or spanned[-1])
-    return spanned
 
 
 def _check_lengths(grid: Grid, body: Positions, labels: list[Label], main: int | None, journal: Journal) -> None:

@@ -8,12 +8,6 @@ from ..values.numbers import Values
 from .symbols import MOST_REPEATS, Symbols
 
 
-def runs_one_way(times: pd.Index) -> bool:
-    """Whether the times only rise or only fall."""
-    known = times.dropna()
-    return bool(known.is_monotonic_increasing or known.is_monotonic_decreasing)
-
-
 def is_steady(times: pd.Index | None) -> bool:
     """Whether rows have dates of their own, mostly at equal steps, so that they make one recording."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or not times.is_unique:

@@ -13,7 +13,7 @@ from ..values.dates import turns
 from ..values.names import is_field, is_part_name
 from ..values.numbers import Values
 from .counters import comes_in_blocks, is_counter, is_counter_name, is_identifier, numbers_rows, repeats_the_date
-from .ordering import clashes_among, is_steady, runs_one_way, slots_of, spread_out, too_many
+from .ordering import clashes_among, is_steady, slots_of, spread_out, too_many
 from .parsing import parse_columns
 from .parts import find_parts, has_nights, likely_parts
 from .symbols import Symbols, find_symbols, is_key_name
@@ -58,7 +58,7 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     parts = None if by is None else find_parts(table, timeline, by, file, journal)
     roles = dict.fromkeys(timeline.columns if timeline else (), Role.TIME)
     roles |= dict.fromkeys(parts.columns if parts else (), Role.PART)
-    one_way, steady = times is not None and runs_one_way(times), is_steady(times)
+    one_way, steady = times is not None and not turns(times.dropna().to_numpy()), is_steady(times)
     repeats = times is not None and not times.is_unique
     tickers = [i for i, key in enumerate(table.keys) if repeats and key in ("symbol", "ticker", "code")]
     numbers = parse_columns(table, options.decimal, {*roles, *tickers}, journal)
@@ -93,7 +93,8 @@ def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journ
     }
     values = {i: numbers[i] for i, role in free.items() if role is Role.VALUE}
     if times is not None and keys is None and repeats:
-        expendable = options.time_column is None and bool(likely or not dated)
+        names_parts = by is not None and parts is not None and times.nunique() <= len(parts.names)
+        expendable = options.time_column is None and bool(likely or not dated or names_parts)
         times = _without_repeats(times, parts, values, Role.TEXT in free.values(), expendable, journal)
     suggested = [table.titles[found.columns[0]] for found in likely]
     if keys and len(values) + len(keys.columns) > 2 and not any(is_field(table.labels[i].name) for i in values):

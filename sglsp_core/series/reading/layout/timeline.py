@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -53,11 +52,10 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
         named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
         named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
         named.sort(key=lambda i: is_part_name(table.keys[i]))  # Beside a time, an epoch is a trial.
-        ranked = sorted(dates, key=lambda i: (_is_clock(table, i), not _varies(table, i), i not in named))
+        days = [i for i in dates if not _is_clock(table, i)]
+        days.sort(key=lambda i: (len(table.sample(i, 50).unique()) == 1, i not in named))
         outer = sorted({*range(len(names))[1:3], len(names) - 1})
-        candidates = chain(
-            (i for i in ranked if not _is_clock(table, i)), named, [0], dates, filter(partial(_is_unix, table), outer)
-        )
+        candidates = chain(days, named, [0], dates, (i for i in outer if _is_unix(table, i)))
     for position in candidates:
         if position in dates:
             return _from_text(table, position, options.day_first, journal)
@@ -79,10 +77,6 @@ def is_step_name(name: str) -> bool:
 
 def _is_unix(table: Columns, position: int) -> bool:
     return bool(matches(table.sample(position, 5), r"^\d{9}|e\+").all()) and is_unix_clock(_numbers(table, position))
-
-
-def _varies(table: Columns, position: int) -> bool:
-    return len(table.sample(position, 50).unique()) > 1
 
 
 def _is_clock(table: Columns, position: int) -> bool:
@@ -186,7 +180,8 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
     asked = options.time_column is not None
     back = turns(known)
     # T may be a temperature, so it has to rise on nearly every row.
-    recounts = key_of(name) in ("t", "step", "timestep") and (np.diff(known) > 0).mean() > 0.9
+    recounts = key_of(name) == "t" and (np.diff(known) > 0).mean() > 0.9
+    recounts |= key_of(name) in ("step", "timestep", "timepoint", "sample", "frame") and back < len(known) / 10
     if not (asked or is_time_name(name) or not back or recounts):
         return None
     orderly = back <= len(known) / 4

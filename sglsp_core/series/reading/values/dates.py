@@ -107,7 +107,7 @@ def _likelier(readings: dict[str, Times], example: str) -> str:
 
 def turns(values: np.ndarray) -> int:
     """How many steps go against the main direction."""
-    return min(np.count_nonzero(values[1:] > values[:-1]), np.count_nonzero(values[1:] < values[:-1]))
+    return int(min((values[1:] > values[:-1]).sum(), (values[1:] < values[:-1]).sum()))
 
 
 def _unevenness(days: NDArray[np.int64]) -> float:
