@@ -46,18 +46,19 @@ def write(path: Path, layout: Layout, megabytes: float) -> None:
     rng = np.random.default_rng(0)
     rows = 10_000 // layout.series
     start, level = pd.Timestamp("2020-01-13"), np.zeros(layout.series)
+    names = [f"S{number}" for number in range(layout.series)]
+    cells = [f"{{0}},{name},{layout.numbers}\n" for name in names]
+    line = "".join(cells) if layout.long else ",".join(["{0}", *[layout.numbers] * layout.series]) + "\n"
+    marks = str.maketrans(",.", layout.separator + layout.decimal)
     with path.open("w", encoding="utf-8", newline="") as file:
+        file.write(layout.separator.join(["time", *(["symbol", "value"] if layout.long else names)]) + "\n")
         while True:
             logs = level + rng.normal(0, 2e-4, (rows, layout.series)).cumsum(axis=0)
-            times = pd.date_range(start, periods=rows, freq="min").strftime(layout.dates).rename("time")
-            frame = pd.DataFrame(200 * np.exp(logs), times).add_prefix("S").rename_axis(columns="symbol")
-            text = (frame.stack() if layout.long else frame).to_csv(
-                sep=layout.separator,
-                decimal=layout.decimal,
-                float_format=layout.numbers,
-                header=not file.tell(),
-            )
-            if file.tell() and file.tell() + len(text) > megabytes * 2**20:
+            times = pd.date_range(start, periods=rows, freq="min").strftime(layout.dates)
+            # pandas would take longer to write the file than everything else takes together.
+            pairs = zip(times.tolist(), (200 * np.exp(logs)).tolist(), strict=True)
+            text = "".join((line % tuple(prices)).translate(marks).format(when) for when, prices in pairs)
+            if file.tell() + len(text) > megabytes * 2**20:
                 return
             file.write(text)
             start, level = start + pd.Timedelta(minutes=rows), logs[-1]
@@ -75,8 +76,8 @@ def measure(path: Path, name: str) -> tuple[float, float, float]:
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
-    """The least of three runs, over all threads, so that a busy machine matters little."""
-    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=3))
+    """The least of two runs, over all threads, so that a busy machine matters little."""
+    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=2))
 
 
 def main() -> None:
