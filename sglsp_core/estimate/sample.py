@@ -1,7 +1,8 @@
 """Series on their way to a spectrum: rows in one or more parts, and the Fourier ordinates that count."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Sample:
     @property
     def frequencies(self) -> Reals:
         """Of the ordinates that count, rising, in cycles a row."""
-        return self._all_frequencies()[self._order()]
+        return _frequencies(self.lengths)[0][self._order()]
 
     @property
     def parts(self) -> Indices:
@@ -63,11 +64,9 @@ class Sample:
         """Of each row within its part, from 0."""
         return np.arange(len(self.series)) - np.repeat(self._starts, self.lengths)
 
-    def blocks(self) -> Iterator[Indices]:
+    def blocks(self) -> tuple[Indices, ...]:
         """The row numbers of all parts of one length, shape (parts, length), for each length."""
-        lengths, starts = np.array(self.lengths), self._starts
-        for length in np.unique(lengths):
-            yield starts[lengths == length, None] + np.arange(length)
+        return _blocks(self.lengths)
 
     def inside(self, start: int, end: int = 0) -> Mask:
         """The rows that are not among the first ``start`` or the last ``end`` of their part."""
@@ -88,7 +87,7 @@ class Sample:
     def with_ordinates(self, ordinates: Matrices) -> "Sample":
         """Other values for the ordinates that count. The rows then hold nothing else."""
         count = ordinates.shape[1]
-        every = np.zeros((len(self._all_frequencies()), count), complex)
+        every = np.zeros((len(_frequencies(self.lengths)[0]), count), complex)
         every[self._order()] = ordinates
         series, done = np.empty((len(self.series), count)), 0
         for block in self.blocks():
@@ -128,12 +127,8 @@ class Sample:
     def _starts(self) -> Indices:
         return np.asarray(np.cumsum([0, *self.lengths[:-1]]))
 
-    def _all_frequencies(self) -> Reals:
-        each = [np.tile(np.arange(1, _count(block) + 1) / block.shape[1], len(block)) for block in self.blocks()]
-        return np.concatenate(each)
-
     def _order(self) -> Indices:
-        order = np.argsort(self._all_frequencies(), kind="stable")
+        order = _frequencies(self.lengths)[1]
         return order if self.kept is None else order[self.kept]
 
     def _true_frequencies(self, packed: Reals, rows: int) -> Reals:
@@ -142,6 +137,20 @@ class Sample:
         values = [frequencies[0] - half_step, *frequencies, frequencies[-1] + half_step]
         folded = np.interp(np.minimum(packed, 1 - packed) * rows, places, values)
         return np.asarray(np.where(packed > 0.5, 1 - folded, folded))
+
+
+@lru_cache(maxsize=4)
+def _blocks(lengths: tuple[int, ...]) -> tuple[Indices, ...]:
+    starts = np.cumsum([0, *lengths[:-1]])
+    return tuple(starts[np.equal(lengths, length), None] + np.arange(length) for length in sorted(set(lengths)))
+
+
+@lru_cache(maxsize=4)
+def _frequencies(lengths: tuple[int, ...]) -> tuple[Reals, Indices]:
+    """Of all ordinates, block by block, and the order that sorts them. Nearly every step asks for them."""
+    each = [np.tile(np.arange(1, _count(block) + 1) / block.shape[1], len(block)) for block in _blocks(lengths)]
+    frequencies = np.concatenate(each)
+    return frequencies, np.argsort(frequencies, kind="stable")
 
 
 def _count(block: Indices) -> int:

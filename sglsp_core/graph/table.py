@@ -49,7 +49,7 @@ class Table:
     @property
     def given_columns(self) -> Indices:
         """Their positions in the whole table."""
-        return np.flatnonzero(~(self.whole or self).names.isin(self.names))
+        return np.empty(0, np.intp) if self.whole is None else np.flatnonzero(~self.whole.names.isin(self.names))
 
     @property
     def given(self) -> Reals | None:

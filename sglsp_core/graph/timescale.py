@@ -18,7 +18,7 @@ def seconds_between(index: "pd.Index[Any]") -> Reals:
     """From each row to the next. Empty if the rows have no times."""
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return np.empty(0)
-    return np.asarray((index[1:] - index[:-1]) / pd.Timedelta(1, "s"))  # type: ignore[operator]
+    return np.asarray(np.diff(index.values) / np.timedelta64(1, "s"))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from .periodogram import FALSE_ALARMS, Periodogram, independent_series, interpol
 
 # In longer recordings every peak stands out by itself.
 _MOST_ROWS = 10_000
-_MOST_SERIES = 24
+_MOST_SERIES = 16
 _FEWEST_TURNS = 4
 _FINER = 4
 _HARMONICS = 12
@@ -31,15 +31,19 @@ def harmonics(sample: Sample) -> list[float]:
     periodogram = Periodogram.of(some, tapered=True)
     frequencies, heights = _heights(some, periodogram)
     bases = np.arange(_FEWEST_TURNS / longest, 1 / 8, 1 / (_HARMONICS * longest))
+    # Three of four can be chosen in four ways, and there are about half as many distinct bases as rows.
+    chance = np.cbrt(FALSE_ALARMS / (4 * longest / 2))
+    freedom = 2 * periodogram.repeats * independent_series(some.series)
+    least = max(fdtri(freedom, freedom * periodogram.steadiness, 1 - chance), _LEAST_HEIGHT)
+    bases = bases[(np.interp(np.outer([1, 2, 3, 4], bases), frequencies, heights) > least).sum(axis=0) >= 3]
+    if not len(bases):
+        return []
     multiples = np.outer(bases, np.arange(1, _HARMONICS + 1))
     # A peak must also stand above both its shoulders, or the broad lobes that a rolling mean leaves would pass.
     aside = np.minimum(_SHOULDER / longest, bases / 2)[:, None]
     left, peaks, right = (np.interp(multiples + side * aside, frequencies, heights, right=0) for side in (-1, 0, 1))
     combs = peaks / np.maximum(np.maximum(left, right), 1)
-    # Three of four can be chosen in four ways, and there are about half as many distinct bases as rows.
-    chance = np.cbrt(FALSE_ALARMS / (4 * longest / 2))
-    freedom = 2 * periodogram.repeats * independent_series(some.series)
-    raised = combs > max(fdtri(freedom, freedom * periodogram.steadiness, 1 - chance), _LEAST_HEIGHT)
+    raised = combs > least
     scores = (raised[:, :4].sum(axis=1) >= 3) * (np.log(np.maximum(combs, 1)) * raised).sum(axis=1)
     best = scores.argmax()
     return multiples[best, raised[best]].tolist() if scores[best] else []
