@@ -131,16 +131,16 @@ def passes() -> None:
     counts = [len(fitted(data, lam=lam, passes=number)[1].edges) for number in learning.STOPS[learning.PASSES_COUNT]]
     st.caption(
         f"Edges pass by pass: {', '.join(map(str, counts))}. The true graph has {data.truth.sum().sum() // 2}. "
-        f"The default is two passes. The paper is {PAPER}."
+        f"The default is two passes. See {PAPER}."
     )
 
 
 LESSONS: dict[int, tuple[str, Callable[[], None]]] = {
     1: ("A chain", chain),
-    2: ("A lagged link", lag),
-    3: ("Three penalties", penalties),
+    2: ("A delay", lag),
+    3: ("Penalties", penalties),
     4: ("α and M", alpha_and_bands),
-    5: ("The passes", passes),
+    5: ("Passes", passes),
     6: ("A hidden driver", practice.hidden_driver),
-    7: ("Real weather", practice.weather),
+    7: ("Weather", practice.weather),
 }

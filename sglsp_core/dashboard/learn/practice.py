@@ -42,7 +42,7 @@ def weather() -> None:
         "Which method suits real data? Fit on the first nine months of hourly weather at New York's three airports, "
         "and see how much of each series the others explain in the last three. The airports share slow swings more "
         "than hourly jitter. **IID** gives a link one strength, whereas **SGLSP** gives it one for each band. Set M "
-        "to 1, and its lead is gone."
+        "to 1, and its advantage is gone."
     )
     (bands,) = sliders({WEATHER_BANDS: "M, the bands that SGLSP may use"})
     data = CACHE.get("weather", lambda: example("weather"))
@@ -55,10 +55,11 @@ def weather() -> None:
         method: [found.shares[data.groups.to_numpy() == quantity].mean() for quantity in quantities]
         for method, found in scores.items()
     }
-    links = Links.of(graph, "coherence")
+    # The columns repeat the rows, and their long names would take half of the height.
+    matrix = heatmap(Links.of(graph, "coherence"), marks=_by_speed(graph)).update_xaxes(showticklabels=False)
     figures(
         (_verdict(scores["SGLSP"], scores["IID"]), bars(quantities, means)),
-        ("SGLSP's graph of the whole year", heatmap(links, marks=_by_speed(graph))),
+        ("SGLSP's graph of the whole year", matrix),
     )
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
