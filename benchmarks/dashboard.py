@@ -13,7 +13,14 @@ from .measuring import ROOT, first_release, heading, row
 
 _STARTS = 2
 # Where each drag ends, in pixels from where the thumb began. Each is a setting that has not been fitted before.
-_DRAGS = {"lam": (-4, 6, -8, 10, -12, 14), "bands": (7, 14, -7, 21), "eps": (24, -24, 48, -48)}
+# Explore opens with λ automatic, so a new M or ε starts a search, until the first drag of λ.
+_DRAGS = {
+    "ε, with λ automatic": ("eps", (24, -24, 48)),
+    "M, with λ automatic": ("bands", (7, -7, 21)),
+    "λ": ("lam", (-4, 6, -8, 10, 2)),
+    "ε, with λ by hand": ("eps", (12, -12, 36)),
+    "M, with λ by hand": ("bands", (14, -14, 28)),
+}
 # What both figures hold, as text; null until both are drawn, and while they are only rough.
 _SHOWN = """() => {
     const plot = name => document.querySelector(`.st-key-tall_${name} .js-plotly-plot`);
@@ -47,34 +54,31 @@ def start_seconds(browser: Browser, tree: Path) -> float:
     return seconds
 
 
-def drags(page: Page, name: str) -> float:
-    """The median seconds from the release of this slider to the new figures."""
-    origin, seconds = _thumb(page, name)[0], []
-    for offset in _DRAGS[name]:
-        x, y = _thumb(page, name)
-        page.mouse.move(x, y)
-        page.mouse.down()
-        page.evaluate(_WATCH)
-        page.mouse.move(origin + offset, y, steps=3)
-        page.mouse.up()
-        seconds.append(float(page.wait_for_function("window.seconds", polling=100).json_value()))
-        settle(page)
-    return statistics.median(seconds)
+def drag(page: Page, name: str, to: float) -> float:
+    """The seconds from the release of this slider to the new figures."""
+    x, y = _thumb(page, name)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(to, y, steps=2)
+    page.evaluate(_WATCH)
+    page.mouse.up()
+    seconds = float(page.wait_for_function("window.seconds", polling=100).json_value())
+    settle(page)
+    return seconds
 
 
 def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, float]:
-    """Explore opens with λ automatic, so each new M or ε starts a search. A drag of λ ends that."""
+    """The median of each kind of drag."""
+    seconds = {}
     with server(tree=tree) as address:
         page = visit(browser, f"{address}/data")
         upload(page, file)
         go_to(page, "Explore")
-        seconds = {"M, with λ automatic": drags(page, "bands"), "ε, with λ automatic": drags(page, "eps")}
-        page.close()
-        page = visit(browser, f"{address}/data")
-        upload(page, file)
-        go_to(page, "Explore")
-        seconds |= {"λ": drags(page, "lam"), "ε, with λ by hand": drags(page, "eps")}
-        seconds["M, with λ by hand"] = drags(page, "bands")
+        for work, (name, offsets) in _DRAGS.items():
+            origin = _thumb(page, name)[0]
+            seconds[work] = statistics.median(drag(page, name, origin + offset) for offset in offsets)
+            if name != "lam":
+                drag(page, name, origin)
         page.close()
     return seconds
 

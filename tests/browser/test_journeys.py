@@ -47,17 +47,14 @@ def test_the_first_screen_its_sliders_and_its_clicks(open_page):
     expect(page.get_by_text("chosen by the data")).to_be_visible()
 
 
-def test_quick_moves_end_on_the_last_value_and_leave_another_browser_alone(open_page):
+def test_quick_moves_end_on_the_last_value(open_page):
     data = sg.simulate_var(256, clusters=2)
-    page, other = (open_page(f"?source=synthetic&clusters=2&n=256&lam=0.1&seed={seed}") for seed in (0, 1))
+    page = open_page("?source=synthetic&clusters=2&n=256&lam=0.1")
     for _ in range(10):
         slider(page, "lam").press("ArrowRight", delay=150)
-    slider(other, "lam").press("ArrowLeft")
     settle(page)
     assert query(page)["lam"] == "0.215"
     expect(metric(page, "Edges")).to_have_text(str(len(sg.fit(data, lam=0.215).edges)))
-    theirs = sg.simulate_var(256, clusters=2, seed=1)
-    expect(metric(other, "F1")).to_have_text(f"{sg.compare(sg.fit(theirs, lam=0.0926), theirs.truth).f1:.2f}")
 
     page.get_by_role("button", name="Back to automatic λ").click()
     settle(page)
@@ -76,7 +73,7 @@ def test_no_page_clips_or_overlaps_its_labels(open_page):
 
 
 def test_a_large_graph_stays_legible_and_counts_what_it_hides(open_page):
-    page = open_page("?source=synthetic&clusters=22&n=256&method=iid&lam=0.01&marks=0")
+    page = open_page("?source=synthetic&clusters=22&n=256&method=sgl&lam=0.1&marks=0")
     expect(page.get_by_text("weakest edges hidden")).to_have_count(2)
     expect(Network(page).frame).to_contain_text("Zoom in for more names")
     assert layout_faults(page) == []

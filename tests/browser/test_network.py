@@ -53,7 +53,8 @@ def test_a_drag_and_the_view_outlast_a_slider_and_zooming_names_every_series(ope
     assert np.ptp(zoomed[:, 0]) > 1.1 * np.ptp(before[:, 0])
     nudge(page, "lam", "PageUp")
     assert network.pairs() != edges
-    np.testing.assert_allclose(network.pixels(), zoomed, atol=1)
+    lower = network.frame.bounding_box()["y"] - box["y"]  # A warning may have come above the figures.
+    np.testing.assert_allclose(network.pixels() - (0, lower), zoomed, atol=1)
 
     network.press("Zoom in", 4)
     page.wait_for_timeout(200)

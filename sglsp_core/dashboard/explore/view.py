@@ -72,7 +72,8 @@ def build(loaded: Loaded, fit: Fit) -> View:
         links = links.only(stability[links.rows, links.columns] >= LEAST_STABILITY.value)
     if NODE.value is not None and NODE.value not in links.names:
         if NODE.value not in loaded.offered:
-            messages.warn([f"The link lights up a series that this data does not have: {NODE.value[:60]}."])
+            missing = f"The link lights up a series that this data does not have: {NODE.value[:60]}."
+            messages.notify([missing], reworded=False)
         NODE.reset()
     node = None if NODE.value is None else links.names.index(NODE.value)
     # By the data's own groups, which still cover the known drivers: naming one must not move the other nodes.
