@@ -6,11 +6,11 @@ import re
 import pytest
 
 from sglsp_core.dashboard.learn.lessons import LESSONS
-from tests.pages.driving import address, alerts, click, opened, ran
+from tests.pages.driving import address, alerts, click, figures, opened, ran
 
 
 def figure(app, side):
-    return json.loads(app.get("plotly_chart")[side].proto.spec)
+    return json.loads(json.loads(figures(app)[side].proto.json)["figure"])
 
 
 def numbers(app, pattern):
@@ -24,7 +24,7 @@ def test_lessons_bear_both_ends_of_their_sliders(lesson):
     for end in (0, -1):
         for slider in app.select_slider:
             slider.set_value(type(slider.value)(slider.options[end]))
-        assert ran(app).get("plotly_chart") and not alerts(app)
+        assert figures(ran(app)) and not alerts(app)
 
 
 def test_sliders_survive_another_lesson_and_a_reload():

@@ -9,6 +9,7 @@ from ...figures.series import series_plot
 from ...figures.spectra import spectra_plot
 from ...figures.theme import shortened
 from ...series.dataset import Dataset
+from ..controls import widgets
 from ..shell import messages, uploads
 from ..shell.choices.fitting import TUNING
 from ..shell.choices.source import SOURCE, WEEKLY
@@ -19,7 +20,9 @@ _PLOTTED, _MOST_PLOTTED = 5, 11
 _LONGEST_NAME = 40
 _PREVIEW_ROWS, _PREVIEW_SERIES = 500, 100
 # The two figures grow with the window, and stack where they do not fit side by side.
-_STYLE = "<style>.st-key-plots > div { flex: 1 1 440px; min-width: 0; height: max(380px, 100vh - 680px); }</style>"
+_STYLE = """<style>.st-key-plots > div[data-testid]:has(> [class*="st-key-tall_"]) {
+  flex: 1 1 440px; min-width: 0; height: max(380px, 100vh - 680px);
+}</style>"""
 
 
 def facts(loaded: Loaded) -> None:
@@ -69,14 +72,14 @@ def plots(loaded: Loaded) -> None:
     if shown.empty or not most_bands(len(shown)):
         return
     bands = min(TUNING.bands.value or default_bands(len(shown)), most_bands(len(shown)))
+    view = f"{loaded.name} {list(shown)} {shown.index[0]} {len(shown)}"  # A zoom lasts as long as this does.
     st.html(_STYLE)
     with st.container(horizontal=True, key="plots"):
         for name, title, figure in (
             ("series", "The series over time", series_plot(shown)),
             ("spectra", "Their spectra, with the bands shaded", spectra_plot(shown, bands)),
         ):
-            with st.container(key=f"plot_of_{name}", height="stretch"):
-                st.plotly_chart(figure, key=name, height="stretch", config={"displaylogo": False}, alt=title)
+            widgets.clickable_chart(figure.update_layout(uirevision=view), name, title, lambda _: None, tall=True)
     st.caption(
         "The second figure splits each series' movement by speed, from slow to fast. The graph looks for links in "
         "each of these bands. A line that falls steeply is a series that moves slowly, and a peak is a regular cycle."

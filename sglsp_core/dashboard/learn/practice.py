@@ -55,8 +55,9 @@ def weather() -> None:
         method: [found.shares[data.groups.to_numpy() == quantity].mean() for quantity in quantities]
         for method, found in scores.items()
     }
+    matrix = heatmap(Links.of(graph, "coherence"), marks=_by_speed(graph))
     # The columns repeat the rows, and their long names would take half of the height.
-    matrix = heatmap(Links.of(graph, "coherence"), marks=_by_speed(graph)).update_xaxes(showticklabels=False)
+    matrix.update_layout(xaxis_showticklabels=False, margin_b=matrix.layout.margin.b - matrix.layout.margin.l)
     figures(
         (_verdict(scores["SGLSP"], scores["IID"]), bars(quantities, means)),
         ("SGLSP's graph of the whole year", matrix),
@@ -64,7 +65,7 @@ def weather() -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             "A series' own past and the daily cycle earn nothing. Predicting well is not the same as having the right "
-            "edges, and those of rain and fog, which are rare, are the least sure."
+            "edges. Those of rare rain and fog are the least sure."
         )
         if st.button("Explore this data", icon=":material/arrow_forward:"):
             SOURCE.set("weather")

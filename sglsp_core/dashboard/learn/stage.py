@@ -17,7 +17,7 @@ from ...graph.result import Graph
 from ...graph.table import as_table
 from ...series.dataset import Dataset
 from ..controls import widgets
-from ..shell.choices.learning import STOPS
+from ..shell.choices.learning import LESSON, STOPS
 from ..shell.state import Setting
 from ..shell.work import CACHE, working
 
@@ -51,7 +51,4 @@ def figures(*titled: tuple[str, go.Figure]) -> None:
         for index, (title, figure) in enumerate(titled):
             with st.container(key=f"panel_{index}"):
                 st.markdown(f"**{title}**")
-                with st.container(key=f"projected_{index}", height="stretch"):
-                    st.plotly_chart(
-                        figure, key=f"lesson_{index}", height="stretch", config={"displaylogo": False}, alt=title
-                    )
+                widgets.clickable_chart(figure, f"lesson_{LESSON.value}_{index}", title, lambda _: None, tall=True)
