@@ -27,7 +27,7 @@ def test_a_mark_beside_whole_hundreds_is_for_thousands(read, monthly, separator,
 
 
 def test_thousands_points_that_a_spreadsheet_took_for_decimal_ones(read, monthly):
-    counts = (monthly * [143, 150, 42]).round()
+    counts = (monthly * [143, 351, 42]).round()
     stored = counts.where(counts < 1000, counts / 1000)
     stored.to_excel(book := io.BytesIO())
     assert_same(data := read(book.getvalue()), counts)
@@ -135,7 +135,7 @@ def grid(series, months="%b"):
         lambda s: grid(s, "%m").to_csv(),
         lambda s: grid(s).set_axis(list("JFMAMJJASOND"), axis=1).to_csv(),
         lambda s: grid(s).set_axis(["DJFMAMJJASONDJ"[i : i + 3] for i in range(12)], axis=1).to_csv(),
-        lambda s: grid(s).rename_axis(None).to_string().replace("  ", "\xa0 "),
+        lambda s: grid(s).rename_axis(None).to_string().replace("  ", "\xa0\xa0", 9),
         lambda s: grid(s).T.to_csv(),
         lambda s: grid(s).to_csv(header=False),
         lambda s: grid(s).reset_index().astype(float).iloc[:, ::-1].to_csv(index=False),

@@ -19,6 +19,7 @@ from .columns import Columns
 from .grid import Grid, grid_of
 
 _DECLARED = re.compile(rb'"?sep=([^\r\n"\x80-\xff])"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
+_NO_BREAK = "\xa0".encode()
 _SAMPLE_BYTES = 2**15
 _SAMPLE_LINES = 60
 _LARGE = 4 * _SAMPLE_BYTES
@@ -37,7 +38,9 @@ def split_text(text: bytes, options: ReadOptions, journal: Journal) -> Grid | Co
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if separator == " ":
-        text = re.sub(rb"\xc2\xa0(?= )|(?<= )\xc2\xa0", b" ", text.replace(b"\t", b" "))
+        # A lone no-break space joins a name or thousands. Beside another space, it only lines columns up.
+        text = text.replace(b"\t", b" ").replace(_NO_BREAK * 2, b"  ")
+        text = text.replace(b" " + _NO_BREAK, b"  ").replace(_NO_BREAK + b" ", b"  ")
     if len(text) > _LARGE and separator != " " and separator.isascii():
         ends = text[: text.find(b"\n", _SAMPLE_BYTES) + 1] + text[text.rfind(b"\n", 0, -_SAMPLE_BYTES // 4) + 1 :]
         if ends.count(b'"') % 2 == 0 and (

@@ -131,7 +131,7 @@ def _labels(rows: dict[int, list[str]], main: int, numeric: list[int]) -> tuple[
         if other in corner or is_title:
             continue
         # Merged cells leave a name only above the first of its columns.
-        upper: list[str] = list(accumulate(rows[min(main, other)], lambda left, cell: cell or left))
+        upper = list(accumulate(rows[min(main, other)], lambda left, cell: cell or left, initial=""))[1:]
         if paired := _paired(upper, rows[max(main, other)], numeric, main_is_upper=main < other):
             return [paired.get(i, label) for i, label in enumerate(labels)], [main, other, *corner]
     return labels, [main, *corner]

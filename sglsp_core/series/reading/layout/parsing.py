@@ -8,7 +8,7 @@ from ....common.wording import counted
 from ...journal import Journal, quoted
 from ..formats.columns import Columns
 from ..values.cells import is_text, joined
-from ..values.numbers import OTHER_MARK, Parsed, Values, as_thousands, choose_decimal, parse_numbers
+from ..values.numbers import OTHER_MARK, Parsed, Values, as_thousands, choose_decimal, mixes_thousands, parse_numbers
 
 # Past this, squares overflow; such values are some programs' way to write "missing".
 _LARGEST = 1e100
@@ -27,9 +27,10 @@ def parse_columns(table: Columns, decimal: str | None, skip: Collection[int], jo
     if retried:
         journal.note(f'Read "{OTHER_MARK[mark]}" as the decimal mark in {table.called(retried)} only.')
     parsed |= retried
-    if not decimal and (scaled := {i: v for i in positions if (v := as_thousands(parsed[i].values)) is not None}):
+    if not decimal and any(mixes_thousands(p.values) and as_thousands(p.values) is not None for p in parsed.values()):
+        scaled = {i: values for i in positions if (values := as_thousands(parsed[i].values)) is not None}
         journal.note(
-            f"Took the decimal mark for one of thousands in {table.called(scaled)}, where whole hundreds stand among "
+            f"Took the decimal mark for one of thousands in {table.called(scaled)}, as whole hundreds stand among "
             f'numbers with three decimals. Set decimal to "{mark}" if that is wrong.'
         )
         parsed |= {i: parsed[i]._replace(values=values) for i, values in scaled.items()}

@@ -98,16 +98,22 @@ def _whole_neighbours(columns: Sequence[Cells]) -> tuple[bool, float]:
     return False, beside
 
 
-def as_thousands(values: Values) -> Values | None:
-    """The whole numbers meant, if these are like 2.417 and 315 with nothing between, as a spreadsheet leaves them."""
+def mixes_thousands(values: Values) -> bool:
+    """Whether numbers are like 2.417 and 315 with nothing between, as a spreadsheet leaves thousands points."""
     sizes = np.abs(values)
     if not (100 <= (top := np.fmax.reduce(sizes)) < 1000 and 1 <= np.fmin.reduce(sizes) < top / 20):
-        return None
-    small = sizes < sizes[sizes >= 100].min() / 10
-    marked, whole = 1000 * sizes[small], sizes[~small & ~np.isnan(sizes)]
-    three_places = np.allclose(marked, marked.round(), rtol=1e-12) and (marked.round() % 10).any()
-    varied = len(np.unique(whole)) > 1 and not (whole % 1).any()  # One value alone may be a code for missing.
-    return np.where(small, np.round(1000 * values), values) if three_places and varied else None
+        return False
+    whole = np.unique(sizes[sizes >= sizes[sizes >= 100].min() / 10])
+    return len(whole) > 1 and not (whole % 1).any()  # One value alone may be a code for missing.
+
+
+def as_thousands(values: Values) -> Values | None:
+    """The numbers with those like 2.417 read as 2417, unless some have other decimals."""
+    sizes = np.abs(values)
+    small = sizes < sizes[(sizes >= 100) & (sizes % 1 == 0)].min(initial=10_000) / 10
+    marked = (1000 * sizes[small]).round(6)
+    fits = (marked >= 1000).all() and not (marked % 1).any() and (marked % 10).any()
+    return np.where(small, np.round(1000 * values), values) if fits else None
 
 
 def parse_numbers(cells: Cells, decimal: str) -> Parsed:
