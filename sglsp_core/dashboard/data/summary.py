@@ -46,10 +46,14 @@ def facts(loaded: Loaded) -> None:
     if SOURCE.value == "yahoo" and not WEEKLY.value and any("weekly" in warning for warning in dataset.warnings):
         st.button("Use weekly returns", on_click=yahoo_form.use_weekly_returns)
     messages.bullets(note for note in dataset.notes if note not in dataset.warnings)
+    is_read = (upload := uploads.in_use()) is not None and upload.reading is not None
+    if is_read and any(" Set " in note for note in dataset.notes):
+        st.caption("The controls that these notes name are in the panel under the upload box.")
+    if is_read and len(loaded.offered) == 1:
+        st.info("A graph needs at least two series. Drop the files of the others above, and click Add.")
+        return
     with messages.explained():
         messages.bullets(loaded.table().notes)
-    if (upload := uploads.in_use()) and upload.reading and any(" Set " in note for note in dataset.notes):
-        st.caption("The controls that these notes name are under “Correct a guess”, above.")
 
 
 def plots(loaded: Loaded) -> None:
@@ -64,7 +68,7 @@ def plots(loaded: Loaded) -> None:
             names,
             key="plotted",
             max_selections=_MOST_PLOTTED,
-            placeholder=f"The first {min(_PLOTTED, len(names))} series; choose others here",
+            placeholder=f"The first {_PLOTTED} series; choose others here" if len(names) > _PLOTTED else "All series",
             label_visibility="collapsed",
         )
         # A line or a spectrum across the join of two parts would show what was never recorded.
@@ -91,9 +95,8 @@ def preview(loaded: Loaded) -> None:
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_SERIES]
     shown, parts = corner.rename_axis(index=None), loaded.dataset.parts
     if parts is not None:
-        shown = shown.set_axis(
-            pd.MultiIndex.from_arrays([parts.iloc[: len(corner)], corner.index], names=["Part", "Time"])
-        )
+        headings = ["Part", "Time" if isinstance(frame.index, pd.DatetimeIndex) else "Row"]
+        shown = shown.set_axis(pd.MultiIndex.from_arrays([parts.iloc[: len(corner)], corner.index], names=headings))
     st.dataframe(shown, height=320)
     if corner.shape != frame.shape:
         st.caption(
