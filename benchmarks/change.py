@@ -94,7 +94,10 @@ def tightening(rng):
 
 UNCHANGED: dict[str, Callable] = {
     "Gaussian": _unchanged(),
-    "Persistent series": _unchanged(_persistent),
+    "Persistent series, AR 0.3 to 0.98": _unchanged(_persistent),
+    "Persistent series, all AR 0.8": _unchanged(
+        lambda rng, shape: lfilter([1], [1, -0.8], rng.standard_normal(shape), 0)
+    ),
     "Heavy tails, all series at once": _unchanged(_wild_rows),
     "Heavy tails, each series alone": _unchanged(lambda rng, shape: rng.standard_t(3, shape)),
     "Drifting volatility": _unchanged(_drifting),

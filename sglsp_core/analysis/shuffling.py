@@ -5,6 +5,7 @@ stretches of them, and not single ordinates, keeps what a loud day does to all f
 many parts is shuffled part by part, as people and trials differ among themselves.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,6 +21,7 @@ FEWEST_STRETCHES = 6
 _STRETCHES = 20
 _FEWEST_TERMS = 2
 _FILTER_GRID = 4096
+_CURVATURE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,9 @@ class Pool:
         borders = np.quantile(np.concatenate(shared), np.linspace(0, 1, bands + 1)[1:-1])
         by_part = all(len(side.sample.lengths) >= FEWEST_STRETCHES for side in sides)
         size = np.inf if by_part else max(fewest / _STRETCHES, _FEWEST_TERMS * bands)
+        flattening = _flattening(sides, shared, borders)
         (terms, stretches), (others, theirs) = (
-            _cut(side, other, frequencies, borders, size)
+            _cut(side, other, frequencies, borders, size, flattening)
             for side, other, frequencies in zip(sides, sides[::-1], shared, strict=True)
         )
         count, more = (1 + max(int(band.max(initial=0)) for band in side) for side in (stretches, theirs))
@@ -142,8 +145,37 @@ def halfway(side: Prepared, other: Prepared, frequencies: Reals) -> Matrices:
     return np.asarray(np.sqrt(ratio * np.exp(-1j * near)) * np.exp(0.5j * near))
 
 
+def _flattening(
+    sides: tuple[Prepared, Prepared], shared: tuple[Reals, Reals], borders: Reals
+) -> Callable[[Reals], Reals]:
+    """One gain for both sides that levels each series' power within each band, by a parabola through its logarithm.
+
+    In a band that slopes, neighbouring terms are alike, so a side would hang together more than any shuffle does.
+    """
+    ends = [min(own[0] for own in shared), *borders, max(own[-1] for own in shared)]
+
+    def basis(frequencies: Reals) -> Reals:
+        place = np.interp(frequencies, ends, np.arange(len(ends)))
+        bands = np.searchsorted(borders, frequencies)
+        powers = np.vander(place - bands, _CURVATURE + 1)
+        return (np.eye(len(ends) - 1)[bands, :, None] * powers[:, None]).reshape(len(place), -1)
+
+    logs = []
+    for side, other, own in zip(sides, sides[::-1], shared, strict=True):
+        power = np.abs(side.sample.ordinates[np.isin(side.sample.frequencies, own)] * halfway(side, other, own)) ** 2
+        logged = np.log(power + 1e-3 * np.median(power, axis=0) + TINY)
+        logs.append(logged - logged.mean(axis=0))
+    shape = np.linalg.lstsq(basis(np.concatenate(shared)), np.concatenate(logs), rcond=1e-6)[0]
+    return lambda frequencies: np.exp(-basis(frequencies) @ shape / 2)
+
+
 def _cut(
-    side: Prepared, other: Prepared, frequencies: Reals, borders: Reals, size: float
+    side: Prepared,
+    other: Prepared,
+    frequencies: Reals,
+    borders: Reals,
+    size: float,
+    flattening: Callable[[Reals], Reals],
 ) -> tuple[list[Matrices], list[Indices]]:
     """One side's terms and their stretches, by band. A stretch holds about ``size`` terms over all bands."""
     sample, done = side.sample, 0
@@ -153,7 +185,10 @@ def _cut(
         parts, rows = block.shape
         own = np.arange(rows // 2 + 1) / rows
         kept = np.isin(own, frequencies) & (own < 0.5)
-        ordinates = np.fft.rfft(sample.series[block], axis=1, norm="ortho")[:, kept] * halfway(side, other, own[kept])
+        if not kept.any():
+            continue
+        gain = halfway(side, other, own[kept]) * flattening(own[kept])
+        ordinates = np.fft.rfft(sample.series[block], axis=1, norm="ortho")[:, kept] * gain
         each, bands = max(round(kept.sum() / size), 1), np.searchsorted(borders, own[kept])
         for band in np.unique(bands):
             moments = np.fft.ifft(ordinates[:, bands == band], axis=1, norm="ortho")

@@ -28,8 +28,15 @@ def test_a_moved_link_is_named_and_a_kept_one_is_not(method):
 
 
 def test_false_alarms_are_rare_over_all_kinds_of_unchanged_data():
-    # At a true 5%, more than 8 in 63 runs happens 4 times in 1,000.
-    assert sum(round(7 * rejections(draw, 7, 19)) for draw in UNCHANGED.values()) <= 8
+    # At a true 5%, more than 8 in 60 runs happens 3 times in 1,000.
+    assert sum(round(6 * rejections(draw, 6, 19)) for draw in UNCHANGED.values()) <= 8
+
+
+def test_series_too_mildly_persistent_to_be_prewhitened_are_levelled_within_their_band():
+    sides = lfilter([1], [1, -0.75], noise(4000, 6), axis=0).reshape(2, 2000, 6)
+    assert not prepared(sides[0]).filtered.any()
+    terms = pool_of(*sides).terms[0]
+    assert np.abs((terms[1:] * terms[:-1].conj()).mean()) < 0.05 * np.mean(np.abs(terms) ** 2)
 
 
 def test_a_market_that_tightens_is_a_change_though_no_pair_stands_out():

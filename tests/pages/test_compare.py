@@ -30,7 +30,7 @@ def test_compare_two_periods():
     frame = sg.example(start="2019", end="2020").frame
     assert metrics(app, "Edges") == [str(len(sg.fit(frame.loc[year]).edges)) for year in ("2019", "2020")]
     assert "Lag 0, right" in on_tab(app, "compare", "Where they disagree").dataframe[0].value
-    assert "more closely in 2020-01-02 to 2020-12-31" in verdict(app)
+    assert "more closely from 2020-01-02 to 2020-12-31" in verdict(app)
     assert metrics(ran(app.switch_page("pages/explore.py")), "Edges") == [str(len(sg.fit(sg.example()).edges))]
 
 
@@ -42,7 +42,7 @@ def test_a_change_is_tested_as_in_python_and_its_pairs_are_listed():
     assert "changed by more than chance (p ≤ 0.005), and 2 pairs stand out" in verdict(app)
     listed, expected = on_tab(app, "compare", "What changed").dataframe[0].value, sg.change(values[:300], values[300:])
     assert set(listed["Series"] + listed["Linked with"]) == {"ab", "cd"}
-    assert np.allclose(listed.iloc[:, 2:], expected.edges.iloc[:, 2:])
+    assert np.allclose(listed.iloc[:, 2:5], expected.edges.iloc[:, 2:])
 
 
 def test_the_test_can_be_cancelled_and_overlapping_periods_are_explained(monkeypatch):
@@ -86,4 +86,4 @@ def test_the_table_of_disagreements_shows_why_iid_misses_a_lagged_link():
     app = comparing(values)
     assert verdict(app).startswith("##### SGLSP predicts better") and "IID 0%" in verdict(app)
     row = on_tab(app, "compare", "Where they disagree").dataframe[0].value.iloc[0]
-    assert list(row[:3]) == ["a", "b", "SGLSP"] and abs(row["Lag 0"]) < 0.1 and row.iloc[5:].min() > 0.55
+    assert list(row[:3]) == ["a", "b", "SGLSP"] and abs(row["Lag 0"]) < 0.1 and row.filter(like="Band").min() > 0.55

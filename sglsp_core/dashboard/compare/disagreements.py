@@ -47,7 +47,7 @@ def show(pairing: Pairing) -> None:
         f"{some}“Lag 0” is how closely the two move in the same row, from −1 to 1, which is all that IID sees. Each "
         "band says how closely they move at one time scale, with any delay, from 0 to 1. Both allow for the pair's "
         "neighbours. A link with a delay is near 0 at lag 0 but strong in the bands, and one that is weak everywhere "
-        "only just missed the other side's bar. Click a row to see it up close."
+        "only just missed the other side's bar. “Open” shows a pair up close."
     )
 
 

@@ -123,7 +123,7 @@ def changed_pairs(pairing: Pairing) -> None:
     inspection.edge_table(edges.set_axis(columns, axis=1), pairs, "changed", file="changed_pairs", column_config=style)
     st.caption(
         f"{pairing.change.notes[0]} The chance that any pair is listed wrongly is about 5%. A pair can change while "
-        "both sides have its edge: in strength, sign or delay. Click a row to see it up close."
+        "both sides have its edge: in strength, sign or delay. “Open” shows a pair up close."
     )
 
 

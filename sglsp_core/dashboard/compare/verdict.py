@@ -103,8 +103,8 @@ def _change_in_words(found: Change, pairing: Pairing) -> str:
         return f"The graph changed by more than chance ({odds}), {'and' if len(found.edges) else 'but'} {pairs} out."
     period = pairing.left.period if found.closer == "first" else pairing.right.period
     return (
-        f"The graph changed by more than chance ({odds}): the series moved together more closely in "
-        f"{period or 'the longer period'}, and {pairs} out."
+        f"The graph changed by more than chance ({odds}): the series moved together more closely "
+        f"{f'from {period}' if period else 'in the longer period'}, and {pairs} out."
     )
 
 

@@ -84,7 +84,7 @@ def _controls(rolled: Rolled, playing: bool) -> None:
 
     def play() -> None:
         st.session_state[_PLAYING] = not playing
-        if not playing and shown + 1 == len(history):
+        if not playing and (SHOWN.value is None or shown + 1 == len(history)):
             SHOWN.set(1)
 
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
