@@ -7,6 +7,8 @@ from sklearn.covariance import graphical_lasso
 
 import sglsp_core as sg
 from sglsp_core.common.progress import carry_on
+from sglsp_core.estimate.estimator import Estimator
+from sglsp_core.estimate.settings import Settings
 from sglsp_core.estimate.solving import admm, descent
 from sglsp_core.estimate.solving.problem import Accuracy, Problem, Solution
 from sglsp_core.estimate.solving.screening import independent_blocks, no_edge_lambda
@@ -57,7 +59,7 @@ def test_complex_problems_with_uneven_weights_match_cvxpy(rows, alpha):
 def test_one_real_band_matches_scikit_learn_on_stocks(solver):
     data = sg.example("stocks")
     _, expected = graphical_lasso(data.frame.corr().to_numpy(), 0.15, tol=1e-9, enet_tol=1e-11, max_iter=1000)
-    graph = sg.fit(data, "iid", lam=0.15, passes=1, solver=solver, tol=1e-8)
+    graph = sg.fit(data, "iid", lam=0.15, passes=1, solver=solver, tol=1e-8, robust=False)
     np.testing.assert_allclose(graph.precision[0], expected, atol=1e-6)
     np.testing.assert_array_equal(graph.precision[0] != 0, expected != 0)
 
@@ -135,3 +137,19 @@ def test_a_fit_that_does_not_converge_says_so(monkeypatch):
     assert not graph.converged
     assert any("did not converge" in warning for warning in graph.warnings)
     assert np.linalg.eigvalsh(graph.precision).min() > 0
+
+
+def test_descent_alone_converges_where_the_covariance_is_nearly_singular():
+    """A driver, fewer ordinates than series, and a tiny λ: roughly solved columns would make C singular."""
+    values = noise(100, 14) + noise(100, 1, 1)
+    estimator = Estimator(band_spectrum(standardised(values), 7), Settings())
+    first = solve("descent", lasso(estimator.spectrum.matrices, 0.005, 0.1), 1e-3)
+    problem = estimator.reweighted(estimator.penalty, first.precision, 0.005, 0.1)
+    assert residual(problem, descent.solve(problem, None, Accuracy(1e-3, problem.scale), carry_on)) <= 1.001e-3
+
+
+@pytest.mark.parametrize("series", [7, 8, 9, 131])
+def test_any_number_of_series_fills_the_kernels_chunks(series):
+    """131 also takes two calls of the kernel for a sweep."""
+    problem = lasso(band_spectrum(standardised(linked(400, series)), 3).matrices, 0.3, 0.1)
+    assert residual(problem, descent.solve(problem, None, Accuracy(1e-4, problem.scale), carry_on)) <= 1.001e-4

@@ -1,283 +1,283 @@
 """The compiled inner loops of column descent.
 
 Matrices are packed as (p, M, parts, width): row, band, real or imaginary part, padded column. One row of
-every band then lies together in memory, and the long loops vectorise. Real problems have one part.
+every band then lies together in memory. Real problems have one part.
 
 For series j the unknowns are the regression coefficients γₖ = −Φₖ[j] / θₖ and θₖ = Φₖ[j, j]. With C the
-current covariance, and r = Cγ kept up to date, they minimise
+current covariance, and the gap s − Cγ kept up to date, they minimise
 
     Σₖ [−log θₖ + θₖ (Sₖ[j, j] − 2 Re sₖᴴγₖ + γₖᴴCₖγₖ)] + 2 penalty(θγ)
 
-``shape`` gives M and parts as the lengths of its two members. The length of a tuple is part of its type, so
-passing tuples compiles a version with the short loops unrolled, and passing arrays one for any shape.
+Entries are handled in chunks of LANES neighbours.
 """
 
 import math
-from collections.abc import Callable, Sized
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any
 
-import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Shape = tuple[Sized, Sized]
-Function = TypeVar("Function", bound=Callable[..., Any])
+from .compiling import entry_point, helper
+from .lanes import (
+    LANES,
+    first_equal,
+    keep_loops_plain,
+    larger,
+    largest,
+    load,
+    root,
+    store,
+    total,
+    where_positive,
+    zeros,
+)
+from .packing import FUSED, Array, Column, Pace, Packed, Scratch
+from .rows import gap_from_scratch, mirror_rows, refresh, take_rows
 
-# Infinite weights are meaningful, so the flags that assume finite numbers stay off.
-_OPTIONS = {
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
-    "no_cfunc_wrapper": True,
-}
-_MOST_ROUNDS = 30
+_MOST_ROUNDS = 200
+# A column's slack stays below this share of its unexplained variance, 1/θ. A larger error could leave C singular.
+_SAFE_SHARE = 0.1
 _MOST_NEWTON_STEPS = 20
+_TINY = 1e-36
+# A move below this share of the slack is not worth a pass along a row.
+_LEAST_MOVE = 0.6
+# A proposed move stands until other moves have made this share of it. Up to ½ it is sure to descend.
+_OVERLAP = 0.25
 
 
-class Packed(NamedTuple):
-    """A problem and the state of its descent. Each array has the series first."""
-
-    spectrum: Array
-    a: Array
-    b: Array
-    """Infinite on the diagonal and in the padding, which keeps those entries at zero."""
-    variance: Array
-    cov: Array
-    coef: Array
-    theta: Array
-    used: Array
-
-
-class Column(NamedTuple):
-    """One series' share of Packed."""
-
-    target: Array
-    a: Array
-    b: Array
-    coef: Array
-    theta: Array
-    used: Array
+@helper
+def _take_locally(scratch: Scratch, cov: Array, theta: Array, c: int, n: int) -> Any:
+    """Take waiting move n off the copy of chunk c alone. Return its overlap with each proposed move."""
+    local, proposed, i = scratch.local, scratch.proposed, scratch.rows[n]
+    overlap = zero = zeros(load(local, (0, 0, 0)))
+    for k in range(len(local)):
+        x = load(cov, (i, k, 0, c))
+        y = load(cov, (i, k, 1, c)) if cov.shape[2] == 2 else zero
+        real, imag = scratch.steps[k, n, 0], scratch.steps[k, n, 1]
+        x, y = x * real - y * imag, x * imag + y * real
+        store(local, (k, 0, 0), load(local, (k, 0, 0)) - x)
+        store(local, (k, 1, 0), load(local, (k, 1, 0)) - y)
+        overlap += (x * load(proposed, (k, 0, 0)) + y * load(proposed, (k, 1, 0))) * theta[k]
+    return overlap
 
 
-class Scratch(NamedTuple):
-    """Working space, made by the caller so that the kernel never allocates."""
+@helper
+def _list_chunks(gap: Array, a: Array, b: Array, used: Array, chunks: Array, state: int) -> int:
+    """List the chunks with an entry that is in use, or whose gradient would move it off zero. Return how many.
 
-    fitted: Array
-    pull: Array
-    order: Array
-    work: Array
-    step: Array
-
-
-def _helper(function: Function) -> Function:
-    # Helpers allocate nothing, and counting references to their arrays would cost more than their work.
-    return cast(Function, numba.njit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True, **_OPTIONS))
-
-
-def _entry_point(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(function, nogil=True, cache=True, _nrt=False, **_OPTIONS))
-    except RuntimeError:  # No folder is writable, so every start compiles.
-        return cast(Function, numba.njit(function, nogil=True, _nrt=False, **_OPTIONS))
-
-
-@_helper
-def _add_row(shape: Shape, fitted: Array, cov: Array, i: int, step: Array) -> None:
-    """r += C[i] · step, in each band."""
-    bands, parts, width = len(shape[0]), len(shape[1]), fitted.shape[2]
-    for k in range(bands):
-        real = step[k, 0]
-        if parts == 1:
-            for c in range(width):
-                fitted[k, 0, c] += cov[i, k, 0, c] * real
-        else:
-            imag = step[k, 1]
-            for c in range(width):
-                x, y = cov[i, k, 0, c], cov[i, k, 1, c]
-                fitted[k, 0, c] += x * real - y * imag
-                fitted[k, 1, c] += x * imag + y * real
-
-
-@_helper
-def _candidates(shape: Shape, column: Column, fitted: Array, pull: Array, order: Array) -> int:
-    """List the entries that are in use, or whose gradient would move them off zero."""
-    bands, parts, width = len(shape[0]), len(shape[1]), fitted.shape[2]
-    target, a, b, _, _, used = column
-    zero = np.float32(0)
-    for i in range(width):
-        pull[i] = zero
-    for k in range(bands):
-        for i in range(width):
-            x = target[k, 0, i] - fitted[k, 0, i]
-            y = target[k, 1, i] - fitted[k, 1, i] if parts == 2 else zero
-            excess = max(np.sqrt(x * x + y * y) - a[k, i], zero)
-            pull[i] += excess * excess
-    count = 0
-    for i in range(width):
-        order[count] = i
-        count += used[i] | (pull[i] > b[i] * b[i])
-    return count
-
-
-@_helper
-def _shuffle(order: Array, count: int, state: int) -> int:
-    """In a fixed order, coordinate descent crawls when one factor drives all series."""
-    for n in range(count - 1, 0, -1):
-        state = (state * 1103515245 + 12345) & 0x7FFFFFFF
-        other = (state * (n + 1)) >> 31
-        order[n], order[other] = order[other], order[n]
-    return state
-
-
-@_helper
-def _group_length(shape: Shape, power: Array, curvature: Array, b: float, total: float, slack: float) -> float:
-    """Solve Σ power / (curvature · t + b)² = 1. Its inverse root is nearly linear in t, so Newton is quick."""
-    bands, mean = len(shape[0]), 0.0
-    for k in range(bands):
-        mean += power[k] * curvature[k]
-    # By Jensen's inequality this lies below the root, from where the steps rise to it.
-    length = (math.sqrt(total) - b) * total / mean
-    for _ in range(_MOST_NEWTON_STEPS if bands > 1 else 0):
-        value = slope = 0.0
+    They are shuffled: in a fixed order, coordinate descent crawls when one factor drives all series.
+    """
+    bands, parts, width = gap.shape
+    held = 0
+    for c in range(0, width, LANES):
+        limit = load(b, (c,))
+        power = zeros(limit)
         for k in range(bands):
-            inverse = 1.0 / (curvature[k] * length + b)
-            term = power[k] * inverse * inverse
+            x = load(gap, (k, 0, c))
+            y = load(gap, (k, 1, c)) if parts == 2 else zeros(x)
+            excess = larger(root(x * x + y * y) - load(a, (k, c)), 0)
+            power += excess * excess
+        if largest(larger(power - limit * limit, load(used, (c,)))) > 0:
+            state = (state * 1103515245 + 12345) & 0x7FFFFFFF
+            other = (state * (held + 1)) >> 31
+            chunks[held] = chunks[other]
+            chunks[other] = c
+            held += 1
+    return held
+
+
+@helper
+def _propose(c: int, column: Column, variance: Array, scratch: Scratch, slack: float) -> tuple[Any, Any, Any]:
+    """For each entry of chunk c on its own, find the minimum: in band k it is gain · (gap + variance · γ).
+
+    Leave the moves in ``scratch.proposed``. Return their squared sizes (0 if not worth making), the least that each
+    lowers the objective, and 1 where the entry is then in use.
+
+    The length t of the entry over all bands solves Σ power / (curvature · t + b)² = 1. The inverse root of that
+    sum is nearly linear in t, so Newton's method is quick.
+    """
+    local, kept, powers, proposed = scratch.local, scratch.kept, scratch.powers, scratch.proposed
+    coef, theta = column.coef, column.theta
+    bands, parts, _ = coef.shape
+    b = load(column.b, (c,))
+    power = weighted = moves = worth = zero = zeros(b)
+    for k in range(bands):
+        own = load(variance, (k, c))
+        x = load(local, (k, 0, 0)) + own * load(coef, (k, 0, c))
+        y = load(local, (k, 1, 0)) + own * load(coef, (k, 1, c)) if parts == 2 else zero
+        size = root(x * x + y * y)
+        excess = larger(size - load(column.a, (k, c)), 0)
+        curvature = own / theta[k]
+        store(kept, (k, 0), excess / larger(size, _TINY))
+        store(powers, (k, 0, 0), excess * excess)
+        store(powers, (k, 1, 0), curvature)
+        power += excess * excess
+        weighted += excess * excess * curvature
+    # By Jensen's inequality this lies below the root, from where the steps rise to it.
+    length = larger(root(power) - b, 0) * (power / larger(weighted, _TINY))
+    b = where_positive(length, b, 1)
+    for _ in range(_MOST_NEWTON_STEPS if bands > 1 else 0):
+        value = slope = zero
+        for k in range(bands):
+            curvature = load(powers, (k, 1, 0))
+            inverse = (zero + 1) / (curvature * length + b)
+            term = load(powers, (k, 0, 0)) * inverse * inverse
             value += term
-            slope += term * curvature[k] * inverse
-        step = (math.sqrt(value) - 1.0) * value / slope
+            slope += term * curvature * inverse
+        step = where_positive(length, (root(value) - 1) * value / slope, 0)
         length += step
-        if step * step <= slack * length * length:
+        if largest(step * step - length * length * slack) <= 0:
             break
-    return length
-
-
-@_helper
-def _update_entry(shape: Shape, i: int, column: Column, variance: Array, scratch: Scratch, slack: float) -> float:
-    """Minimise over entry i of all bands. Leave the move in ``scratch.step``, and return its size."""
-    target, a, _, coef, theta, _ = column
-    fitted, _, _, work, step = scratch
-    b = column.b[i]
-    bands, parts = len(shape[0]), len(shape[1])
-    power, curvature = work[2], work[3]
-    total = 0.0
     for k in range(bands):
-        square = 0.0
+        own = load(variance, (k, c))
+        gain = load(kept, (k, 0)) * length / (own * length + b * theta[k])
         for part in range(parts):
-            work[part, k] = target[k, part, i] - fitted[k, part, i] + variance[i, k] * coef[k, part, i]
-            square += work[part, k] ** 2
-        size = math.sqrt(square)
-        excess = max(size - a[k, i], 0.0)
-        work[4, k] = excess / size if excess > 0 else 0.0
-        power[k], curvature[k] = excess * excess, variance[i, k] / theta[k]
-        total += power[k]
-    used = total > b * b
-    column.used[i] = used
-    length = _group_length(shape, power, curvature, b, total, slack) if used else 0.0
-    moved = 0.0
-    for k in range(bands):
-        gain = work[4, k] * length / (variance[i, k] * length + b * theta[k]) if used else 0.0
-        for part in range(parts):
-            new = gain * work[part, k]
-            step[k, part] = new - coef[k, part, i]
-            coef[k, part, i] = new
-            moved = max(moved, abs(step[k, part]) * variance[i, k])
-    return moved
+            old = load(coef, (k, part, c))
+            step = gain * (load(local, (k, part, 0)) + own * old) - old
+            store(proposed, (k, part, 0), step)
+            squared = step * step * own
+            moves, worth = larger(moves, squared * own), worth + squared * theta[k]
+    kept_moves = where_positive(moves - _LEAST_MOVE * _LEAST_MOVE * slack * slack, moves, 0)
+    dropped = larger(moves, _TINY) * load(column.used, (c,))
+    return where_positive(length, kept_moves, dropped), worth, where_positive(length, zero + 1, 0)
 
 
-@_helper
-def _update_diagonal(shape: Shape, j: int, column: Column, scratch: Scratch, count: int) -> None:
+@helper
+def _improve_entries(j: int, column: Column, packed: Packed, scratch: Scratch, held: int, slack: float) -> float:
+    """Go once through the listed chunks, moving each entry that is worth it, longest first. Return the longest move.
+
+    Proposing is slow, so a chunk is proposed again only when the moves made in it have spoilt those that are left.
+    """
+    gap, rows, steps, cov, coef = scratch.gap, scratch.rows, scratch.steps, packed.cov, column.coef
+    bands, parts, _ = gap.shape
+    longest, waiting = 0.0, np.uintp(0)
+    for place in range(held):
+        c = scratch.chunks[place]
+        for k in range(bands):
+            for part in range(parts):
+                store(scratch.local, (k, part, 0), load(gap, (k, part, c)))
+        for n in range(waiting):
+            _take_locally(scratch, cov, column.theta, c, n)
+        unmoved, more = zeros(load(gap, (0, 0, c))) + 1, True
+        while more:
+            moves, worth, used = _propose(c, column, packed.variance, scratch, slack)
+            moves, room, before = moves * unmoved, worth * _OVERLAP, unmoved
+            ready, best = moves, largest(moves)
+            while best > 0:
+                lane = first_equal(ready, best)
+                i = c + np.intp(lane)
+                for k in range(bands):
+                    for part in range(parts):
+                        steps[k, waiting, part] = scratch.proposed[k, part, lane]
+                rows[waiting], longest = i, max(longest, best)
+                others = load(scratch.others, (lane, 0))
+                moves, unmoved = moves * others, unmoved * others
+                refresh(cov, scratch.fresh, i, j)
+                room -= _take_locally(scratch, cov, column.theta, c, waiting)
+                ready = where_positive(room, moves, 0)
+                best = largest(ready)
+                waiting += np.uintp(1)
+                if waiting == FUSED:
+                    take_rows(gap, cov, rows, steps, waiting)
+                    waiting = np.uintp(0)
+            moved = before - unmoved
+            for k in range(bands):
+                for part in range(parts):
+                    store(coef, (k, part, c), load(coef, (k, part, c)) + load(scratch.proposed, (k, part, 0)) * moved)
+            store(column.used, (c,), where_positive(moved, used, load(column.used, (c,))))
+            more = largest(moves) > 0 and largest(moved) > 0
+    take_rows(gap, cov, rows, steps, waiting)
+    return math.sqrt(longest)
+
+
+@helper
+def _update_diagonal(j: int, column: Column, scratch: Scratch, held: int) -> None:
     """Lower the objective in θ with γ held, bounding each group norm by the parabola that touches it."""
     target, a, b, coef, theta, _ = column
-    fitted, _, order, work, _ = scratch
-    bands, parts = len(shape[0]), len(shape[1])
-    linear, quadratic, squares = work[0], work[1], work[2]
-    for k in range(bands):
-        linear[k], quadratic[k] = target[k, 0, j], 0.0
-    for n in range(count):
-        i = order[n]
-        total = 0.0
+    gap, weights, chunks = scratch.gap, scratch.weights, scratch.chunks
+    bands, parts, _ = gap.shape
+    zero = zeros(load(b, (0,)))
+    for n in range(held):
+        c, squares = chunks[n], zero
         for k in range(bands):
-            square = 0.0
-            for part in range(parts):
-                square += coef[k, part, i] ** 2
-                linear[k] += coef[k, part, i] * (fitted[k, part, i] - 2.0 * target[k, part, i])
-            linear[k] += 2.0 * a[k, i] * math.sqrt(square)
-            squares[k] = square
-            total += square * theta[k] ** 2
-        if total > 0:
-            weight = b[i] / math.sqrt(total)
-            for k in range(bands):
-                quadratic[k] += weight * squares[k]
+            x, y = load(coef, (k, 0, c)), load(coef, (k, 1, c)) if parts == 2 else zero
+            squares += (x * x + y * y) * (theta[k] * theta[k])
+        store(weights, (c,), where_positive(squares, load(b, (c,)) / root(squares), 0))
     for k in range(bands):
-        spread = linear[k] + math.sqrt(linear[k] ** 2 + 8.0 * quadratic[k])
+        linears = quadratics = zero
+        for n in range(held):
+            c, squares = chunks[n], zero
+            for part in range(parts):
+                x = load(coef, (k, part, c))
+                squares += x * x
+                linears -= x * (load(gap, (k, part, c)) + load(target, (k, part, c)))
+            linears += root(squares) * load(a, (k, c)) * 2
+            quadratics += squares * load(weights, (c,))
+        linear = target[k, 0, j] + 1.0 * total(linears)
+        spread = linear + math.sqrt(linear * linear + 8.0 * total(quadratics))
         if spread > 0:
             theta[k] = 2.0 / spread
 
 
-@_helper
-def _store_column(shape: Shape, j: int, cov: Array, fitted: Array, coef: Array, theta: Array) -> float:
-    """Put r into row and column j of C, and return the largest change.
+@helper
+def _store_row(j: int, cov: Array, column: Column, scratch: Scratch, held: int, stride: float) -> float:
+    """Move row j of C to Cγ, or beyond it by ``stride``, and return the largest distance to Cγ.
 
-    θ first takes its exact minimum with θγ held. The Schur complement of C is then 1/θ, so C stays positive
-    definite however roughly γ was solved for.
+    θ first takes its exact minimum with θγ held. The Schur complement of C at Cγ is then 1/θ, however roughly γ was
+    solved for. It was positive at the old row too, so with d the move between the two, it stays positive for less
+    than 1 / (1 + 2θ Re γᴴd) of d beyond Cγ. So C is always positive definite.
     """
-    bands, parts, width = len(shape[0]), len(shape[1]), fitted.shape[2]
-    change = 0.0
+    target, coef, theta, gap = column.target, column.coef, column.theta, scratch.gap
+    bands, parts, width = gap.shape
+    changes = zero = zeros(load(gap, (0, 0, 0)))
     for k in range(bands):
-        variance, explained = cov[j, k, 0, j], 0.0
+        variance, news, olds = target[k, 0, j], zero, zero
         for part in range(parts):
-            for i in range(width):
-                explained += coef[k, part, i] * fitted[k, part, i]
-        exact = (1.0 + math.sqrt(1.0 + 4.0 * variance * max(explained, 0.0) * theta[k] ** 2)) / (2.0 * variance)
+            for n in range(held):
+                at = (k, part, scratch.chunks[n])
+                news += load(coef, at) * (load(target, at) - load(gap, at))
+                olds += load(coef, at) * load(cov, (j, k, part, at[2]))
+        explained = max(total(news), 0.0)
+        exact = (1.0 + math.sqrt(1.0 + 4.0 * variance * explained * theta[k] * theta[k])) / (2.0 * variance)
         ratio, theta[k] = theta[k] / exact, exact
+        reach = 1.0 + (stride - 1.0) / (1.0 + 2.0 * exact * max(ratio * (ratio * explained - total(olds)), 0.0))
         for part in range(parts):
-            for i in range(width):
-                coef[k, part, i] *= ratio
-                fitted[k, part, i] *= ratio
-            fitted[k, part, j] = variance if part == 0 else 0.0
-            for i in range(len(cov)):
-                value = fitted[k, part, i]
-                change = max(change, abs(value - cov[j, k, part, i]))
-                cov[j, k, part, i] = value
-                cov[i, k, part, j] = value if part == 0 else -value
-    return change
+            for n in range(held):
+                at = (k, part, scratch.chunks[n])
+                store(coef, at, load(coef, at) * ratio)
+            gap[k, part, j], cov[j, k, part, j] = target[k, part, j], 0
+            for c in range(0, width, LANES):
+                old = load(cov, (j, k, part, c))
+                change = (load(target, (k, part, c)) - load(gap, (k, part, c))) * ratio - old
+                changes = larger(changes, change * change)
+                store(cov, (j, k, part, c), old + change * reach)
+        cov[j, k, 0, j] = variance
+    return math.sqrt(largest(changes))
 
 
-@_helper
-def _fit_from_scratch(shape: Shape, fitted: Array, cov: Array, coef: Array, used: Array, step: Array) -> None:
-    """r = Cγ. Other columns have changed C since this one was last solved."""
-    bands, parts, width = len(shape[0]), len(shape[1]), fitted.shape[2]
-    for k in range(bands):
-        for part in range(parts):
-            for i in range(width):
-                fitted[k, part, i] = 0
-    for i in range(width):
-        if used[i]:
-            for k in range(bands):
-                for part in range(parts):
-                    step[k, part] = coef[k, part, i]
-            _add_row(shape, fitted, cov, i, step)
-
-
-@_entry_point
-def update_columns(shape: Shape, columns: Array, packed: Packed, scratch: Scratch, slack: float, seed: int) -> float:
-    """Solve each of ``columns`` in turn until no entry moves by ``slack``. Return the largest change in C."""
-    fitted, pull, order, _, step = scratch
+@entry_point
+def update_columns(first: int, end: int, packed: Packed, scratch: Scratch, pace: Pace, seed: int) -> float:
+    """Solve the columns from ``first`` to ``end`` in turn. Return the largest change in C."""
+    cov, fresh = packed.cov, scratch.fresh
+    for i in range(len(cov)):
+        fresh[i] = first
     change = 0.0
-    for j in columns:
+    keep_loops_plain()
+    for j in range(first, end):
         column = Column(packed.spectrum[j], packed.a[j], packed.b[j], packed.coef[j], packed.theta[j], packed.used[j])
-        _fit_from_scratch(shape, fitted, packed.cov, column.coef, column.used, step)
-        for _round in range(_MOST_ROUNDS):
-            count = _candidates(shape, column, fitted, pull, order)
-            seed = _shuffle(order, count, seed)
-            largest = 0.0
-            for n in range(count):
-                moved = _update_entry(shape, order[n], column, packed.variance, scratch, slack)
-                if moved > 0:
-                    _add_row(shape, fitted, packed.cov, order[n], step)
-                    largest = max(largest, moved)
-            _update_diagonal(shape, j, column, scratch, count)
-            if largest <= slack:
-                break
-        change = max(change, _store_column(shape, j, packed.cov, fitted, column.coef, column.theta))
+        gap_from_scratch(j, cov, column, scratch)
+        held, rounds, solved = np.intp(0), 0, False
+        while not solved and rounds < _MOST_ROUNDS:
+            slack = pace.slack
+            for k in range(len(column.theta)):
+                slack = min(slack, _SAFE_SHARE / column.theta[k])
+            seed = (seed * 69069 + 1) & 0x7FFFFFFF
+            held = _list_chunks(scratch.gap, column.a, column.b, column.used, scratch.chunks, seed)
+            solved = _improve_entries(j, column, packed, scratch, held, slack) <= slack
+            _update_diagonal(j, column, scratch, held)
+            rounds += 1
+        refresh(cov, fresh, j, j)
+        change = max(change, _store_row(j, cov, column, scratch, held, pace.stride if solved else 1.0))
+        fresh[j] = j + 1
+        if (j + 1) % LANES == 0 or j + 1 == end:
+            mirror_rows(cov, fresh, j - j % LANES + LANES)
     return change

@@ -65,6 +65,8 @@ class Accuracy:
     scale: float
     patience: float = 1.0
     """The share of its usual number of iterations that ADMM may spend."""
+    sketch: bool = False
+    """Let descent stop once a sweep changes less than ``tol``, unchecked: that stands as the residual, with no loss."""
 
 
 def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matrices:
@@ -80,7 +82,7 @@ def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matric
 def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
     """Measure max |Φ − prox(Φ − (S − Φ⁻¹))|, with S and the weights divided by ``scale``."""
     gap = precision.dense()
-    log_det = _invert_upper(gap)
+    log_det = _factorise(gap, invert=True)
     if not math.isfinite(log_det):
         return Solution(precision, math.inf, math.inf)
     gap -= problem.spectrum
@@ -99,9 +101,17 @@ def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
     )
     residual = max(magnitude(current - moved).max(initial=0), np.abs(diagonals(gap)).max() / scale)
 
-    on_edges = problem.spectrum[:, precision.rows, precision.columns]
-    trace = np.vdot(diagonals(problem.spectrum), precision.diagonal) + 2 * np.vdot(on_edges, precision.values)
-    return Solution(precision, float(residual), float(trace.real) - log_det)
+    return Solution(precision, float(residual), _trace(problem.spectrum, precision) - log_det)
+
+
+def loss_of(spectrum: Matrices, precision: Precision) -> float:
+    """Σₖ (−log det Φₖ + tr SₖΦₖ), or NaN if the estimate is not positive definite."""
+    return _trace(spectrum, precision) - _factorise(precision.dense(), invert=False)
+
+
+def _trace(spectrum: Matrices, precision: Precision) -> float:
+    on_edges = spectrum[:, precision.rows, precision.columns]
+    return float((np.vdot(diagonals(spectrum), precision.diagonal) + 2 * np.vdot(on_edges, precision.values)).real)
 
 
 def _block(matrices: Matrices, members: Indices) -> Matrices:
@@ -110,15 +120,16 @@ def _block(matrices: Matrices, members: Indices) -> Matrices:
     return matrices.take(members, axis=-2).take(members, axis=-1)
 
 
-def _invert_upper(matrices: Matrices) -> float:
-    """Overwrite each upper triangle with the inverse's. Return Σ log det, or NaN if not positive definite."""
-    factorise, invert = get_lapack_funcs(("potrf", "potri"), (matrices,))
+def _factorise(matrices: Matrices, invert: bool) -> float:
+    """Return Σ log det, or NaN if not positive definite. Each upper triangle becomes the factor or the inverse."""
+    cholesky, inverse = get_lapack_funcs(("potrf", "potri"), (matrices,))
     log_det = 0.0
     for matrix in matrices:
         # The transpose is in LAPACK's memory order, so neither call copies.
-        factor, failed = factorise(matrix.T, lower=True, clean=False, overwrite_a=True)
+        factor, failed = cholesky(matrix.T, lower=True, clean=False, overwrite_a=True)
         if failed:
             return math.nan
         log_det += 2 * float(np.log(factor.diagonal().real).sum())
-        invert(factor, lower=True, overwrite_c=True)
+        if invert:
+            inverse(factor, lower=True, overwrite_c=True)
     return log_det

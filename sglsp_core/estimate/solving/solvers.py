@@ -1,6 +1,7 @@
 """The two ways to solve a Problem."""
 
 import math
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -44,18 +45,17 @@ def screened_descent(problem: Problem, start: Precision | None, accuracy: Accura
 
 SOLVERS: dict[str, Solver] = {"descent": screened_descent, "admm": admm.solve}
 
-_loaded_shapes: set[tuple[int, str]] = set()
+_loaded = threading.Event()
 
 
 def load_solver(name: str, spectrum: Matrices, progress: Progress) -> None:
-    """Get a solver ready for problems of this shape, and say so if that may take a while."""
-    shape = (len(spectrum), spectrum.dtype.kind)
-    if name == "descent" and shape not in _loaded_shapes:
+    """Get a solver ready, and say so if that may take a while."""
+    if name == "descent" and not _loaded.is_set():
         progress(0.0, "Loading the fast solver. The very first time, compiling it takes a few seconds")
         from . import descent
 
-        descent.load_kernel(spectrum)
-        _loaded_shapes.add(shape)
+        descent.load_kernel()
+        _loaded.set()
 
 
 def _joined(problem: Problem, blocks: list[Indices], solutions: list[Solution]) -> Solution:
