@@ -100,7 +100,7 @@ def upload(page: Page, *files: Path) -> None:
     go_to(page, "Data")
     page.get_by_role("radio", name="Your files").click()
     page.locator("input[type=file]").first.set_input_files(files)
-    page.get_by_text("Correct a guess").wait_for()
+    page.get_by_text("Correct a guess").first.wait_for()
     settle(page)
 
 

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import go_to, settle, upload
 from tests.browser.network import Network
-from tests.browser.reading import chart, close_window, layout_faults, nudge, point_at
+from tests.browser.reading import chart, close_window, layout_faults, nudge, open_tab, point_at
 from tests.helpers import HOSTILE_NAMES, linked_frame
 
 CROWD = "?source=synthetic&clusters=12&n=256&method=iid&lam=0.12"
@@ -127,8 +127,7 @@ def test_the_figures_stack_on_a_tablet_and_grow_with_the_window(open_page):
 
 def test_a_sorted_table_stays_sorted_through_a_click_and_a_slider(open_page):
     page = open_page("?source=synthetic&clusters=2&n=256&lam=0.15", size=(1280, 1300))
-    page.get_by_role("tab", name="Edges").click()
-    settle(page)
+    open_tab(page, "Edges")
     table, titles = page.get_by_test_id("stDataFrame"), []
 
     def open_first_row():
