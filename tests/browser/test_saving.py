@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 import sglsp_core as sg
 from benchmarks.browser import go_to, server, settle, slider, upload
 from tests.browser.network import Network
-from tests.browser.reading import metric, open_tab
+from tests.browser.reading import chart, layout_faults, metric, open_tab
 from tests.helpers import linked_frame
 
 _WATCH_SOCKETS = """window.sockets = [];
@@ -48,7 +48,7 @@ def test_work_outlasts_a_reload_and_a_lost_connection_and_travels_only_in_a_zip(
     pd.DataFrame({"name": frame.columns, "group": ["up"] * 2 + ["down"] * 3}).to_csv(
         tmp_path / "kinds.csv", index=False
     )
-    page = open_page("data")
+    page = open_page("data?v=1&shares=0")
     upload(page, tmp_path / "mine.csv", tmp_path / "kinds.csv")
     expect(metric(page, "Groups")).to_have_text("2")
     go_to(page, "Explore")
@@ -72,12 +72,18 @@ def test_work_outlasts_a_reload_and_a_lost_connection_and_travels_only_in_a_zip(
     download.value.save_as(tmp_path / "sglsp.zip")
     assert len(sg.load(tmp_path / "sglsp.zip")[1].edges) == len(wanted[0])
 
-    stranger = open_page(page.url)
+    stranger = open_page(page.url.replace("/?", "/data?"))
     expect(stranger.get_by_test_id("stAlert").first).to_contain_text("cannot hold uploaded files")
-    assert "AAPL" in Network(stranger).texts() and "Zürich" not in stranger.content()
-    go_to(stranger, "Data")
+    assert "AAPL" in stranger.content() and "Zürich" not in stranger.content()
     stranger.get_by_role("radio", name="Your files").click()
     stranger.locator("input[type=file]").first.set_input_files(tmp_path / "sglsp.zip")
     expect(metric(stranger, "Series")).to_have_text("5")
     go_to(stranger, "Explore")
     assert_same_view(stranger, wanted)
+
+
+def test_a_lesson_fills_a_projector(open_page):
+    page = open_page("learn?v=1&lesson=3", size=(1920, 1080))
+    box = chart(page, "lesson_3_1").locator(".main-svg").first.bounding_box()
+    assert layout_faults(page) == [] and box["height"] > 600
+    assert 1850 < box["x"] + box["width"] <= 1920 and box["y"] + box["height"] <= 1080
