@@ -33,7 +33,7 @@ def test_stepping_and_playing_cost_no_fit(monkeypatch):
     monkeypatch.delattr(Fitter, "graph")
     ran(app.select_slider(key="at").set_value(3))
     assert address(app)["at"] == "4" and "2020-12" in app.select_slider(key="at").label
-    assert click(app, "Play").button(key="play").label == "Pause" and app.select_slider(key="at").value == 0
+    assert click(app, "Play").button(key="play").label == "Pause" and app.select_slider[0].value == 0
     assert click(app, "Pause").button(key="play").label == "Play"
 
 

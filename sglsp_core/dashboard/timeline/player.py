@@ -90,9 +90,12 @@ def _controls(rolled: Rolled, playing: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         label, icon = ("Pause", ":material/pause:") if playing else ("Play", ":material/play_arrow:")
         st.button(label, key="play", icon=icon, on_click=play, width=100)
+        # A browser echoes a moving slider's old values, which would pass for the user's and stop the play.
+        idle = widgets.bound("playing_at", shown, lambda _: None) if playing else None
         st.select_slider(
             f"**{history.period(shown)}**: {counted(len(history.links(shown)), 'edge')}",
             range(len(history)),
             format_func=lambda window: history.clock.moment(history.spans[window].stop - 1),
-            **widgets.bound_to_result(SHOWN.name, shown, _go_to),
+            disabled=playing,
+            **idle or widgets.bound_to_result(SHOWN.name, shown, _go_to),
         )
