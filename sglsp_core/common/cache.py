@@ -26,6 +26,8 @@ class Cache:
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """The value kept under ``key``, computed if there is none. Callers must not change it."""
+        if not self.budget:
+            return compute()
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)

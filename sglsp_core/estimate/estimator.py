@@ -12,7 +12,7 @@ from ..common.progress import Checkpoint, carry_on
 from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
 from .settings import Settings
-from .solving.problem import Accuracy, Problem, Solution, assess
+from .solving.problem import Accuracy, Problem, Solution, assess, loss_of
 from .solving.solvers import SOLVERS
 from .spectrum import Spectrum
 
@@ -20,6 +20,9 @@ _SINGULAR = 1e-10
 # Beyond this nothing changes, and λ / ε would overflow.
 _LARGEST_LAMBDA = 1e250
 _REFIT_PATIENCE = 0.15
+_SKETCH_TOL = 0.01
+# With fewer series, setting a fit up costs more than a sketch saves.
+_WORTH_A_SKETCH = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +37,29 @@ class Estimator:
     cache: Cache = field(default_factory=lambda: Cache(0))
     key: Hashable = None
     """Names the spectrum in the cache."""
+    sketching: bool = False
 
     @property
     def penalty(self) -> Penalty | None:
         make = self.settings.recipe.penalty
         return make(self.settings.eps, self.spectrum) if make and self.settings.passes > 1 else None
+
+    @property
+    def may_sketch(self) -> bool:
+        """The paper's procedure, without prewhitening or by ADMM, fits every point in full.
+
+        So do series of unequal variance, as a sketch would neglect the small ones.
+        """
+        settings = self.settings
+        usual = settings.solver == "descent" and settings.prewhiten and settings.standardize
+        return usual and settings.tol <= _SKETCH_TOL and self.spectrum.size >= _WORTH_A_SKETCH
+
+    def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
+        """The first few sweeps of each pass: enough to score a λ. The residual is unknown, and given as infinite."""
+        rough = replace(self, settings=replace(self.settings, tol=_SKETCH_TOL), sketching=True)
+        precision = rough.fit(lam, alpha, checkpoint).precision
+        loss = loss_of(self.spectrum.matrices, precision)
+        return Solution(precision, math.inf, loss) if math.isfinite(loss) else self.fit(lam, alpha, checkpoint)
 
     def fit(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
         """The final pass. Its residual is the worst of any pass."""
@@ -46,7 +67,7 @@ class Estimator:
         if lam == 0:
             return self._unpenalised()
         lam = min(lam, _LARGEST_LAMBDA)
-        key = (self.key, settings.solver, settings.tol, lam, alpha)
+        key = (self.key, settings.solver, settings.tol, self.sketching, lam, alpha)
 
         def lasso() -> Solution:
             problem = Problem.uniform(self.spectrum.matrices, alpha * lam, (1 - alpha) * lam)
@@ -90,7 +111,7 @@ class Estimator:
     def _solve(
         self, problem: Problem, start: Precision | None, checkpoint: Checkpoint, patience: float = 1
     ) -> Solution:
-        accuracy = Accuracy(self.settings.tol, problem.scale, patience)
+        accuracy = Accuracy(self.settings.tol, problem.scale, patience, self.sketching)
         return SOLVERS[self.settings.solver](problem, start, accuracy, checkpoint)
 
     def _unpenalised(self) -> Solution:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from ..common.parallel import in_parallel
@@ -23,6 +24,10 @@ _LAST_STEP = 30
 _WORSE_GRAPHS = 3
 _BRACKET_RATIO = 1.02
 _MOST_BRACKET_STEPS = 200
+# A sketch's BIC is trusted to within the price of a few edges, and this share of its fall along the path.
+_DOUBTED_FALL = 0.003
+# A sketch with this share of the most edges allowed may lie on either side of that limit.
+_NEAR_THE_LIMIT = 0.9
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Point:
     bic: float
     converged: bool
     evidence: float = math.nan
+    sketched: bool = False
 
     def score(self, rule: str) -> float:
         return self.bic if rule == "bic" else self.evidence
@@ -163,6 +169,8 @@ class _Path:
             self.progress(0.1 + 0.8 * share, f"Weighing {name} at λ = {self._lam(reached):.3g}")
 
         def visit(step: int, checkpoint: Checkpoint) -> Point:
+            if rule == "bic" and self.estimator.may_sketch:
+                return self._sketch(self._lam(step), checkpoint)
             return score(self.estimator, rule, self._lam(step), self.alpha, checkpoint)
 
         with closing(in_parallel(visit, steps, report)) as points:
@@ -172,6 +180,30 @@ class _Path:
                 reached += 1
                 yield point
 
+    def contenders(self, points: list[Point]) -> list[Point]:
+        """The sketches that could turn out to have the lowest BIC."""
+        lowest, price = min(point.bic for point in points), self.estimator.spectrum.edge_price
+        bar = lowest + _DOUBTED_FALL * (points[0].bic - lowest)
+        return [point for point in points if point.sketched and point.bic <= bar + price * (2 + point.edges**0.5 / 5)]
+
+    def settled(self, points: list[Point]) -> list[Point]:
+        """The same points, with every contender fitted in full. So no sketch is ever chosen."""
+        while contenders := self.contenders(points):
+            message = f"Fitting at λ = {contenders[0].lam:.3g}"
+            settings = [(point.lam, point.alpha) for point in contenders]
+            full = scores(self.estimator, "bic", settings, partial(self.progress, 0.9, message))
+            by_lambda = {point.lam: point for point in full}
+            points = [by_lambda.get(point.lam, point) for point in points]
+        return points
+
+    def _sketch(self, lam: float, checkpoint: Checkpoint) -> Point:
+        estimator = self.estimator
+        found = estimator.sketch(lam, self.alpha, checkpoint)
+        edges = found.precision.edges
+        if _NEAR_THE_LIMIT < edges / _most_edges(estimator) < 1 / _NEAR_THE_LIMIT:
+            return score(estimator, "bic", lam, self.alpha, checkpoint)
+        return Point(lam, self.alpha, edges, estimator.spectrum.bic(found.loss, found.precision), False, sketched=True)
+
     def _lam(self, step: int) -> float:
         return self.top if step == _EMPTY_STEP else self.top / 2 * 10 ** (-step / _STEPS_A_DECADE)
 
@@ -180,14 +212,18 @@ def _by_bic(path: _Path) -> Search:
     def best() -> Point:
         return min(points, key=lambda point: point.bic)
 
+    def still_falling() -> bool:
+        return best() is points[-1] or points[-1] in path.contenders(points)
+
     points = list(path.walk("bic", 0, _PAPER_STEPS))
     if not points:  # The paper's whole range is too dense, so take what lies above it.
         points = list(path.walk("bic", _EMPTY_STEP, -1))
-    elif len(points) > _PAPER_STEPS and best() is points[-1]:
+    elif len(points) > _PAPER_STEPS and still_falling():
         for point in path.walk("bic", _PAPER_STEPS + 1, _LAST_STEP):
             points.append(point)
-            if best() is not point:
+            if not still_falling():
                 break
+    points = path.settled(points)
     end = "high" if best() is points[0] else "low" if best() is points[-1] else None
     return Search("bic", best(), tuple(points), path.top, end=end)
 

@@ -44,6 +44,11 @@ class Spectrum:
         """The real parameters that one edge adds."""
         return len(self.matrices) * (1 if self.is_real else 2)
 
+    @property
+    def edge_price(self) -> float:
+        """The most that one edge adds to BIC."""
+        return math.log(self.observations * len(self.matrices)) * self.edge_freedom
+
     def bic(self, loss: float, precision: Precision) -> float:
         """The paper's BIC, which counts the non-zero entries of every Φₖ; for a covariance, the edges."""
         entries = precision.diagonal.size + 2 * np.count_nonzero(precision.values)
