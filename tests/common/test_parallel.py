@@ -4,7 +4,7 @@ import time
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from sglsp_core.common.parallel import in_parallel, single_threaded_blas
+from sglsp_core.common.parallel import at_most_threads, in_parallel, meanwhile, single_threaded_blas
 from sglsp_core.common.progress import carry_on
 
 
@@ -50,3 +50,13 @@ def test_blas_is_held_until_the_last_of_overlapping_users_leaves():
         assert min(blas_threads()) == 1
         second.__exit__(None, None, None)
         assert blas_threads() == before
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_work_done_meanwhile_runs_once_and_raises_in_the_caller(threads):
+    calls = []
+    with at_most_threads(threads):
+        with meanwhile(lambda: calls.append(1) or blas_threads()) as result:
+            assert set(result()) == set(result()) == {1} and calls == [1]
+        with pytest.raises(ZeroDivisionError), meanwhile(lambda: 1 / 0) as result:
+            result()
