@@ -59,7 +59,7 @@ def server(
     options = [f"--server.port={port}", "--server.headless=true", "--server.fileWatcherType=none"]
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w+") as log:
         # What the dashboard keeps for each browser must not land in the user's own cache.
-        variables = {"SGLSP_CACHE_DIR": folder, **os.environ}
+        variables = {"SGLSP_CACHE_DIR": folder, **os.environ, "PYTHONDONTWRITEBYTECODE": ""}
         variables |= {**({} if command else {"PYTHONPATH": str(tree)}), **(environment or {})}
         words = [*(command or (sys.executable, "-m", "sglsp_core.cli")), *options]
         with subprocess.Popen(words, cwd=folder, env=variables, stdout=log, stderr=log) as process:

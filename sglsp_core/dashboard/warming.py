@@ -6,12 +6,16 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 
+from streamlit import delta_generator
+
 _SWITCH_SECONDS = 0.0005
 
 
 def warm_up() -> None:
     # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
     sys.setswitchinterval(_SWITCH_SECONDS)
+    # To learn that it is not in a REPL, Streamlit would look up the file of every loaded module on the first page.
+    vars(delta_generator)["_use_warning_has_been_displayed"] = True
     threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
 
 

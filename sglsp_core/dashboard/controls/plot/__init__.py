@@ -14,7 +14,14 @@ from streamlit.components.v1 import declare_component
 
 # Without a stop for the Tab key here, Streamlit searches the whole figure for one at every update of the page.
 _FRAME = '<div class="plot-frame" role="figure" tabindex="0" aria-busy="true"><div></div></div>'
-_BEHAVIOUR = Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8")
+_LOADING = Path(__file__).with_name("loading.js").read_text(encoding="utf-8")
+_BEHAVIOUR = _LOADING + Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8")
+
+
+def preload() -> None:
+    """Plotly takes a browser a second to load, which it can do while the server works."""
+    script = f"<span></span><script>{{ {_LOADING} load('{_library()}'); }}</script>"
+    st.container(key="preload").html(script, unsafe_allow_javascript=True)
 
 
 def plot(

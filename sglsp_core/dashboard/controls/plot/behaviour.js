@@ -1,18 +1,13 @@
 // Draws a Plotly figure in place. Streamlit calls this again with each new figure, and for a new theme.
+// It runs after loading.js.
 const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300;
 const FULL_SCREEN = { width: 24, height: 24, path: "M2 2h8v3H5v5H2zM22 2v8h-3V5h-5V2zM2 22v-8h3v5h5v3zM22 22h-8v-3h5v-5h3z" };
-
-// Streamlit's charts put another copy under the same name, so this one is held from the moment that it loads.
-const library = (window.sglspPlotly ??= {});
 
 export default function ({ data, parentElement, setTriggerValue }) {
   const frame = parentElement.querySelector(".plot-frame");
   Object.assign(frame, { wanted: data, report: setTriggerValue, ariaLabel: data.description, ariaBusy: true });
   frame.style.height = data.height ? `${data.height}px` : "100%";
-  library.loading ??= new Promise(loaded => {
-    const onload = () => loaded((library.Plotly = window.Plotly));
-    document.head.append(Object.assign(document.createElement("script"), { src: data.library, onload }));
-  });
+  load(data.library);
   (frame.watcher ??= new ResizeObserver(() => schedule(frame))).observe(frame);
   schedule(frame);
   return () => {

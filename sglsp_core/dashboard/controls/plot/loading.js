@@ -1,0 +1,9 @@
+// Streamlit's charts put another copy of Plotly under the same name, so this one is held from the moment that it loads.
+const library = (window.sglspPlotly ??= {});
+
+function load(src) {
+  library.loading ??= new Promise(loaded => {
+    const onload = () => loaded((library.Plotly = window.Plotly));
+    document.head.append(Object.assign(document.createElement("script"), { src, onload }));
+  });
+}
