@@ -14,7 +14,8 @@ import pandas as pd
 from ..common.cache import Cache
 from ..common.errors import DataError
 from ..common.progress import silent
-from ..estimate.arrays import Precision
+from ..estimate.arrays import Precision, Reals, band_norm
+from ..estimate.estimator import Estimator
 from ..estimate.settings import Settings
 from ..graph.fitting import Fitter
 from ..graph.result import Graph
@@ -94,10 +95,7 @@ class ListedGraph(Graph):
 
     @property
     def weights(self) -> pd.DataFrame:
-        matrix = np.zeros((len(self.names),) * 2)
-        rows, columns = _places(self.names, self._edges)
-        matrix[rows, columns] = matrix[columns, rows] = self._edges["weight"]
-        return pd.DataFrame(matrix, index=self.names, columns=self.names)
+        return pd.DataFrame(_weights(self.names, self._edges), index=self.names, columns=self.names)
 
     @property
     def details(self) -> pd.DataFrame:
@@ -112,26 +110,44 @@ class ListedGraph(Graph):
 
 
 def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.DataFrame) -> Graph:
-    """Where today's solver ends on other edges than were stored, the stored ones are fitted with no penalty."""
     fitter = Fitter(table, settings, Cache(0)).with_settings(lam=known["lam"], alpha=known["alpha"])
     graph = fitter.graph()
-    inner, size = replace(graph.internals, settings=settings), len(table.names)
-    rows, columns = _places(table.names, edges)
-    stored = np.zeros((1, size, size))
-    stored[0, rows, columns] = stored[0, columns, rows] = 1
-    support = Precision.from_dense(stored)
-    if not np.array_equal(support.adjacency(), inner.sparse.adjacency()):
-        if (found := fitter.estimator(silent).refit(support)) is None:
-            raise DataError("The edges in this zip cannot be fitted to its data. Fit the data again for a new graph.")
-        timing = partial(time_edges, fitter.prepared.sample, fitter.prepared.filters, found.precision)
-        inner = replace(inner, sparse=found.precision, timing=timing)
+    sparse = _with_weights(graph.internals.sparse, Precision.from_dense(_weights(table.names, edges)[None]), fitter)
+    timing = partial(time_edges, fitter.prepared.sample, fitter.prepared.filters, sparse)
+    inner = replace(graph.internals, settings=settings, sparse=sparse, timing=timing)
     # Today's warnings know of more that can go wrong.
     notes = [note for note in known["notes"] if note not in known["warnings"]]
     return replace(graph, rule=known["rule"], notes=(*notes, *graph.warnings), internals=inner)
 
 
-def _places(names: "pd.Index[Any]", edges: pd.DataFrame) -> list[Any]:
-    return [names.get_indexer(pd.Index(edges[end])) for end in ("source", "target")]
+def _with_weights(near: Precision, stored: Precision, fitter: Fitter) -> Precision:
+    """Today's solver stops a little elsewhere, which can gain or lose a faint edge. The stored weights win.
+
+    The fit says how each weight is spread over the bands. For an edge that it lacks, a fit with no penalty does.
+    """
+    values = near.dense()[:, stored.rows, stored.columns]
+    if (lost := band_norm(values) == 0).any():
+        values[:, lost] = _unpenalised(stored, fitter).dense()[:, stored.rows[lost], stored.columns[lost]]
+    found = replace(stored, diagonal=near.diagonal, values=values * stored.values / band_norm(values))
+    try:
+        np.linalg.cholesky(found.dense())
+    except np.linalg.LinAlgError:
+        return _unpenalised(stored, fitter)
+    return found
+
+
+def _unpenalised(support: Precision, fitter: Fitter) -> Precision:
+    estimator = fitter.estimator(silent)
+    if not isinstance(estimator, Estimator) or (found := estimator.refit(support)) is None:
+        raise DataError("The edges in this zip cannot be fitted to its data. Fit the data again for a new graph.")
+    return found.precision
+
+
+def _weights(names: "pd.Index[Any]", edges: pd.DataFrame) -> Reals:
+    matrix = np.zeros((len(names),) * 2)
+    rows, columns = (names.get_indexer(pd.Index(edges[end])) for end in ("source", "target"))
+    matrix[rows, columns] = matrix[columns, rows] = edges["weight"]
+    return matrix
 
 
 def _positions(archive: Archive) -> list[list[float]]:
@@ -144,7 +160,7 @@ def _positions(archive: Archive) -> list[list[float]]:
         if element.tag == f"{_GRAPHML}key":
             keys[element.get("id")] = element.get("attr.name")
         elif element.tag == f"{_GRAPHML}node":
-            values = {keys[cell.get("key")]: cell.text for cell in element}
+            values = {keys[cell.get("key")]: cell.text or "" for cell in element}
             found.append([float(values[axis]) / DRAWING_RADIUS for axis in "xy"])
         elif element.tag == f"{_GRAPHML}edge":
             break

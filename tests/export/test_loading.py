@@ -89,7 +89,8 @@ def test_a_zip_of_version_1_opens_with_its_stored_edges():
     assert_sound(graph)
     assert graph.internals.settings.robust is False and graph.arrows.empty and graph.drivers is None
     norms = np.linalg.norm(graph.precision, axis=0) * (1 - np.eye(10))
-    np.testing.assert_allclose(norms, graph.weights, rtol=0.02, atol=0)
+    np.testing.assert_allclose(norms, graph.weights, rtol=1e-9, atol=0)
+    np.testing.assert_allclose(graph.fitted.edges["coherence"], graph.edges["coherence"], atol=1e-3)
     assert_frame_equal(graph.details.iloc[:, :4], graph.edges)
     assert graph.details["sign"].notna().all() and sg.stability(data, graph, resamples=2).shape == (10, 10)
     assert_frame_equal(pickle.loads(pickle.dumps(sg.load(VERSION_1)[1])).edges, graph.edges)

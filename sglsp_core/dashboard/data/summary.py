@@ -1,5 +1,6 @@
 """What was understood of the data: its size, the notes, a preview and plots."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -117,4 +118,4 @@ def _one_part(dataset: Dataset) -> pd.DataFrame:
     codes, labels = pd.factorize(dataset.parts)
     texts = [f"Part {number + 1} of {len(labels)}: {label}" for number, label in enumerate(labels)]
     text = st.selectbox("Part to plot", texts, label_visibility="collapsed", width=260)
-    return dataset.frame[codes == texts.index(text)]
+    return dataset.frame.iloc[np.flatnonzero(codes == texts.index(text))]

@@ -43,7 +43,7 @@ def show() -> None:
             st.date_input("To, included", min_value=END.limits[0], max_value=END.limits[1], key="typed_end")
             for option, choices in _CHOICES.items():
                 st.selectbox(
-                    CONTROLS[option], choices, format_func=choices.get, key=f"typed_{option}", help=HELP[option]
+                    CONTROLS[option], choices, format_func=choices.__getitem__, key=f"typed_{option}", help=HELP[option]
                 )
         with st.container(horizontal=True, vertical_alignment="center"):
             st.form_submit_button("Download", type="primary", on_click=_want)

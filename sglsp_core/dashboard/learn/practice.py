@@ -1,6 +1,7 @@
 """Two lessons on what real data is like: one driver behind everything, and links that differ by time scale."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from ...analysis.predictability import Scores, held_out_scores
@@ -84,9 +85,10 @@ def _by_speed(graph: Graph) -> tuple[Mark, ...]:
     if graph.bands == 1:
         return (others,)
     slowest, details = inner.timescale.band_labels(inner.limits)[0], graph.details
-    ends = [graph.names.get_indexer(details.loc[details["timescale"] == slowest, end]) for end in ("source", "target")]
+    slowest_edges = details[details["timescale"] == slowest]
+    rows, columns = (graph.names.get_indexer(pd.Index(slowest_edges[end])) for end in ("source", "target"))
     slow = np.zeros_like(others.pairs)
-    slow[ends[0], ends[1]] = slow[ends[1], ends[0]] = True
+    slow[rows, columns] = slow[columns, rows] = True
     return (
         Mark(f"Strongest at {slowest}", theme.GROUP_COLOURS[2], slow),
         Mark("Other edges", others.colour, others.pairs & ~slow),
