@@ -87,7 +87,7 @@ def window(frame: pd.DataFrame, fitter: Fitter, links: Links, graph: Graph | Non
             widgets.chart(coherence_by_band(pair, fitted, timescale, height=300), "coherence", "Coherence by band")
         st.caption(
             "Coherence is correlation at one time scale, whatever the delay. Ordinary coherence looks at the two "
-            f"series alone. Partial coherence first removes what {len(pair.given)} of their neighbours explain. "
+            f"series alone. Partial coherence first removes what their neighbours explain ({len(pair.given)} here). "
             "Unrelated series pass the dotted line in one band of twenty."
         )
 
