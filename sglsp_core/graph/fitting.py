@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.cache import Cache
 from ..common.errors import DataError
-from ..common.parallel import at_most_threads
+from ..common.parallel import at_most_threads, meanwhile
 from ..common.progress import Progress, silent
 from ..estimate.estimators import estimator_for
 from ..estimate.fits import Fits
@@ -16,7 +16,7 @@ from ..estimate.preparation import NothingLeft, Prepared, preparation_key, prepa
 from ..estimate.selection import Point, Search
 from ..estimate.settings import Settings
 from . import doubts, notes, requirements
-from .oddities import find_oddities
+from .oddities import Oddities, find_oddities
 from .result import Graph, Internals
 from .table import Data, Table, as_table
 from .timescale import Timescale
@@ -180,17 +180,17 @@ class Fitter:
 
     def graph(self, progress: Progress = silent) -> Graph:
         table, settings, prepared = self.table, self.settings, self.prepare(progress)
-        search = self.search(progress)
-        lam = search.chosen.lam if search else float(settings.lam)
-        alpha = search.chosen.alpha if search else settings.first_alpha
-        share = 0.95 if search else 0.5
-        estimator = self.estimator(progress)
-        found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
+        with meanwhile(self._oddities) as looked_over:
+            search = self.search(progress)
+            lam = search.chosen.lam if search else float(settings.lam)
+            alpha = search.chosen.alpha if search else settings.first_alpha
+            share = 0.95 if search else 0.5
+            estimator = self.estimator(progress)
+            found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
+            arrows = estimator.arrows(found)
+            oddities = looked_over().beyond(arrows)
 
         timescale = self.timescale
-        arrows = estimator.arrows(found)
-        oddities = self.cache.get((self.key, "oddities"), lambda: find_oddities(table, prepared, self.cache))
-        oddities = oddities.beyond(arrows)
         done = notes.preparation_notes(table, prepared, settings, timescale)
         done += notes.driver_notes(prepared, oddities) + estimator.notes(found)
         if search:
@@ -226,10 +226,15 @@ class Fitter:
             ),
         )
 
+    def _oddities(self) -> Oddities:
+        return self.cache.get((self.key, "oddities"), lambda: find_oddities(self.table, self.prepared, self.cache))
+
 
 def _path(search: Search) -> pd.DataFrame:
     points = [*search.over_lambda, *search.over_alpha]
     path = pd.DataFrame(points)[["lam", "alpha", "bic", "evidence", "edges", "converged"]]
     path["varied"] = ["lam"] * len(search.over_lambda) + ["alpha"] * len(search.over_alpha)
     path["chosen"] = [point is search.chosen for point in points]
+    path["sketched"] = [point.sketched for point in points]
+    path["converged"] |= path["sketched"]  # False means that the solver failed, and a sketch asks no more of it.
     return path

@@ -71,7 +71,8 @@ class Graph:
     warnings : tuple of str
         The reasons to doubt this graph. Empty on a clean run.
     path : DataFrame or None
-        A row for each fit of the search: lam, alpha, bic, evidence, edges, converged, varied, chosen.
+        A row for each fit of the search: lam, alpha, bic, evidence, edges, converged, varied, chosen, sketched.
+        A sketched point lay far from the best, so it was fitted only roughly and its figures are approximate.
     """
 
     names: "pd.Index[Any]"
