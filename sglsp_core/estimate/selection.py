@@ -22,7 +22,13 @@ _EMPTY_STEP = -3
 _PAPER_STEPS = 10
 _LAST_STEP = 30
 _WORSE_GRAPHS = 3
-_BRACKET_RATIO = 1.02
+# A minimum of BIC above this share of λ_sm may be noise.
+_NOISY_SHARE = 0.25
+_CLEARLY_DENSER = 1.5
+_BRACKET_STEP = 1.5
+_BISECTIONS = 5
+_NOTCH = _BRACKET_STEP ** (0.5**_BISECTIONS)
+_MOST_NOTCHES = 4
 _MOST_BRACKET_STEPS = 200
 # A sketch's BIC is trusted to within the price of a few edges, and this share of its fall along the path.
 _DOUBTED_FALL = 0.003
@@ -66,14 +72,16 @@ def search(estimator: Estimator, rule: str, progress: Progress) -> Search:
     settings = estimator.settings
     alpha = settings.first_alpha
     top = empty_lambda(estimator, alpha, lambda: progress(0.05, "Finding the λ that leaves no edge"))
-    found = None if rule == "evidence" else _by_bic(_Path(estimator, alpha, top, progress))
+    alphas = ALPHAS if settings.alpha is None and settings.recipe.has_alpha else ()
+    path = _Path(estimator, alpha, top, progress)
+    found = None if rule == "evidence" else _by_bic(path, rule == "bic", alphas)
     if found is None or (rule == "auto" and _may_be_noise(estimator, found)):
-        found = _by_evidence(_Path(estimator, alpha, top, progress))
+        found = _by_evidence(path)
     elif rule == "auto":
         return found
-    if settings.alpha is not None or not settings.recipe.has_alpha:
+    if not alphas:
         return found
-    others = [(found.chosen.lam, other) for other in ALPHAS]
+    others = [(found.chosen.lam, other) for other in alphas]
     points = scores(estimator, found.rule, others, lambda: progress(0.9, "Trying each α"))
     allowed = [point for point in points if point.edges <= _most_edges(estimator)]
     chosen = min([found.chosen, *allowed], key=lambda point: point.score(found.rule))
@@ -108,7 +116,21 @@ def empty_lambda(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> 
     guess = max(no_edge_lambda(matrices, alpha), 1e-9 * float(matrices[0, 0, 0].real))
     if penalty is None or penalty.empty_with_lasso:
         return guess
-    return _threshold(lambda lam: estimator.fit(lam, alpha, checkpoint).precision.edges == 0, guess)
+
+    def empty(lam: float, stop: Checkpoint = checkpoint) -> bool:
+        return estimator.fit(lam, alpha, stop).precision.edges == 0
+
+    if not estimator.may_sketch:
+        return _threshold(empty, guess)
+    # Sketches land on the value that full fits would, or a notch or two away. Full fits then settle which.
+    high = _threshold(lambda lam: estimator.sketch(lam, alpha, checkpoint).precision.edges == 0, guess)
+    low = high / _NOTCH
+    for _ in range(_MOST_NOTCHES):
+        below, at = in_parallel(empty, (low, high), checkpoint)
+        if at and not below:
+            return high
+        low, high = (low / _NOTCH, low) if at else (high, high * _NOTCH)
+    return _threshold(empty, guess)
 
 
 def _may_be_noise(estimator: Estimator, found: Search) -> bool:
@@ -124,7 +146,7 @@ def _may_be_noise(estimator: Estimator, found: Search) -> bool:
         return empty.score(rule) <= best.score(rule)
 
     few = estimator.spectrum.ordinates < RELIABLE_ORDINATES
-    return chosen.lam >= top / 4 or beaten_by_empty("bic") or (few and beaten_by_empty("evidence"))
+    return chosen.lam >= _NOISY_SHARE * top or beaten_by_empty("bic") or (few and beaten_by_empty("evidence"))
 
 
 def _threshold(holds: Callable[[float], bool], guess: float) -> float:
@@ -132,14 +154,14 @@ def _threshold(holds: Callable[[float], bool], guess: float) -> float:
     above = holds(guess)
     near = guess
     for _ in range(_MOST_BRACKET_STEPS):
-        far = near / 1.5 if above else near * 1.5
+        far = near / _BRACKET_STEP if above else near * _BRACKET_STEP
         if holds(far) != above:
             break
         near = far
     else:
         return guess
     low, high = sorted((near, far))
-    while high > low * _BRACKET_RATIO:
+    for _ in range(_BISECTIONS):
         middle = math.sqrt(low * high)
         low, high = (low, middle) if holds(middle) else (middle, high)
     return high
@@ -186,13 +208,24 @@ class _Path:
         bar = lowest + _DOUBTED_FALL * (points[0].bic - lowest)
         return [point for point in points if point.sketched and point.bic <= bar + price * (2 + point.edges**0.5 / 5)]
 
-    def settled(self, points: list[Point]) -> list[Point]:
+    def is_past_the_minimum(self, points: list[Point]) -> bool:
+        """Whether sketches have clearly risen twice, from a minimum that auto would accept. The rest cost the most."""
+        best, contenders = min(points, key=lambda point: point.bic), self.contenders(points)
+        if len(points) < 3 or best.lam >= _NOISY_SHARE * self.top:
+            return False
+        before, last = points[-2:]
+        clear = all(point.sketched and point not in contenders for point in (before, last))
+        return clear and best.bic < before.bic < last.bic and last.edges > _CLEARLY_DENSER * best.edges
+
+    def settled(self, points: list[Point], next_alphas: tuple[float, ...]) -> list[Point]:
         """The same points, with every contender fitted in full. So no sketch is ever chosen."""
         while contenders := self.contenders(points):
             message = f"Fitting at λ = {contenders[0].lam:.3g}"
             settings = [(point.lam, point.alpha) for point in contenders]
+            if len(contenders) == 1 and self.estimator.cache.budget:  # Idle cores can start on what comes next.
+                settings += [(contenders[0].lam, other) for other in next_alphas if other != self.alpha]
             full = scores(self.estimator, "bic", settings, partial(self.progress, 0.9, message))
-            by_lambda = {point.lam: point for point in full}
+            by_lambda = {point.lam: point for point in full[: len(contenders)]}
             points = [by_lambda.get(point.lam, point) for point in points]
         return points
 
@@ -208,14 +241,20 @@ class _Path:
         return self.top if step == _EMPTY_STEP else self.top / 2 * 10 ** (-step / _STEPS_A_DECADE)
 
 
-def _by_bic(path: _Path) -> Search:
+def _by_bic(path: _Path, as_in_paper: bool, alphas: tuple[float, ...]) -> Search:
+    """The paper scans its whole range, and then ``alphas``. Auto does neither."""
+
     def best() -> Point:
         return min(points, key=lambda point: point.bic)
 
     def still_falling() -> bool:
         return best() is points[-1] or points[-1] in path.contenders(points)
 
-    points = list(path.walk("bic", 0, _PAPER_STEPS))
+    points: list[Point] = []
+    for point in path.walk("bic", 0, _PAPER_STEPS):
+        points.append(point)
+        if not as_in_paper and path.is_past_the_minimum(points):
+            break
     if not points:  # The paper's whole range is too dense, so take what lies above it.
         points = list(path.walk("bic", _EMPTY_STEP, -1))
     elif len(points) > _PAPER_STEPS and still_falling():
@@ -223,7 +262,7 @@ def _by_bic(path: _Path) -> Search:
             points.append(point)
             if not still_falling():
                 break
-    points = path.settled(points)
+    points = path.settled(points, alphas if as_in_paper else ())
     end = "high" if best() is points[0] else "low" if best() is points[-1] else None
     return Search("bic", best(), tuple(points), path.top, end=end)
 

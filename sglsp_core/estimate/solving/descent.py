@@ -46,8 +46,8 @@ def solve(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpo
             found = assess(problem, unpack(packed, accuracy.scale), accuracy.scale)
             if found.residual <= accuracy.tol:
                 return found
-            # The residual falls in step with the change, so this predicts when it will pass.
-            worth_checking = change * max(accuracy.tol / found.residual, 0.03)
+            # The residual falls in step with the change, so this predicts when it will pass, with a little room.
+            worth_checking = change * max(0.8 * accuracy.tol / found.residual, 0.03)
         if exhausted or stalled:
             if packed.cov.dtype == np.float64:
                 break

@@ -9,7 +9,7 @@ _FIRST_CHANGE = 0.3
 _INNER_SHARE = 0.1
 _LEAST_INNER_SHARE = 0.02
 _TIGHTENING = 0.7
-_LONGEST_STRIDE = 1.7
+_LONGEST_STRIDE = 1.6
 # Overstepping pays once a sweep leaves more than this share of the last one's change.
 _SLOW = 0.55
 _WINDOW = 2

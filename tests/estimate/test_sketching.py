@@ -1,0 +1,70 @@
+"""A search that sketches its points must end where one that fits them all in full does."""
+
+import math
+
+import numpy as np
+import pytest
+
+import sglsp_core as sg
+from benchmarks.markets import simulated_market
+from sglsp_core.common.cache import Cache
+from sglsp_core.common.parallel import at_most_threads
+from sglsp_core.common.progress import carry_on
+from sglsp_core.estimate import estimator, selection
+from sglsp_core.estimate.estimator import Estimator
+from sglsp_core.estimate.settings import Settings
+from sglsp_core.estimate.spectrum import band_spectrum
+from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.table import as_table
+from tests.helpers import linked, noise, standardised
+
+MARKET = simulated_market(600, 60)
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (MARKET, {}),
+        (MARKET, {"lam": "bic"}),
+        (MARKET, {"method": "iid"}),
+        (MARKET, {"method": "gms"}),
+        (linked(200, 60), {"lam": "bic", "alpha": 0.1}),
+        (noise(300, 60), {"lam": "bic", "alpha": 0.1}),
+    ],
+    ids=["auto", "bic", "iid", "gms", "K<p", "noise"],
+)
+def test_sketches_change_no_result(data, options, monkeypatch):
+    quick = sg.fit(data, **options)
+    monkeypatch.setattr(estimator, "_WORTH_A_SKETCH", math.inf)
+    full = sg.fit(data, **options)
+    assert full.path["converged"].all()
+    assert quick.converged and quick.path.loc[quick.path["chosen"], "converged"].all()
+    assert quick.bic == quick.path["bic"].min()
+    assert (quick.lam, quick.alpha) == pytest.approx((full.lam, full.alpha))
+    assert quick.edges[["source", "target"]].equals(full.edges[["source", "target"]])
+
+
+def test_auto_stops_past_the_minimum_but_bic_scans_the_papers_range():
+    auto, paper = sg.fit(MARKET).path, sg.fit(MARKET, lam="bic", alpha=0.1).path
+    assert len(auto) < len(paper) and paper["converged"].mean() < 0.5
+
+
+@pytest.mark.parametrize("switch", ["prewhiten", "standardize"])
+def test_the_papers_settings_fit_every_point_in_full(switch):
+    assert sg.fit(MARKET, **{switch: False}).path["converged"].all()
+
+
+def test_a_sketched_search_depends_on_neither_cache_nor_threads():
+    searched = sg.fit(MARKET, lam="bic")
+    with at_most_threads(1):
+        assert Fitter(as_table(MARKET), Settings(lam="bic"), Cache(0)).graph().path.equals(searched.path)
+    np.testing.assert_array_equal(sg.fit(MARKET, lam=searched.lam, alpha=searched.alpha).precision, searched.precision)
+
+
+@pytest.mark.parametrize("error", [0.7, 0.97, 1.03])
+def test_full_fits_correct_sketches_that_misplace_the_empty_graph(error, monkeypatch):
+    fits = Estimator(band_spectrum(standardised(linked(300, 8)), 4), Settings())
+    expected = selection.empty_lambda(fits, 0.1, carry_on)
+    monkeypatch.setattr(estimator, "_WORTH_A_SKETCH", 0)
+    monkeypatch.setattr(Estimator, "sketch", lambda self, lam, alpha, _: self.fit(lam * error, alpha))
+    assert selection.empty_lambda(fits, 0.1, carry_on) == pytest.approx(expected)
