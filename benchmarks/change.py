@@ -166,15 +166,17 @@ def errors(runs):
 
 
 def planted(runs):
-    """A link starts at row 1,000 of 2,000, among twelve series that have no other."""
+    """A link starts at row 1,000 of 2,000, among twelve series that have one other throughout."""
     delays, strays = [], []
     for run in range(runs):
         values = np.random.default_rng([4, run]).standard_normal((2000, 12))
+        values[:, 3] += 0.7 * values[:, 2]
         values[1000:, 1] += 0.7 * values[999:-1, 0]
         timeline = sg.rolling(values)
         mine = (timeline.edges["source"] == 0) & (timeline.edges["target"] == 1)
         delays.append(timeline.edges["end"][mine].min() - 1000)
-        strays.append((~mine).sum() / len(timeline.windows))
+        steady = (timeline.edges["source"] == 2) & (timeline.edges["target"] == 3)
+        strays.append((~mine & ~steady).sum() / len(timeline.windows))
     heading("Runs", "Rows until a planted link shows, windows of 250", "False edges a window")
     row(runs, f"{min(delays)} to {max(delays)}", f"{np.mean(strays):.3f}")
 
@@ -192,14 +194,13 @@ def real():
         row(label, f"{found.p_value:.3f}", len(found.edges), found.observed, f"{found.expected:.0f}")
     half = len(shipped) // 2
     search = _cpu_seconds(lambda: sg.fit(shipped))
-    everything = sg.example(start="1990", end="2022")
+    test = _cpu_seconds(lambda: sg.change(shipped[:half], shipped[half:]))
+    started = time.process_time()
+    windows = sg.rolling(sg.example(start="1990", end="2022")).windows
+    rolled = time.process_time() - started
     heading("Shipped stocks", "CPU seconds", "In default searches")
-    for label, work in {
-        "Test of the two halves": lambda: sg.change(shipped[:half], shipped[half:]),
-        "Timeline, 1990 to 2022": lambda: sg.rolling(everything),
-    }.items():
-        row(label, f"{(seconds := _cpu_seconds(work)):.2f}", f"{seconds / search:.0f}")
-    windows = sg.rolling(everything).windows
+    for label, seconds in {"Test of the two halves": test, f"{len(windows)} windows, 1990 to 2022": rolled}.items():
+        row(label, f"{seconds:.2f}", f"{seconds / search:.0f}")
     peaks = windows.groupby(pd.DatetimeIndex(windows["end"]).year)["connectedness"].max().nlargest(6)
     heading("Connectedness in the median window", "The six highest years")
     row(f"{windows['connectedness'].median():.2f}", ", ".join(f"{year}: {peak:.2f}" for year, peak in peaks.items()))

@@ -27,6 +27,12 @@ _HEADROOM = 1.15
 _CACHE_BYTES = 48 * 2**20
 
 
+def longest_standstill(table: Table) -> int:
+    """The most rows for which a series keeps one value, as rain does in a dry spell."""
+    moves = np.diff(table.values, axis=0, prepend=np.nan, append=np.nan) != 0
+    return max(int(np.diff(np.flatnonzero(column)).max()) for column in moves.T)
+
+
 @dataclass(frozen=True, eq=False)
 class Windows:
     """Stretches of equal length, the first of which starts at the first row."""
@@ -54,9 +60,12 @@ class Windows:
         try:
             yield
         except DataError as problem:
+            still = longest_standstill(self.table)
+            remedy = "A longer window may do as well."
+            if still >= span.stop - span.start:
+                remedy = f"Or choose a window of over {still:,} rows, the longest that any series stands still."
             raise DataError(
-                f"The window {Clock(self.table.index).period(span)} cannot be fitted. {problem} A longer window "
-                "may do as well."
+                f"The window {Clock(self.table.index).period(span)} cannot be fitted. {problem} {remedy}"
             ) from None
 
     def shared_settings(self, settings: Settings, progress: Progress) -> tuple[Settings, list[str]]:

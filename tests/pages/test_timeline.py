@@ -50,6 +50,11 @@ def test_bad_windows_are_explained_and_leave_the_controls_in_reach():
         assert message in alerts(app) and app.number_input(key="window")
 
 
+def test_the_window_outlasts_the_dry_spells_of_the_weather():
+    app = opened("timeline", source="weather", step=1500, timeline_lam=0.2)
+    assert not app.error and app.number_input(key="window").value > 250
+
+
 def test_other_data_gets_no_words_from_finance_and_a_stuck_series_is_named():
     frame = pd.DataFrame(noise(240, 4), columns=list("abcd"))
     frame["b"] += 2 * frame["a"]

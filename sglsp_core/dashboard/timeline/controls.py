@@ -8,7 +8,7 @@ import streamlit as st
 
 from ...analysis.history import History
 from ...analysis.rolling import USUAL_STEP, USUAL_WINDOW, Timeline, roll
-from ...analysis.windows import SHORTEST_WINDOW
+from ...analysis.windows import SHORTEST_WINDOW, longest_standstill
 from ...common.cache import digest
 from ...common.errors import DataError
 from ...estimate.arrays import Reals
@@ -68,7 +68,7 @@ def sidebar_and_windows(shared: Loaded) -> Rolled:
     with st.sidebar:
         loaded = _in_own_years(shared)
         table = loaded.table()
-        window, step = _window_and_step(len(table.values))
+        window, step = _window_and_step(table)
         _tuning(table)
     if (count := (len(table.values) - window) // step + 1) > MOST_WINDOWS:
         raise DataError(f"That makes {count:,} windows, and this page draws {MOST_WINDOWS:,}. Raise “Step”.")
@@ -107,7 +107,7 @@ def _in_own_years(shared: Loaded) -> Loaded:
     return sources.during(shared, str(first), str(last))
 
 
-def _window_and_step(rows: int) -> tuple[int, int]:
+def _window_and_step(table: Table) -> tuple[int, int]:
     def ask(setting: Setting[int | None], usual: int, label: str, about: str) -> int:
         def keep(value: int) -> None:
             setting.set(value)
@@ -117,7 +117,11 @@ def _window_and_step(rows: int) -> tuple[int, int]:
         st.number_input(label, *setting.limits, step=10, help=about, **widgets.bound(setting.name, value, keep))
         return value
 
+    rows = len(table.values)
     usual = min(max(rows // _FEWEST_LENGTHS, SHORTEST_WINDOW), USUAL_WINDOW)
+    # No window may lie wholly within a spell in which a series stands still.
+    if usual <= (still := longest_standstill(table)) < rows // _FEWEST_LENGTHS:
+        usual = 3 * still // 2
     about = "The rows behind each graph. A longer window finds weaker links, but is slower to show a change."
     window = ask(WINDOW, usual, "Window, in rows", about)
     usual = max(window * USUAL_STEP // USUAL_WINDOW, (rows - window) // _USUAL_MOST_WINDOWS, 1)

@@ -20,12 +20,18 @@ _PLAYING, _FIRST_FRAME = "timeline playing", "timeline first frame"
 _SECONDS_A_WINDOW = 0.6
 # With more windows it skips some, so that a play takes a minute and a half at most.
 _MOST_FRAMES = 150
+# Streamlit would fade the figures between two frames, and grey out the period with its slider.
+_STEADY = """<style>
+.st-key-figures_timeline [data-stale="true"] { opacity: 1; }
+.st-key-playing_at label { color: inherit; }
+</style>"""
 
 
 def show(rolled: Rolled) -> None:
     """While it plays, only this part of the page runs again. No step costs a fit."""
     if st.session_state.get(_PLAYING):
         st.session_state[_FIRST_FRAME] = True
+        st.html(_STEADY)
         st.fragment(_frame, run_every=_SECONDS_A_WINDOW)(rolled)
     else:
         _draw(rolled, playing=False)
