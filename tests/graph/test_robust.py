@@ -64,13 +64,13 @@ def test_stocks_with_random_signs_have_no_links_though_they_share_their_crises()
     assert len(sg.fit(signed, robust=False).edges) > 40
 
 
-@pytest.mark.parametrize("shape", [(1000, 12), (300, 60), (4000, 3)])
-def test_clean_data_is_nearly_always_left_untouched(shape):
+@pytest.mark.parametrize(("shape", "memory"), [((1000, 12), 0), ((300, 60), 0), ((4000, 3), 0), ((1000, 12), 0.9)])
+def test_clean_data_is_nearly_always_left_untouched(shape, memory):
     def untouched(values):
         robust, plain = (prepare(values, Settings(robust=switch)).spectrum for switch in (True, False))
         return robust.ordinates == plain.ordinates and np.array_equal(robust.matrices, plain.matrices)
 
-    assert sum(untouched(noise(*shape, seed)) for seed in range(10)) >= 9
+    assert sum(untouched(lfilter([1], [1, -memory], noise(*shape, seed), axis=0)) for seed in range(10)) >= 9
 
 
 def test_steps_found_in_the_cache_give_the_graph_of_a_fresh_fit():

@@ -18,12 +18,13 @@ _HIGHEST_BURG_ORDER = 30
 _FLAT_ENOUGH = 0.5
 _VERY_STEEP = 0.2
 _FEW_SERIES = 0.5
+_CLEARLY_LESS = 0.9
 
 
 def prewhiten(sample: Sample, bands: int, thorough: Mask, sparing: bool = False) -> tuple[Sample, Reals]:
     """Filter the series that need it by their own AR models. Return all series, and their filters.
 
-    The ``thorough`` series are fitted by Burg's method, which follows far steeper spectra than Yule-Walker's.
+    The ``thorough`` series may be fitted by Burg's method, which follows far steeper spectra than Yule-Walker's.
     If ``sparing``, a minority of steep series is left alone unless it is very steep.
     The largest order used is dropped from the start of every part, which keeps the series aligned.
     The filters have shape (that order + 1, p), and are 1, 0, 0, … for a series that was left alone.
@@ -39,7 +40,7 @@ def prewhiten(sample: Sample, bands: int, thorough: Mask, sparing: bool = False)
     if (again := steep & thorough).any():
         highest = max(min(_HIGHEST_BURG_ORDER, rows // 10, spare), len(filters) - 1)
         filters = np.pad(filters, ((0, highest + 1 - len(filters)), (0, 0)))
-        filters[:, again] = burg(replace(sample, series=series[:, again]), highest)
+        filters[:, again] = _better(replace(sample, series=series[:, again]), filters[:, again])
     filters = filters[: np.flatnonzero(filters.any(axis=1))[-1] + 1]
     return filtered(sample, filters), filters
 
@@ -51,6 +52,14 @@ def filtered(sample: Sample, filters: Reals) -> Sample:
         whitened[lag:, changed] += filters[lag, changed] * sample.series[:-lag, changed]
     lead_in = sample.series[~sample.inside(len(filters) - 1)].reshape(len(sample.lengths), -1, len(changed))
     return replace(sample, series=whitened, lead_in=lead_in).trimmed(len(filters) - 1)
+
+
+def _better(sample: Sample, filters: Reals) -> Reals:
+    """Burg's filter for each series of which it leaves clearly less, so that clean data is filtered as without it."""
+    others = burg(sample, len(filters) - 1)
+    order = np.flatnonzero(np.hstack([filters, others]).any(axis=1))[-1]
+    before, after = (filtered(sample, each[: order + 1]).series.var(axis=0) for each in (filters, others))
+    return np.where(after < _CLEARLY_LESS * before, others, filters)
 
 
 def _yule_walker(sample: Sample, highest: int) -> Reals:
