@@ -146,7 +146,7 @@ def beside_the_peers() -> None:
             scores = []
             for model, values in drawn:
                 found, seconds = clocked(finder, values)
-                scores.append((accuracy(found, true_arrows(model).any(axis=2))[2], seconds))
+                scores.append((accuracy(found, np.asarray(true_arrows(model).any(axis=2)))[2], seconds))
             cells.append("{:.2f} ({:.2f})".format(*np.mean(scores, axis=0)))
         row(f"{clusters * _CLUSTER_SIZE} series, {rows} rows", *cells)
     heading("False directed pairs of 132", *FINDERS)

@@ -74,4 +74,5 @@ def _result(future: "Future[Trial]") -> Trial:
             f"A trial failed on the cluster ({type(problem).__name__}: {problem}). Check that the scheduler and every "
             "worker have this release of SGLSP and enough memory, and run this again. Finished trials are kept."
         )
-    return future.result()
+    trial: Trial = future.result()
+    return trial

@@ -205,11 +205,16 @@ def test_version_1_resumes_as_release_1_would_have(tmp_path, capsys):
     assert resumed.to_dict() == pytest.approx(released.to_dict(), abs=0.01)
 
 
-@pytest.mark.parametrize(("name", "runs"), [("raw", 100), ("standardised", 30)])
-def test_the_shipped_results_are_complete_and_are_what_the_code_gives(name, runs):
+@pytest.mark.parametrize(
+    ("name", "design", "runs"),
+    [("raw", Design(), 100), ("standardised", Design(standardize=True), 30), ("two-sided", Design.two_sided(), 20)],
+)
+def test_the_shipped_results_are_complete_and_are_what_the_code_gives(name, design, runs):
     shipped = store.load(store.SHIPPED[name])
-    assert shipped.design == Design(standardize=name == "standardised")
+    assert shipped.design == design
     assert [(trial.n, trial.run) for trial in shipped.trials] == [(n, run) for n in PAPER_SIZES for run in range(runs)]
+    counts = summarise(shipped).pivot(index="approach", columns="n", values="runs")
+    assert (counts.drop(["default", "var"]) == runs).all(axis=None) and (counts >= 20).all(axis=None)
     outcomes = [outcome for trial in shipped.trials for outcome in trial.outcomes]
     assert all(outcome.converged for outcome in outcomes)
     assert not any(outcome.at_end for outcome in outcomes if outcome.approach != "sglsp-bic")

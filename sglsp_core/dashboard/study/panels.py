@@ -23,7 +23,7 @@ _OWN = "own study"
 _MOST_RUNS, _MOST_SERIES = 10, 128
 _CLUSTER_SIZE = 8
 _ABOUT_MODELS = {
-    "var": "These series follow a sparse VAR, which flatters the VAR method. The two-sided model is the other side.",
+    "var": "These series follow a sparse VAR, which flatters that method. Those of the two-sided model do not.",
     "two-sided": "Each of these series leans on its neighbours' past and future alike, so no short VAR describes them.",
 }
 _SECOND_MEASURES = {name: MEASURES[name] for name in ("error", "precision", "recall", "seconds")}
@@ -56,12 +56,12 @@ def show(results: Results) -> None:
         )
         widgets.chart(study_plot(summary, measure), "measure", f"{MEASURES[measure]} against the number of rows")
     st.caption(
-        f"Means of {counted(summary['runs'].max(), 'run')} on {design.series} "
-        f"{'standardised' if design.standardize else 'raw'} series of {MODELS[design.model]}, with M = {design.bands} "
-        "and the same draws for every approach. F1 is 1 when the edges found are exactly the true ones. Solid lines "
-        "are tuned with the true graph in hand, which no user has; dashed ones never see it. Our default and the VAR "
-        "always standardise. SGL and SGSCAD often lie on top of each other. Theorem 1's rate is drawn through SGLSP's "
-        "first point. It assumes that M grows with n; with M fixed, the error falls more slowly."
+        f"Means of {_runs(summary)} on {design.series} {'standardised' if design.standardize else 'raw'} series of "
+        f"{MODELS[design.model]}, with M = {design.bands}. In a run, every approach sees the same draw. F1 is 1 when "
+        "the edges found are exactly the true ones. Solid lines are tuned with the true graph in hand, which no user "
+        "has; dashed ones never see it. Our default and the VAR always standardise. SGL and SGSCAD often lie on top of "
+        "each other. Theorem 1's rate is drawn through SGLSP's first point. It assumes that M grows with n; with M "
+        "fixed, the error falls more slowly."
     )
     table = summary.assign(approach=[APPROACHES[name].label for name in summary["approach"]])
     wide = table.pivot(index="approach", columns="n", values="f1").reindex(table["approach"].unique())
@@ -70,6 +70,13 @@ def show(results: Results) -> None:
         save: dict[str, Any] = {"icon": ":material/download:", "on_click": "ignore"}
         st.download_button("Every mean (CSV)", lambda: table_csv(table), "study.csv", **save)
         st.download_button("Every trial (JSON lines)", results.to_bytes, "sglsp-study.jsonl", **save)
+
+
+def _runs(summary: pd.DataFrame) -> str:
+    runs = summary.groupby("approach", sort=False)["runs"].max()
+    fewer = runs[runs < runs.max()]
+    labels = listed([APPROACHES[name].label for name in fewer.index], len(fewer))
+    return counted(runs.max(), "run") + (f" ({fewer.min()} for {labels})" if len(fewer) else "")
 
 
 def _verdict(summary: pd.DataFrame) -> str:

@@ -92,7 +92,8 @@ class Rows:
     def _columns(self, layout: Layout, times: Indices) -> Reals:
         blocks = [self.values[times - lag] for lag in layout.lags]
         if layout.memory is not None:
-            blocks.append(sum(weights * self.values[times - lag] for lag, weights in enumerate(layout.memory, 1)))
+            terms = (weights * self.values[times - lag] for lag, weights in enumerate(layout.memory, 1))
+            blocks.append(sum(terms, np.zeros_like(blocks[0])))
         return np.hstack(blocks)
 
 
