@@ -93,9 +93,10 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
-def tint(colour: str, strength: float) -> str:
-    """``colour``, written as #rrggbb, mixed with white."""
-    return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+def tint(colour: str, strength: float, dark: bool) -> str:
+    """``colour``, written as #rrggbb, as it would look with that opacity on a light or a dark page."""
+    page = 24 if dark else 255
+    return "#" + bytes(round(page + strength * (part - page)) for part in bytes.fromhex(colour[1:])).hex()
 
 
 def plain(text: str) -> str:

@@ -52,7 +52,7 @@ def targets(page, name, size):
 def point_at(page, name, target):
     chart(page, name).scroll_into_view_if_needed()
     x, y = chart(page, name).evaluate(_PLACE, target)
-    page.mouse.move(x, y, steps=3)
+    page.mouse.move(x, y)
     expect(chart(page, name).locator(".hovertext")).to_be_visible()
     return chart(page, name).locator(".hovertext").text_content()
 

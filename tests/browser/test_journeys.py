@@ -77,3 +77,6 @@ def test_a_large_graph_stays_legible_and_counts_what_it_hides(open_page):
     expect(page.get_by_text("weakest edges hidden")).to_have_count(2)
     expect(Network(page).frame).to_contain_text("Zoom in for more names")
     assert layout_faults(page) == []
+    heatmap = chart(page, "heatmap")
+    heatmap.evaluate("plot => sglspPlotly.Plotly.relayout(plot, {'xaxis.range': [0, 10], 'yaxis.range': [10, 0]})")
+    page.wait_for_function("plot => plot.data[0].marker.size > 20", arg=heatmap.element_handle())

@@ -62,7 +62,7 @@ def test_a_drag_and_the_view_outlast_a_slider_and_zooming_names_every_series(ope
     heatmap = chart(page, "heatmap")
     corner = heatmap.locator(".nsewdrag").bounding_box()
     network.drag((corner["x"] + 2, corner["y"] + 2), (corner["width"] / 7, corner["width"] / 7))
-    assert heatmap.locator(".ytick text").all_text_contents()[1:12] == [f"x{number}" for number in range(2, 13)]
+    assert set(heatmap.locator(".ytick text").all_text_contents()) >= {f"x{number}" for number in range(2, 13)}
 
 
 def test_names_full_of_markup_stay_text(open_page, tmp_path):

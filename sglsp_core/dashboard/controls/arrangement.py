@@ -12,6 +12,7 @@ from ...graph.links import Links
 from ..shell import places
 from ..shell.work import cached
 
+_QUICK_UP_TO = 150
 LAYOUT_NAMES = {"force": "Linked series together", "grouped": "Group by group", "circular": "In a circle"}
 
 
@@ -26,11 +27,13 @@ def positions(links: Links, layout: str, page: str, data: object, settle: bool =
     """Where the nodes go. ``data`` is anything whose ``repr`` changes when the data or its groups do.
 
     The first graph with edges fixes the places for that data, so nodes stay put until they are dragged.
-    A graph that is only rough should not ``settle`` them.
+    A graph that is only rough should not ``settle`` them, and is not worth a slow layout.
     """
     held_for = digest(np.empty(0), data, layout)
     found = places.settled(page, held_for, links.names)
     if found is None:
+        if not settle and layout == "force" and len(links.names) > _QUICK_UP_TO:
+            layout = "grouped"
         key = ("layout", layout, links.key, links.groups)
         found = cached(key, "Arranging the network", lambda _: LAYOUTS[layout](links))
         places.put(

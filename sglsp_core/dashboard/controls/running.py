@@ -1,9 +1,12 @@
 """Getting a page its graph: from an open zip, from a fit, or roughly while a slow fit runs."""
 
+import math
+import time
 from dataclasses import dataclass, replace
 
 import streamlit as st
 
+from ...common.progress import Progress
 from ...graph.fitting import Fitter
 from ...graph.result import Graph
 from ...graph.rough import rough_graph
@@ -26,13 +29,19 @@ def fitted(fitter: Fitter, hurry: bool) -> Fit:
     """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
-    with working() as progress:
-        if not hurry:
+    if not hurry:
+        with working() as progress:
             return Fit(fitter, fitter.graph(progress))
-        if not fitter.settings.factors:  # The rough graph needs this too, and two threads would each do it.
-            fitter.prepare(progress)
-    subject = _subject(fitter)
-    graph = later("graph", (subject, fitter.settings), fitter.graph, PATIENCE_SECONDS)
+
+    def prepare(progress: Progress) -> None:
+        progress(0.02, "Preparing the data")
+        fitter.prepare(progress)
+
+    subject, started = _subject(fitter), time.monotonic()
+    if not fitter.settings.factors:  # The rough graph needs this too, and two threads would each do it.
+        later("preparation", subject, prepare, math.inf)
+    patience = max(PATIENCE_SECONDS - (time.monotonic() - started), PATIENCE_SECONDS / 4)
+    graph = later("graph", (subject, fitter.settings), fitter.graph, patience)
     if graph is None:
         return _stand_in(fitter, subject)
     st.session_state[_LAST] = subject, graph
@@ -45,7 +54,8 @@ def _stand_in(fitter: Fitter, subject: object) -> Fit:
     held_for, last = st.session_state.get(_LAST, (None, None))
     if held_for != subject:
         fitter = fitter.with_settings(factors=0) if settings.factors else fitter
-        return Fit(fitter, rough_graph(fitter), is_rough=True)
+        with working("Sketching a rough graph"):
+            return Fit(fitter, rough_graph(fitter), is_rough=True)
     lam = last.lam if isinstance(settings.lam, str) else settings.lam
     return Fit(fitter, replace(last, lam=lam, alpha=settings.first_alpha), is_rough=True)
 

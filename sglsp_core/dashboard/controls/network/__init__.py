@@ -50,7 +50,8 @@ def network(
             x, y = event["place"]
             places.move(page, links.names[event["target"][0]], (x / UNIT, -y / UNIT))
 
-    scene = Scene(links, Strokes.of(links, marks, stability, remarks, top), positions, node, arrows, shares)
+    strokes = Strokes.of(links, marks, stability, remarks, top)
+    scene = Scene(links, strokes, positions, node, arrows, shares, dark=st.context.theme.type == "dark")
     about = {"name": name, "description": description, "format": st.session_state.get("image_format", "png")}
     with st.container(key=f"tall_{name}", height="stretch"):
         st_echarts(

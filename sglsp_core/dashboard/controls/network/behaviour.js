@@ -1,7 +1,7 @@
 // What the pointer does in a network. The component runs this once for each chart, with `chart` and `echarts` in scope.
 // Its value is the handler of a released button, and what that returns goes to Python.
 (() => {
-  const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1;
+  const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1, USUAL_SIDE = 560;
   const frame = chart.getDom(), canvas = chart.getZr();
   const series = () => chart.getModel().getSeriesByIndex(0);
   const about = () => series().option.about;
@@ -38,9 +38,11 @@
     const box = { left: beside + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
     const [color, backgroundColor] = [pageStyle("text-color"), pageStyle("background-color")];
     const label = { color, fontSize, textBorderColor: backgroundColor, textBorderWidth: 2 };
+    const growth = Math.min(Math.max(Math.min(width, height) / USUAL_SIDE, 1), 1.7);
+    const symbolSize = (_, { data }) => growth * (data.diameter ?? 0);
     chart.setOption({
       legend: { backgroundColor, textStyle: { fontSize: 11 } },
-      series: [{ ...box, ...(view.chosen ?? wholeGraph(width, height)), label }],
+      series: [{ ...box, ...(view.chosen ?? wholeGraph(width, height)), label, symbolSize }],
     });
   }
 

@@ -33,6 +33,7 @@ class Scene:
     node: int | None
     arrows: Mask | None
     shares: Reals | None
+    dark: bool
 
     def option(self, about: dict[str, str], draggable: bool) -> dict[str, Any]:
         """``about`` is for behaviour.js."""
@@ -97,7 +98,7 @@ class Scene:
         for index, hover in enumerate(node_hovers(links, self.shares)):
             colour, symbol = _look(codes[index])
             x, y = (UNIT * self.positions[index]).round().tolist()
-            fill = colour if self.shares is None else _filled(colour, self.shares[index])
+            fill = colour if self.shares is None else _filled(colour, self.shares[index], self.dark)
             style = {"color": fill, "borderColor": colour, "borderWidth": 1.5, "opacity": 1 if lit[index] else 0.2}
             # Of two names that overlap, ECharts keeps that of the larger node.
             importance = 0.6 if index == self.node else 0.2 * degrees[index] / max(degrees.max(), 1)
@@ -107,7 +108,7 @@ class Scene:
                     "x": x,
                     "y": -y,
                     "symbol": symbol,
-                    "symbolSize": round(diameter * (0.9 + importance), 2),
+                    "diameter": round(diameter * (0.9 + importance), 2),
                     "itemStyle": style,
                     "text": _inert(theme.shortened(links.names[index], _NAME_LETTERS)),
                     "hover": _inert(hover),
@@ -161,10 +162,10 @@ def _look(code: int) -> tuple[str, str]:
     return marker["color"], _SYMBOLS.get(marker["symbol"], marker["symbol"])
 
 
-def _filled(colour: str, share: float) -> dict[str, Any]:
+def _filled(colour: str, share: float, dark: bool) -> dict[str, Any]:
     """Full from the bottom up to ``share``, and pale above. Edges would show through a translucent node."""
     level = round(float(np.clip(np.nan_to_num(share), 0, 1)), 2)
-    pale = theme.tint(colour, 0.18)
+    pale = theme.tint(colour, 0.2, dark)
     stops = [(0, colour), (level, colour), (level, pale), (1, pale)]
     upwards = {"type": "linear", "x": 0, "y": 1, "x2": 0, "y2": 0}
     return {**upwards, "colorStops": [{"offset": offset, "color": shade} for offset, shade in stops]}

@@ -42,7 +42,7 @@ async function draw(frame) {
     frame.drawn = drawing;
     Plotly.react(plot, data, { plot_bgcolor: page, ...layout, ...fitted }, configuration(frame));
     if (isNew) listen(frame, plot);
-    reachWholeCells(plot);
+    followCells(plot);
   }
   frame.ariaBusy = false;
 }
@@ -60,7 +60,7 @@ function configuration(frame) {
 }
 
 function listen(frame, plot) {
-  plot.on("plotly_afterplot", () => reachWholeCells(plot));
+  plot.on("plotly_afterplot", () => followCells(plot));
   plot.on("plotly_click", ({ points: [{ customdata }] }) => {
     if (customdata === undefined) return;
     // A window would open behind the full screen.
@@ -70,7 +70,14 @@ function listen(frame, plot) {
 }
 
 // A heatmap's hovers and clicks come from a point in the middle of each cell, and cells grow on zooming in.
-function reachWholeCells({ _fullLayout: layout }) {
-  if (layout.xaxis?.type !== "category") return;
-  layout.hoverdistance = Math.max(LEAST_REACH, 0.6 * Math.abs(layout.xaxis.l2p(1) - layout.xaxis.l2p(0)));
+function followCells(plot) {
+  const layout = plot._fullLayout;
+  if (layout.xaxis?.type !== "category" || !layout.yaxis.scaleanchor) return;
+  const cell = Math.abs(layout.xaxis.l2p(1) - layout.xaxis.l2p(0));
+  layout.hoverdistance = Math.max(LEAST_REACH, 0.6 * cell);
+  // Where those points stand in for the cells, they grow too.
+  const size = Math.max(Math.round(0.9 * cell), layout.width > 900 ? 3.5 : 2.5);
+  const isMissized = ({ customdata, marker }) => customdata && marker && !marker.maxdisplayed && marker.size !== size;
+  const dots = plot.data.flatMap((trace, index) => (isMissized(trace) ? [index] : []));
+  if (dots.length) library.Plotly.restyle(plot, { "marker.size": size }, dots);
 }
