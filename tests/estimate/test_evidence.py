@@ -30,3 +30,11 @@ def test_the_inflation_of_a_clique_is_what_chance_gives():
     matrices = draws @ draws.conj().swapaxes(1, 2)
     gains = 2 * 7 * (np.log(np.einsum("kii->ki", matrices).real).sum(axis=1) - np.linalg.slogdet(matrices)[1])
     assert 2 * _inflation(Precision.from_dense(matrices[:1]), 7).sum() == pytest.approx(gains.mean(), rel=0.02)
+
+
+def test_true_edges_bring_no_false_ones_along_at_32_bands():
+    """The bias of a few strong edges is small beside their gain, but it is what lets the next one in."""
+    values = noise(1040, 10)
+    values[40:, 1:6:2] += 0.8 * values[:-40, 0:6:2]
+    found = edge_set(sg.fit(values[40:], bands=32, robust=False).edges)
+    assert found == {frozenset((first, first + 1)) for first in (0, 2, 4)}

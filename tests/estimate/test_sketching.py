@@ -27,18 +27,18 @@ MARKET = simulated_market(600, 60)
         (MARKET, {}),
         (MARKET, {"lam": "bic"}),
         (MARKET, {"method": "iid"}),
-        (MARKET, {"method": "gms"}),
+        (MARKET, {"passes": 3}),
         (linked(200, 60), {"lam": "bic", "alpha": 0.1}),
         (noise(300, 60), {"lam": "bic", "alpha": 0.1}),
     ],
-    ids=["auto", "bic", "iid", "gms", "K<p", "noise"],
+    ids=["auto", "bic", "iid", "three passes", "K<p", "noise"],
 )
 def test_sketches_change_no_result(data, options, monkeypatch):
     quick = sg.fit(data, **options)
     monkeypatch.setattr(estimator, "_WORTH_A_SKETCH", math.inf)
     full = sg.fit(data, **options)
-    assert full.path["converged"].all()
-    assert quick.converged and quick.path.loc[quick.path["chosen"], "converged"].all()
+    assert not full.path["sketched"].any()
+    assert quick.converged and not quick.path.loc[quick.path["chosen"], "sketched"].any()
     assert quick.bic == quick.path["bic"].min()
     assert (quick.lam, quick.alpha) == pytest.approx((full.lam, full.alpha))
     assert quick.edges[["source", "target"]].equals(full.edges[["source", "target"]])
@@ -46,12 +46,12 @@ def test_sketches_change_no_result(data, options, monkeypatch):
 
 def test_auto_stops_past_the_minimum_but_bic_scans_the_papers_range():
     auto, paper = sg.fit(MARKET).path, sg.fit(MARKET, lam="bic", alpha=0.1).path
-    assert len(auto) < len(paper) and paper["converged"].mean() < 0.5
+    assert len(auto) < len(paper) and paper["sketched"].mean() > 0.5
 
 
 @pytest.mark.parametrize("switch", ["prewhiten", "standardize"])
 def test_the_papers_settings_fit_every_point_in_full(switch):
-    assert sg.fit(MARKET, **{switch: False}).path["converged"].all()
+    assert not sg.fit(MARKET, **{switch: False}).path["sketched"].any()
 
 
 def test_a_sketched_search_depends_on_neither_cache_nor_threads():
