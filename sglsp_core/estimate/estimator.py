@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.cache import Cache
 from ..common.errors import DataError
+from ..common.parallel import single_threaded_blas
 from ..common.progress import Checkpoint, carry_on
 from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
@@ -58,7 +59,8 @@ class Estimator:
         """The first few sweeps of each pass: enough to score a λ. The residual is unknown, and given as infinite."""
         rough = replace(self, settings=replace(self.settings, tol=_SKETCH_TOL), sketching=True)
         precision = rough.fit(lam, alpha, checkpoint).precision
-        loss = loss_of(self.spectrum.matrices, precision)
+        with single_threaded_blas():
+            loss = loss_of(self.spectrum.matrices, precision)
         return Solution(precision, math.inf, loss) if math.isfinite(loss) else self.fit(lam, alpha, checkpoint)
 
     def fit(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:

@@ -30,7 +30,7 @@ from .lanes import (
     where_positive,
     zeros,
 )
-from .packing import FUSED, Array, Column, Pace, Packed, Scratch
+from .packing import FUSED, Array, Column, Count, Pace, Packed, Scratch
 from .rows import gap_from_scratch, mirror_rows, refresh, take_rows
 
 _MOST_ROUNDS = 200
@@ -45,7 +45,7 @@ _OVERLAP = 0.25
 
 
 @helper
-def _take_locally(scratch: Scratch, cov: Array, theta: Array, c: int, n: int) -> Any:
+def _take_locally(scratch: Scratch, cov: Array, theta: Array, c: int, n: Count) -> Any:
     """Take waiting move n off the copy of chunk c alone. Return its overlap with each proposed move."""
     local, proposed, i = scratch.local, scratch.proposed, scratch.rows[n]
     overlap = zero = zeros(load(local, (0, 0, 0)))
@@ -142,7 +142,7 @@ def _propose(c: int, column: Column, variance: Array, scratch: Scratch, slack: f
 
 
 @helper
-def _improve_entries(j: int, column: Column, packed: Packed, scratch: Scratch, held: int, slack: float) -> float:
+def _improve_entries(j: int, column: Column, packed: Packed, scratch: Scratch, held: Count, slack: float) -> float:
     """Go once through the listed chunks, moving each entry that is worth it, longest first. Return the longest move.
 
     Proposing is slow, so a chunk is proposed again only when the moves made in it have spoilt those that are left.
@@ -190,7 +190,7 @@ def _improve_entries(j: int, column: Column, packed: Packed, scratch: Scratch, h
 
 
 @helper
-def _update_diagonal(j: int, column: Column, scratch: Scratch, held: int) -> None:
+def _update_diagonal(j: int, column: Column, scratch: Scratch, held: Count) -> None:
     """Lower the objective in θ with γ held, bounding each group norm by the parabola that touches it."""
     target, a, b, coef, theta, _ = column
     gap, weights, chunks = scratch.gap, scratch.weights, scratch.chunks
@@ -219,7 +219,7 @@ def _update_diagonal(j: int, column: Column, scratch: Scratch, held: int) -> Non
 
 
 @helper
-def _store_row(j: int, cov: Array, column: Column, scratch: Scratch, held: int, stride: float) -> float:
+def _store_row(j: int, cov: Array, column: Column, scratch: Scratch, held: Count, stride: float) -> float:
     """Move row j of C to Cγ, or beyond it by ``stride``, and return the largest distance to Cγ.
 
     θ first takes its exact minimum with θγ held. The Schur complement of C at Cγ is then 1/θ, however roughly γ was
@@ -265,7 +265,8 @@ def update_columns(first: int, end: int, packed: Packed, scratch: Scratch, pace:
     for j in range(first, end):
         column = Column(packed.spectrum[j], packed.a[j], packed.b[j], packed.coef[j], packed.theta[j], packed.used[j])
         gap_from_scratch(j, cov, column, scratch)
-        held, rounds, solved = np.intp(0), 0, False
+        held: Count = np.intp(0)
+        rounds, solved = 0, False
         while not solved and rounds < _MOST_ROUNDS:
             slack = pace.slack
             for k in range(len(column.theta)):

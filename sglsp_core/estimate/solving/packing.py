@@ -11,6 +11,8 @@ from .lanes import LANES
 from .problem import Problem
 
 Array = NDArray[Any]
+Count = int | np.integer[Any]
+"""Counts start as numpy integers, as numba would compile a helper once more for a literal."""
 
 FUSED = 4
 """The moves that wait to be taken off the gap together."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from .compiling import helper
 from .lanes import LANES, keep_loops_plain, load, mirror, store
-from .packing import FUSED, Array, Column, Scratch
+from .packing import FUSED, Array, Column, Count, Scratch
 
 
 @helper
@@ -41,7 +41,7 @@ def mirror_rows(cov: Array, fresh: Array, end: int) -> None:
 
 
 @helper
-def take_rows(gap: Array, cov: Array, rows: Array, steps: Array, waiting: int) -> None:
+def take_rows(gap: Array, cov: Array, rows: Array, steps: Array, waiting: Count) -> None:
     """gap −= C[row] · step, for the moves that wait. Taking FUSED at once saves most reads and writes of the gap."""
     bands, parts, width = gap.shape
     for n in range(waiting, FUSED):
