@@ -55,10 +55,14 @@ class Estimator:
         usual = settings.solver == "descent" and settings.prewhiten and settings.standardize
         return usual and settings.tol <= _SKETCH_TOL and self.spectrum.size >= _WORTH_A_SKETCH
 
+    @property
+    def sketcher(self) -> "Estimator":
+        """Its fits stop after a few sweeps of each pass, and have no loss."""
+        return replace(self, settings=replace(self.settings, tol=_SKETCH_TOL), sketching=True)
+
     def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
-        """The first few sweeps of each pass: enough to score a λ. The residual is unknown, and given as infinite."""
-        rough = replace(self, settings=replace(self.settings, tol=_SKETCH_TOL), sketching=True)
-        precision = rough.fit(lam, alpha, checkpoint).precision
+        """Enough of a fit to score a λ. The residual is unknown, and given as infinite."""
+        precision = self.sketcher.fit(lam, alpha, checkpoint).precision
         with single_threaded_blas():
             loss = loss_of(self.spectrum.matrices, precision)
         return Solution(precision, math.inf, loss) if math.isfinite(loss) else self.fit(lam, alpha, checkpoint)

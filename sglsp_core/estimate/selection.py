@@ -123,7 +123,8 @@ def empty_lambda(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> 
     if not estimator.may_sketch:
         return _threshold(empty, guess)
     # Sketches land on the value that full fits would, or a notch or two away. Full fits then settle which.
-    high = _threshold(lambda lam: estimator.sketch(lam, alpha, checkpoint).precision.edges == 0, guess)
+    sketcher = estimator.sketcher
+    high = _threshold(lambda lam: sketcher.fit(lam, alpha, checkpoint).precision.edges == 0, guess)
     low = high / _NOTCH
     for _ in range(_MOST_NOTCHES):
         below, at = in_parallel(empty, (low, high), checkpoint)

@@ -1,6 +1,7 @@
 """A search that sketches its points must end where one that fits them all in full does."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -66,5 +67,5 @@ def test_full_fits_correct_sketches_that_misplace_the_empty_graph(error, monkeyp
     fits = Estimator(band_spectrum(standardised(linked(300, 8)), 4), Settings())
     expected = selection.empty_lambda(fits, 0.1, carry_on)
     monkeypatch.setattr(estimator, "_WORTH_A_SKETCH", 0)
-    monkeypatch.setattr(Estimator, "sketch", lambda self, lam, alpha, _: self.fit(lam * error, alpha))
+    monkeypatch.setattr(Estimator, "sketcher", SimpleNamespace(fit=lambda lam, alpha, _: fits.fit(lam * error, alpha)))
     assert selection.empty_lambda(fits, 0.1, carry_on) == pytest.approx(expected)

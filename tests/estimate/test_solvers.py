@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import connected_components
 from sklearn.covariance import graphical_lasso
 
 import sglsp_core as sg
@@ -11,7 +12,7 @@ from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.estimate.solving import admm, descent
 from sglsp_core.estimate.solving.problem import Accuracy, Problem, Solution
-from sglsp_core.estimate.solving.screening import independent_blocks, no_edge_lambda
+from sglsp_core.estimate.solving.screening import _components, independent_blocks, no_edge_lambda
 from sglsp_core.estimate.solving.solvers import SOLVERS
 from sglsp_core.estimate.spectrum import band_spectrum, covariance
 from tests.helpers import linked, noise, residual_by_formula, standardised
@@ -153,3 +154,11 @@ def test_any_number_of_series_fills_the_kernels_chunks(series):
     """131 also takes two calls of the kernel for a sweep."""
     problem = lasso(band_spectrum(standardised(linked(400, series)), 3).matrices, 0.3, 0.1)
     assert residual(problem, descent.solve(problem, None, Accuracy(1e-4, problem.scale), carry_on)) <= 1.001e-4
+
+
+@pytest.mark.parametrize("density", [0, 0.005, 0.01, 0.02, 0.3])
+def test_components_match_scipys(density):
+    links = np.triu(np.random.default_rng(0).random((150, 150)) < density, 1)
+    count, labels = connected_components(links, directed=False)
+    expected = [np.flatnonzero(labels == label).tolist() for label in range(count)]
+    assert [part.tolist() for part in _components(links | links.T)] == [part for part in expected if len(part) > 1]

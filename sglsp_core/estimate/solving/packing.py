@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..arrays import Matrices, Precision, band_norm, diagonals, hermitian_part
+from ..arrays import Matrices, Precision, diagonals, hermitian_part
 from .lanes import LANES
 from .problem import Problem
 
@@ -89,7 +89,7 @@ def pack(problem: Problem, start: Precision | None, scale: float, dtype: DTypeLi
     np.fill_diagonal(b, _HUGE_WEIGHT)
     variance = np.ones((bands, width), dtype)
     variance[:, :size] = diagonals(problem.spectrum) / scale
-    cov = _pack_matrices(_first_covariance(problem, start), scale, dtype)
+    cov = _first_covariance(problem, start, spectrum, scale)
     coef, theta, used = _aligned(spectrum.shape, dtype), (1 / variance.T[:size]).copy(), _aligned(b.shape, dtype)
     if start is not None:
         theta[:] = start.diagonal.T * scale
@@ -112,20 +112,22 @@ def unpack(packed: Packed, scale: float) -> Precision:
     The diagonal then makes that of ΦC equal to 1. This cancels the errors that a common driver magnifies most, but
     near a singular C it would magnify those of C.
     """
-    size, parts = len(packed.theta), packed.coef.shape[2]
+    size, (_, bands, parts, width) = len(packed.theta), packed.coef.shape
     used = packed.used[:, :size] > 0
     rows, columns = np.nonzero(np.triu(used | used.T, 1))
-    theta = packed.theta.astype(float)
-    forward = packed.coef[rows, :, :, columns] * theta[rows, :, None]
-    backward = packed.coef[columns, :, :, rows] * theta[columns, :, None]
-    backward[..., 1:] *= -1
-    values = np.ascontiguousarray((forward + backward) * (-0.5 / scale))
-    diagonal, variance = theta.T / scale, packed.variance[:, :size]
-    if np.median(theta.T * variance) < _WELL_CONDITIONED:
-        products = np.einsum("ekp,ekp->ke", values, packed.cov[rows, :, :, columns])
+    # Flat positions, shape (M, parts, edges), are gathered several times faster than an index for each axis.
+    planes, row = width * np.arange(bands * parts).reshape(bands, parts, 1), bands * parts * width
+    upper, lower = planes + (rows * row + columns), planes + (columns * row + rows)
+    diagonal, variance = packed.theta.T.astype(float, order="C") / scale, packed.variance[:, :size]
+    halves = -0.5 * diagonal[:, None]
+    values = packed.coef.take(lower) * halves.take(columns, axis=2)
+    values[:, 1:] *= -1
+    values += packed.coef.take(upper) * halves.take(rows, axis=2)
+    if np.mean(diagonal * variance < _WELL_CONDITIONED / scale) > 0.5:
+        products = (values * packed.cov.take(upper)).sum(axis=1)
         sums = np.array([np.bincount(rows, band, size) + np.bincount(columns, band, size) for band in products])
         diagonal = (1 / scale - sums) / variance
-    return Precision(diagonal, rows, columns, (values.view(complex) if parts == 2 else values)[..., 0].T)
+    return Precision(diagonal, rows, columns, values[:, 0] + 1j * values[:, 1] if parts == 2 else values[:, 0])
 
 
 def scratch_for(packed: Packed) -> Scratch:
@@ -146,25 +148,25 @@ def scratch_for(packed: Packed) -> Scratch:
     )
 
 
-def _first_covariance(problem: Problem, start: Precision | None) -> Matrices:
+def _first_covariance(problem: Problem, start: Precision | None, spectrum: Array, scale: float) -> Array:
     """Go from S towards the start's covariance, or S's diagonal, as far as the penalty allows.
 
     One step for all entries keeps C positive definite, where shrinking each by its own weight would not.
     """
-    spectrum, index = problem.spectrum, np.arange(problem.size)
-    if start is None:
-        direction = -spectrum
-    else:
+    size, index = problem.size, np.arange(problem.size)
+    cov = _aligned(spectrum.shape, spectrum.dtype)
+    if start is not None:
         goal = hermitian_part(np.linalg.inv(start.dense()))
-        ratio = np.sqrt(diagonals(spectrum) / diagonals(goal))
-        direction = goal * ratio[:, :, None] * ratio[:, None, :] - spectrum
-    direction[:, index, index] = 0
-    length = band_norm(direction)
+        ratio = np.sqrt(diagonals(problem.spectrum) / diagonals(goal))
+        cov = _pack_matrices(goal * ratio[:, :, None] * ratio[:, None, :], scale, spectrum.dtype)
+    cov -= spectrum
+    cov[index, :, :, index] = 0
+    length = np.sqrt(np.einsum("ikpj,ikpj->ij", cov, cov)[:size, :size], dtype=float) * scale
     allowed = problem.group_weights + problem.entry_weights.min(axis=0)
     too_far = length > allowed
-    direction *= (allowed[too_far] / length[too_far]).min(initial=1)
-    direction += spectrum
-    return np.asarray(direction)
+    cov *= float((allowed[too_far] / length[too_far]).min(initial=1))
+    cov += spectrum
+    return cov
 
 
 def _pack_matrices(matrices: Matrices, scale: float, dtype: DTypeLike) -> Array:
@@ -181,5 +183,5 @@ def _aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """Zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
-    offset = -raw.ctypes.data % _CACHE_LINE
+    offset = -raw.__array_interface__["data"][0] % _CACHE_LINE
     return raw[offset : offset + size].view(dtype).reshape(shape)

@@ -45,15 +45,14 @@ def no_edge_lambda(spectrum: Matrices, alpha: float) -> float:
 
 
 def _components(linked: Mask) -> list[Indices]:
-    # A search on the dense matrix. For one fit, scipy's sparse version costs more to import than to run.
-    waiting = np.asarray(linked.any(axis=0))
-    components = []
-    while waiting.any():
-        members = np.zeros_like(waiting)
-        frontier = np.arange(len(waiting)) == waiting.argmax()
-        while frontier.any():
-            members |= frontier
-            frontier = linked[frontier].any(axis=0) & ~members
-        waiting &= ~members
-        components.append(np.flatnonzero(members))
-    return components
+    """In the order of their first members. For one fit, scipy's version costs more to import than this to run."""
+    rows, columns = np.nonzero(np.triu(linked, 1))
+    first = np.arange(len(linked))
+    while len(rows):
+        # Each link joins two trees. Hang one on the other, flatten all trees, and keep the links that still join two.
+        np.minimum.at(first, np.maximum(rows, columns), np.minimum(rows, columns))
+        while not np.array_equal(flatter := first[first], first):
+            first = flatter
+        rows, columns = first[rows], first[columns]
+        rows, columns = rows[rows != columns], columns[rows != columns]
+    return [np.flatnonzero(first == root) for root in np.flatnonzero(np.bincount(first) > 1)]
