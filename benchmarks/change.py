@@ -81,6 +81,12 @@ def _people(rng):
     return tuple([sample(links, 64, rng, rng.uniform(0.1, 0.9)) for _ in range(10)] for _ in range(2))
 
 
+def _trials(rng):
+    """Ten trials against twenty, all with one response to a stimulus."""
+    links, response = draw_links(rng)[0], rng.standard_normal((64, SERIES))
+    return tuple([sample(links, 64, rng) + response for _ in range(count)] for count in (10, 20))
+
+
 def _crisis(rng):
     first, second = _unchanged()(rng)
     second[200:260] *= 3
@@ -105,6 +111,7 @@ UNCHANGED: dict[str, Callable] = {
     "One side 2 to 4 times as volatile": _unchanged(louder=np.linspace(2, 4, SERIES)),
     "A crisis on one side": _crisis,
     "Two groups of ten people": _people,
+    "Trials with an evoked response": _trials,
 }
 
 

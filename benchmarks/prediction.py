@@ -39,7 +39,7 @@ def multiple_coherence(model):
 
 
 def verdicts():
-    heading("Mean share", "IID, not prewhitened", *LABELS, "SGLSP's lead over IID, in points")
+    heading("Mean share", *LABELS, "SGLSP's lead over IID, in points")
     for name, data in (
         ("Weather", sg.example("weather")),
         ("20 shipped stocks", sg.example()),
@@ -48,8 +48,7 @@ def verdicts():
     ):
         found = {method: scores(data, method) for method in COMPARED}
         lead, margin = found["sglsp"].mean - found["iid"].mean, found["sglsp"].margin(found["iid"])
-        every = scores(data, "iid", prewhiten=False), *found.values()
-        row(name, *(f"{one.mean:.1%}" for one in every), f"{100 * lead:+.1f} ± {100 * margin:.1f}")
+        row(name, *(f"{one.mean:.1%}" for one in found.values()), f"{100 * lead:+.1f} ± {100 * margin:.1f}")
 
 
 def independent(runs):

@@ -14,6 +14,7 @@ from ..common.errors import DataError
 from ..estimate.arrays import Indices, Mask, Matrices, Reals
 from ..estimate.preparation import Prepared
 from ..estimate.preparing.periodogram import TINY
+from ..estimate.sample import Sample
 from .held_out import response
 
 # Six against six can be shuffled in 924 ways.
@@ -37,6 +38,8 @@ class Pool:
     is_real: bool
     """Whether only what happens in the same row counts, as for IID."""
     by_part: bool
+    is_residual: bool
+    """Whether hidden drivers were taken out. How close the rest moves then depends on the length of a side."""
 
     @classmethod
     def of(cls, first: Prepared, second: Prepared) -> "Pool":
@@ -65,6 +68,7 @@ class Pool:
             np.arange(count + more) < count,
             is_real,
             by_part,
+            any(side.steps.drivers for side in sides),
         )
 
     def differences(self, is_first: Mask, ridge: float) -> tuple[Reals, Reals]:
@@ -79,7 +83,7 @@ class Pool:
             (first, before), (second, after) = (self._measured(terms, side, ridge) for side in (mine, ~mine))
             gap = first - second
             pairs += gap.real**2 + gap.imag**2
-            rise += after - before
+            rise += 0 if self.is_residual else after - before
         return pairs, rise
 
     @property
@@ -178,7 +182,7 @@ def _cut(
     flattening: Callable[[Reals], Reals],
 ) -> tuple[list[Matrices], list[Indices]]:
     """One side's terms and their stretches, by band. A stretch holds about ``size`` terms over all bands."""
-    sample, done = side.sample, 0
+    sample, done = _uncoupled(side.sample) if side.steps.evoked else side.sample, 0
     terms: list[list[Matrices]] = [[] for _ in range(len(borders) + 1)]
     stretches: list[list[Indices]] = [[] for _ in terms]
     for block in sample.blocks():
@@ -199,11 +203,34 @@ def _cut(
     if not all(terms):
         raise DataError("The two sides share too few frequencies for so many bands. Use fewer bands, or more rows.")
     numbers = [np.concatenate(band) for band in stretches]
-    return [_at_usual_power(np.concatenate(band), at) for band, at in zip(terms, numbers, strict=True)], numbers
+    levelled = [
+        _at_usual_power(np.concatenate(band), at, each_alone=np.isinf(size))
+        for band, at in zip(terms, numbers, strict=True)
+    ]
+    return levelled, numbers
 
 
-def _at_usual_power(terms: Matrices, stretches: Indices) -> Matrices:
-    """A side that is merely more volatile has not changed. The geometric mean is one that no loud stretch sways."""
+def _uncoupled(sample: Sample) -> Sample:
+    """One part fewer, and the rest independent again.
+
+    Taking out the mean over N parts ties them together, which would pass for something peculiar to their side.
+    Subtracting 1 / (√N + 1) of one part from each of the others undoes that, and uses that part up.
+    """
+    spent, positions = int(np.argsort(sample.lengths, kind="stable")[-2]), sample.positions
+    kept = np.repeat(np.arange(len(sample.lengths)), sample.lengths) != spent
+    share = np.zeros((max(sample.lengths), sample.series.shape[1]))
+    share[: sample.lengths[spent]] = sample.series[~kept]
+    share /= np.sqrt(np.bincount(positions))[:, None] + 1
+    return Sample.of((sample.series - share[positions])[kept], np.delete(sample.lengths, spent).tolist())
+
+
+def _at_usual_power(terms: Matrices, stretches: Indices, each_alone: bool) -> Matrices:
+    """A side that is merely more volatile has not changed. The geometric mean is one that no loud stretch sways.
+
+    Whole parts are scaled each alone. A scale for each side would hide some of how much its people differ.
+    """
     starts = np.flatnonzero(np.diff(stretches, prepend=-1))
-    power = np.add.reduceat(np.abs(terms) ** 2, starts) / np.diff(starts, append=len(terms))[:, None]
-    return np.asarray(terms * np.exp(-np.log(power + 1e-3 * power.mean(axis=0) + TINY).mean(axis=0) / 2))
+    counts = np.diff(starts, append=len(terms))
+    power = np.add.reduceat(np.abs(terms) ** 2, starts) / counts[:, None]
+    logs = np.log(power + 1e-3 * power.mean(axis=0) + TINY)
+    return np.asarray(terms * np.exp(-(np.repeat(logs, counts, axis=0) if each_alone else logs.mean(axis=0)) / 2))

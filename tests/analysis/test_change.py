@@ -8,6 +8,8 @@ from scipy.signal import lfilter
 import sglsp_core as sg
 from benchmarks.change import UNCHANGED, pool_of, prepared, rejections, tightening
 from sglsp_core.analysis.shuffling import Pool
+from sglsp_core.analysis.significance import p_values
+from sglsp_core.common.progress import silent
 from sglsp_core.estimate.methods import METHODS
 from tests.helpers import edge_set, linked, noise
 
@@ -28,8 +30,8 @@ def test_a_moved_link_is_named_and_a_kept_one_is_not(method):
 
 
 def test_false_alarms_are_rare_over_all_kinds_of_unchanged_data():
-    # At a true 5%, more than 8 in 60 runs happens 3 times in 1,000.
-    assert sum(round(6 * rejections(draw, 6, 19)) for draw in UNCHANGED.values()) <= 8
+    # At a true 5%, more than 7 in 55 runs happens 6 times in 1,000.
+    assert sum(round(5 * rejections(draw, 5, 19)) for draw in UNCHANGED.values()) <= 7
 
 
 def test_series_too_mildly_persistent_to_be_prewhitened_are_levelled_within_their_band():
@@ -102,6 +104,12 @@ def test_what_is_taken_out_or_left_aside_does_not_count_as_change():
     assert slow < 0.05 < fast
 
 
+def test_a_driver_taken_out_of_sides_of_unequal_length_leaves_neither_closer():
+    short, long = (noise(rows, 16, rows) + noise(rows, 1, rows + 1) for rows in (120, 1000))
+    pool = pool_of(short, long, factors=1)
+    assert pool.differences(pool.is_first, 0.5)[1] == 0 and sg.change(short, long, 39, factors=1).p_value > 0.05
+
+
 def test_columns_are_matched_by_name_and_the_seed_decides():
     first, second = with_link("A", "B"), with_link("A", "B", seed=1)
     found = [
@@ -115,6 +123,20 @@ def test_columns_are_matched_by_name_and_the_seed_decides():
         "coherence_second",
         "p_value",
     ]
+
+
+def test_groups_of_people_are_compared_whatever_the_units_of_each():
+    people = noise(1280, 4).reshape(20, 64, 4)
+    people[10:, :, 1] += people[10:, :, 0]
+    people *= np.exp(noise(20, 4, seed=1) / 2)[:, None]
+    assert edge_set(sg.change(people[:10], people[10:], 39, robust=False).edges) == {frozenset((0, 1))}
+
+
+@pytest.mark.parametrize("lengths", [(200, 200), (64,) * 6, (50, 90, 70, 90, 120, 60)])
+def test_taking_out_an_evoked_response_is_no_change(lengths):
+    rng, response = np.random.default_rng(0), noise(200, 24)
+    first, second = ([rng.standard_normal((rows, 24)) + response[:rows] for rows in lengths] for _ in range(2))
+    assert prepared(first).steps.evoked and p_values(pool_of(first, second), 99, 0, silent).whole > 0.02
 
 
 def test_too_few_parts_to_shuffle_bring_a_warning():

@@ -74,7 +74,9 @@ def test_the_crises_stand_out_among_the_shipped_stocks():
 def test_a_window_that_cannot_be_fitted_is_named():
     frame = planted()
     frame.iloc[300:520, 2] = 0
-    with pytest.raises(sg.DataError, match=rf"window {frame.index[300]:%Y-%m-%d} to .*constant.*column C.*over 220 rows"):
+    with pytest.raises(
+        sg.DataError, match=rf"window {frame.index[300]:%Y-%m-%d} to .*constant.*column C.*over 220 rows"
+    ):
         sg.rolling(frame, 200, 100, lam=0.3)
     for window, step, message in ((10, 5, "too short"), (5000, 5, "longer than the data"), (100, 0, "step is 0")):
         with pytest.raises(sg.DataError, match=message):

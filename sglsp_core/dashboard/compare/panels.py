@@ -41,7 +41,9 @@ def title(pairing: Pairing) -> None:
 def headline(pairing: Pairing) -> None:
     """Above each side: its name, its edges, and how they sit with the groups or the truth."""
     word, truth = pairing.loaded.group_word, pairing.loaded.dataset.truth
-    for column, side in zip(st.columns(2), pairing.sides, strict=True):
+    left, right = (side.graph.warnings if side.graph else () for side in pairing.sides)
+    common = [warning for warning in left if warning in right]
+    for column, side, warnings in zip(st.columns(2), pairing.sides, (left, right), strict=True):
         with column:
             st.markdown(f"**{side.label}** :gray[{messages.literal(side.description())}]")
             with st.container(horizontal=True, gap="small"):
@@ -58,7 +60,8 @@ def headline(pairing: Pairing) -> None:
                         "How well the edges match the true graph, from 0 (none right) to 1 (all right, none missed)."
                     )
                     st.metric("F1", f"{f1:.2f}", width="content", help=about)
-            messages.warn(side.graph.warnings if side.graph else ())
+            messages.warn(warning for warning in warnings if warning not in common)
+    messages.warn(common)
 
 
 def heatmaps(pairing: Pairing) -> None:
