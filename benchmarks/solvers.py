@@ -4,7 +4,12 @@ from functools import partial
 from typing import Any
 
 import sglsp_core as sg
+from sglsp_core.common.cache import Cache
 from sglsp_core.common.parallel import single_threaded_blas
+from sglsp_core.common.progress import silent
+from sglsp_core.estimate.settings import Settings
+from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.table import as_table
 
 from .markets import stocks
 from .measuring import first_release, heading, in_fresh_process, row, timed
@@ -22,8 +27,8 @@ def descent_seconds(works: list[tuple[int | None, dict[str, Any]]]) -> list[floa
     return [timed(partial(sg.fit, data_of(rows), **settings), _REPEATS)[0] for rows, settings in works]
 
 
-def race(name: str, data: sg.Dataset, settings: dict[str, Any], fast: float, old: float) -> None:
-    """In one fit, ADMM gets the better of one BLAS thread and all of them. A search uses the cores itself."""
+def race(name: str, data: sg.Dataset, settings: dict[str, Any], fast: float, old: float) -> float:
+    """In one fit, ADMM gets the better of one BLAS thread and all of them. Return its seconds."""
     graph, admm = sg.fit(data, **settings), partial(sg.fit, data, solver="admm", **settings)
     slow, baseline = timed(admm)
     if graph.path is None:
@@ -34,6 +39,16 @@ def race(name: str, data: sg.Dataset, settings: dict[str, Any], fast: float, old
     differing = sg.compare(graph, baseline)
     edges = f"{len(graph.edges):,} ({len(differing.only_graph) + len(differing.only_other)})"
     row(name, f"{fast:.3g}", f"{old:.3g}", f"{slow:.3g}", f"**{slow / fast:.0f}×**", edges)
+    return slow
+
+
+def bare_search_seconds() -> float:
+    """The search on a spectrum that is ready, and so without the preparation and the checks of the data."""
+    from sglsp_core.estimate.estimators import estimator_for  # 1.0.0 has none, and imports this file too.
+
+    settings = Settings(lam="bic")
+    prepared = Fitter(as_table(data_of(None)), settings, Cache(0)).prepared
+    return timed(lambda: estimator_for(prepared, settings, Cache(2**26)).search("bic", silent), _REPEATS)[0]
 
 
 def main() -> None:
@@ -48,7 +63,9 @@ def main() -> None:
     news = in_fresh_process(descent_seconds, list(works.values()))
     heading("Work", "Descent, s", "In 1.0.0, s", "ADMM, s", "ADMM / descent", "Edges (that differ)")
     for (label, (rows, settings)), fast, old in zip(works.items(), news, olds, strict=True):
-        race(label, data_of(rows), settings, fast, old)
+        slow = race(label, data_of(rows), settings, fast, old)
+    bare = bare_search_seconds()
+    row("The same, once the data is prepared", f"{bare:.3g}", "", f"{slow:.3g}", f"**{slow / bare:.0f}×**", "")
 
 
 if __name__ == "__main__":
