@@ -7,9 +7,11 @@ import sys
 import time
 from collections.abc import Callable
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from scipy.signal import lfilter
 
 import sglsp_core as sg
@@ -18,35 +20,42 @@ from sglsp_core.analysis.shuffling import Pool
 from sglsp_core.analysis.significance import LEVEL, p_values
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
+from sglsp_core.estimate.arrays import Reals
+from sglsp_core.estimate.preparation import Prepared
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.graph.fitting import Fitter
-from sglsp_core.graph.table import as_table
+from sglsp_core.graph.table import Data, as_table
 
 from .markets import stocks
 from .measuring import heading, row
+
+Link = tuple[int, int, int, int]
+Noise = Callable[[Generator, tuple[int, int]], Reals]
+Sides = tuple[Any, Any]
+Draw = Callable[[Generator], Sides]
 
 SERIES, LINKS, MOVED = 16, 12, 4
 _BURN_IN = 100
 
 
-def draw_links(rng):
+def draw_links(rng: Generator) -> tuple[list[Link], list[Link]]:
     """The links before and after four have moved. Each is (from, to, sign, delay), and runs to a later series."""
     pairs = rng.permutation(list(combinations(range(SERIES), 2)))[: LINKS + MOVED]
-    links = [(int(source), int(target), rng.choice([-1, 1]), rng.integers(3)) for source, target in pairs]
+    links = [(int(source), int(target), int(rng.choice([-1, 1])), int(rng.integers(3))) for source, target in pairs]
     return links[:LINKS], links[MOVED:]
 
 
-def changed_pairs(before, after):
+def changed_pairs(before: list[Link], after: list[Link]) -> set[tuple[int, int]]:
     """A link ties its two ends, and also each two series that feed a third."""
 
-    def terms(links):
+    def terms(links: list[Link]) -> set[tuple[tuple[int, int], object]]:
         shared = {(one, other) for one, other in combinations(sorted(links), 2) if one[1] == other[1]}
         return {(link[:2], link) for link in links} | {((one[0], other[0]), (one, other)) for one, other in shared}
 
     return {pair for pair, _ in terms(before) ^ terms(after)}
 
 
-def sample(links, rows, rng, strength=0.6, noise=None):
+def sample(links: list[Link], rows: int, rng: Generator, strength: float = 0.6, noise: Noise | None = None) -> Reals:
     shape = (rows + _BURN_IN, SERIES)
     values = rng.standard_normal(shape) if noise is None else noise(rng, shape)
     for source, target, sign, delay in sorted(links, key=lambda link: link[1]):
@@ -54,51 +63,55 @@ def sample(links, rows, rng, strength=0.6, noise=None):
     return values[_BURN_IN:]
 
 
-def _persistent(rng, shape):
+def _persistent(rng: Generator, shape: tuple[int, int]) -> Reals:
     memories = np.linspace(0.3, 0.98, SERIES)
     return np.column_stack([lfilter([1], [1, -memory], rng.standard_normal(shape[0])) for memory in memories])
 
 
-def _wild_rows(rng, shape):
+def _wild_rows(rng: Generator, shape: tuple[int, int]) -> Reals:
     return rng.standard_normal(shape) / np.sqrt(rng.chisquare(3, (shape[0], 1)) / 3)
 
 
-def _drifting(rng, shape):
-    return rng.standard_normal(shape) * np.exp(lfilter([0.15], [1, -0.98], rng.standard_normal(shape[0])))[:, None]
+def _drifting(rng: Generator, shape: tuple[int, int]) -> Reals:
+    values = rng.standard_normal(shape)
+    return np.asarray(values * np.exp(lfilter([0.15], [1, -0.98], rng.standard_normal(shape[0])))[:, None])
 
 
-def _unchanged(noise=None, rows=(500, 500), louder=1.0):
-    def draw(rng):
+def _unchanged(noise: Noise | None = None, rows: tuple[int, int] = (500, 500), louder: Reals | float = 1.0) -> Draw:
+    def draw(rng: Generator) -> Sides:
         links = draw_links(rng)[0]
         return sample(links, rows[0], rng, noise=noise), louder * sample(links, rows[1], rng, noise=noise)
 
     return draw
 
 
-def _people(rng):
+def _people(rng: Generator) -> Sides:
     """Two groups of ten, in which each person has links of a strength of their own."""
     links = draw_links(rng)[0]
-    return tuple([sample(links, 64, rng, rng.uniform(0.1, 0.9)) for _ in range(10)] for _ in range(2))
+    people = [sample(links, 64, rng, rng.uniform(0.1, 0.9)) for _ in range(20)]
+    return people[:10], people[10:]
 
 
-def _trials(rng):
+def _trials(rng: Generator) -> Sides:
     """Ten trials against twenty, all with one response to a stimulus."""
     links, response = draw_links(rng)[0], rng.standard_normal((64, SERIES))
-    return tuple([sample(links, 64, rng) + response for _ in range(count)] for count in (10, 20))
+    trials = [sample(links, 64, rng) + response for _ in range(30)]
+    return trials[:10], trials[10:]
 
 
-def _crisis(rng):
+def _crisis(rng: Generator) -> Sides:
     first, second = _unchanged()(rng)
     second[200:260] *= 3
     return first, second
 
 
-def tightening(rng):
+def tightening(rng: Generator) -> Sides:
     """One driver of 20 series grows, so that their correlations rise from 0.25 to 0.5, as in a crash."""
-    return tuple(rng.standard_normal((250, 20)) + rng.normal(0, size, (250, 1)) for size in (3**-0.5, 1))
+    calm, crash = (rng.standard_normal((250, 20)) + rng.normal(0, size, (250, 1)) for size in (3**-0.5, 1))
+    return calm, crash
 
 
-UNCHANGED: dict[str, Callable] = {
+UNCHANGED: dict[str, Draw] = {
     "Gaussian": _unchanged(),
     "Persistent series, AR 0.3 to 0.98": _unchanged(_persistent),
     "Persistent series, all AR 0.8": _unchanged(
@@ -115,23 +128,24 @@ UNCHANGED: dict[str, Callable] = {
 }
 
 
-def prepared(data, **options):
+def prepared(data: Data, **options: Any) -> Prepared:
     return Fitter(as_table(data), Settings(**options), Cache(0)).prepared
 
 
-def pool_of(first, second, **options):
+def pool_of(first: Data, second: Data, **options: Any) -> Pool:
     return Pool.of(prepared(first, **options), prepared(second, **options))
 
 
-def rejections(draw, runs, permutations=USUAL_PERMUTATIONS, options=None, **statistic):
+def rejections(draw: Draw, runs: int, permutations: int = USUAL_PERMUTATIONS, **statistic: Any) -> float:
     """The share of cases that are called changed. It skips the fits, which no p-value depends on."""
-    pools = (pool_of(*draw(np.random.default_rng([1, run])), **options or {}) for run in range(runs))
-    return np.mean(
-        [p_values(pool, permutations, run, silent, **statistic).whole <= LEVEL for run, pool in enumerate(pools)]
-    )
+    pools = (pool_of(*draw(np.random.default_rng([1, run]))) for run in range(runs))
+    tests = (p_values(pool, permutations, run, silent, **statistic) for run, pool in enumerate(pools))
+    return sum(test.whole <= LEVEL for test in tests) / runs
 
 
-def power(strength, runs, permutations=USUAL_PERMUTATIONS, **statistic):
+def power(
+    strength: float, runs: int, permutations: int = USUAL_PERMUTATIONS, **statistic: Any
+) -> tuple[float, float, float]:
     """The share of runs that find the change, the pairs named in a run, and the share of those that did change."""
     rejected = named = right = 0
     for run in range(runs):
@@ -146,10 +160,10 @@ def power(strength, runs, permutations=USUAL_PERMUTATIONS, **statistic):
     return rejected / runs, named / runs, right / max(named, 1)
 
 
-def statistics(runs):
+def statistics(runs: int) -> None:
     heading("Ridge", "Power", "False alarms, heavy tails", "Weak change found", "Named rightly, very strong links")
     for ridge, exponent in product((0.2, 0.5, 1.0), (1, 2, 4)):
-        choice = {"permutations": 59, "ridge": ridge, "power": exponent}
+        choice: dict[str, Any] = {"permutations": 59, "ridge": ridge, "power": exponent}
         alarms = rejections(UNCHANGED["Heavy tails, each series alone"], runs, **choice)
         row(
             ridge,
@@ -158,7 +172,7 @@ def statistics(runs):
         )
 
 
-def errors(runs):
+def errors(runs: int) -> None:
     heading("With no change", f"Called changed, of {runs} runs")
     for name, draw in UNCHANGED.items():
         row(name, f"{rejections(draw, runs):.1%}")
@@ -172,7 +186,7 @@ def errors(runs):
     row("Gaussian", *(f"{np.mean([getattr(one, count) for one in changes]):.1f}" for count in ("observed", "expected")))
 
 
-def planted(runs):
+def planted(runs: int) -> None:
     """A link starts at row 1,000 of 2,000, among twelve series that have one other throughout."""
     delays, strays = [], []
     for run in range(runs):
@@ -188,7 +202,7 @@ def planted(runs):
     row(runs, f"{min(delays)} to {max(delays)}", f"{np.mean(strays):.3f}")
 
 
-def real():
+def real() -> None:
     name, data = stocks(97)
     frame, shipped = data.frame, sg.example().frame
     heading(name, "p", "Pairs named", "Edges that differ", "Expected by chance")
@@ -213,7 +227,7 @@ def real():
     row(f"{windows['connectedness'].median():.2f}", ", ".join(f"{year}: {peak:.2f}" for year, peak in peaks.items()))
 
 
-def _cpu_seconds(work):
+def _cpu_seconds(work: Callable[[], object]) -> float:
     seconds = []
     for _ in range(3):
         started = time.process_time()

@@ -84,7 +84,7 @@ class Pool:
             gap = first - second
             pairs += gap.real**2 + gap.imag**2
             rise += 0 if self.is_residual else after - before
-        return pairs, rise
+        return np.asarray(pairs), np.asarray(rise)
 
     @property
     def series(self) -> int:

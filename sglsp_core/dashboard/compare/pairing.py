@@ -71,8 +71,10 @@ class Pairing:
     @property
     def changed_pairs(self) -> list[tuple[int, int]]:
         """The pairs whose change exceeds chance, clearest first."""
+        if self.change is None:
+            return []
         place = {name: position for position, name in enumerate(self.left.links.names)}
-        named = [] if self.change is None else self.change.edges[["source", "target"]].astype(str).to_numpy()
+        named = self.change.edges[["source", "target"]].astype(str).to_numpy()
         return [(place[source], place[target]) for source, target in named if source in place and target in place]
 
     @property

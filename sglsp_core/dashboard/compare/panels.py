@@ -78,7 +78,8 @@ def heatmaps(pairing: Pairing) -> None:
 def differences(pairing: Pairing) -> None:
     left, right = st.container(key="figures_difference").columns([1, 1.1])
     with left:
-        figure = difference(*map(pairing.drawn, pairing.sides), pairing.titles, pairing.changed, pixels=290)
+        first, second = map(pairing.drawn, pairing.sides)
+        figure = difference(first, second, pairing.titles, pairing.changed, pixels=290)
         clicked = inspection.on_click(pairing.left.links.names)
         widgets.clickable_chart(figure, "difference", "Edges in both graphs, and in only one", clicked, tall=True)
     with right:
