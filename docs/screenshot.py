@@ -1,11 +1,9 @@
 """Make the README's picture and those of the walk-through: python -m docs.screenshot"""
 
-import io
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from PIL import Image
 from playwright.sync_api import Locator, Page
 
 from benchmarks.browser import chromium, go_to, server, settle, upload, visit
@@ -17,10 +15,7 @@ _WIDTH = 1280
 
 
 def save(part: Page | Locator, name: str) -> None:
-    """With a palette, a picture takes a third of the space."""
-    picture = Image.open(io.BytesIO(part.screenshot())).convert("RGB")
-    (_DOCS / name).parent.mkdir(exist_ok=True)
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(_DOCS / name, optimize=True)
+    part.screenshot(path=_DOCS / name)
 
 
 def press(page: Page, button: str) -> None:

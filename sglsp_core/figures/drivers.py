@@ -18,7 +18,7 @@ def driver_shares(graph: Graph, links: Links) -> go.Figure:
     drivers, timescale = graph.internals.drivers, graph.internals.timescale
     assert drivers is not None
     codes, groups = links.group_codes()
-    shown = np.sort(np.argsort(-np.bincount(codes), kind="stable")[:_MOST_ROWS]) if len(groups) > 1 else []
+    shown = np.sort(np.argsort(-np.bincount(codes), kind="stable")[: _MOST_ROWS if len(groups) > 1 else 0])
     shares = np.array([drivers.shares.mean(axis=1), *(drivers.shares[:, codes == code].mean(axis=1) for code in shown)])
     names = ["<b>All series</b>", *(theme.plain(theme.shortened(groups[code], 22)) for code in shown)]
     labels = timescale.band_labels(drivers.limits, short=True)

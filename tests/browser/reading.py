@@ -45,7 +45,9 @@ def metric(page, label):
 
 def targets(page, name, size):
     """The customdata of that length in a chart: 2 for edges, 1 for nodes and points."""
-    every = chart(page, name).evaluate("plot => plot._fullData.flatMap(trace => trace.customdata ?? []).map(at => [...at])")
+    every = chart(page, name).evaluate(
+        "plot => plot._fullData.flatMap(trace => trace.customdata ?? []).map(at => [...at])"
+    )
     return [target for target in every if len(target) == size]
 
 

@@ -24,7 +24,8 @@ def controls(tuning: Tuning, table: Table) -> None:
 
     factors, given = tuning.factors.value, list(tuning.given.value)
     counts = range(1, min(most_drivers(len(table.names)), _MOST_OFFERED) + 1)
-    options = {0: "None", "auto": "As many as stand out", **{count: str(count) for count in counts}}
+    options: dict[int | str, str] = {0: "None", "auto": "As many as stand out"}
+    options.update((count, str(count)) for count in counts)
     widgets.select(
         "Hidden drivers",
         options | {factors: options.get(factors, str(factors))},

@@ -127,7 +127,7 @@ class _Range:
                 for name, (low, high) in bands.items()
                 if high <= hertz / 2
             }
-        spans = {}
+        spans: dict[str, Span] = {}
         for name, length in _LANDMARKS.get(self.timescale.unit, {}).items():
             if (frequency := self.timescale.step / length) < 0.5:
                 spans |= {f"Faster than {name}": (frequency, 0.5), f"Slower than {name}": (0.0, frequency)}

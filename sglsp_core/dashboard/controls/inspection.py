@@ -97,7 +97,7 @@ def _summary(names: tuple[str, str], pair: Pair, graph: Graph | None, timescale:
     ends = pair.first, pair.second
     if graph is None or ends not in (details := details_by_pair(graph)).index:
         return ("The graph has no edge here. " if graph else "") + lead_in_words(*names, pair.lead(), timescale)
-    edge = details.iloc[details.index.get_loc(ends)]
+    edge = details.loc[[ends]].to_dict("records")[0]
     said = [lead_in_words(*names, edge["lead"], timescale, edge["sign"])]
     if graph.bands > 1:
         said.append(f"The link is {time_scale_phrase(graph, edge['timescale'])}.")

@@ -35,7 +35,7 @@ def figures(view: View) -> None:
             arrows=arrows,
             shares=view.shares,
         )
-    said = ["An edge joins two series that stay linked once all the others are allowed for."]
+    said = ["An edge is a link that remains once all other series are allowed for."]
     if arrows is not None:
         said.append("An arrow says that one series' past predicts the other. That is prediction, not cause.")
     if view.shares is not None:
