@@ -18,7 +18,8 @@ def seconds_between(index: "pd.Index[Any]") -> Reals:
     """From each row to the next. Empty if the rows have no times."""
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return np.empty(0)
-    return np.asarray(np.diff(index.values) / np.timedelta64(1, "s"))
+    ticks = index.to_numpy(f"{'M' if isinstance(index, pd.DatetimeIndex) else 'm'}8[{index.unit}]")
+    return np.asarray(np.diff(ticks) / np.timedelta64(1, "s"))
 
 
 @dataclass(frozen=True)
