@@ -218,14 +218,14 @@ class _Path:
         clear = all(point.sketched and point not in contenders for point in (before, last))
         return clear and best.bic < before.bic < last.bic and last.edges > _CLEARLY_DENSER * best.edges
 
-    def settled(self, points: list[Point], next_alphas: tuple[float, ...]) -> list[Point]:
+    def settled(self, points: list[Point], next_alphas: tuple[float, ...], share: float) -> list[Point]:
         """The same points, with every contender fitted in full. So no sketch is ever chosen."""
         while contenders := self.contenders(points):
             message = f"Fitting at λ = {contenders[0].lam:.3g}"
             settings = [(point.lam, point.alpha) for point in contenders]
             if len(contenders) == 1 and self.estimator.cache.budget:  # Idle cores can start on what comes next.
                 settings += [(contenders[0].lam, other) for other in next_alphas if other != self.alpha]
-            full = scores(self.estimator, "bic", settings, partial(self.progress, 0.9, message))
+            full = scores(self.estimator, "bic", settings, partial(self.progress, share, message))
             by_lambda = {point.lam: point for point in full[: len(contenders)]}
             points = [by_lambda.get(point.lam, point) for point in points]
         return points
@@ -251,11 +251,14 @@ def _by_bic(path: _Path, as_in_paper: bool, alphas: tuple[float, ...]) -> Search
     def still_falling() -> bool:
         return best() is points[-1] or points[-1] in path.contenders(points)
 
+    next_alphas = alphas if as_in_paper else ()
     points: list[Point] = []
     for point in path.walk("bic", 0, _PAPER_STEPS):
         points.append(point)
         if not as_in_paper and path.is_past_the_minimum(points):
             break
+        if len(points) == _PAPER_STEPS and _levels_off(points):  # The last sketch leaves a core idle.
+            points = path.settled(points, next_alphas, 0.8)
     if not points:  # The paper's whole range is too dense, so take what lies above it.
         points = list(path.walk("bic", _EMPTY_STEP, -1))
     elif len(points) > _PAPER_STEPS and still_falling():
@@ -263,9 +266,15 @@ def _by_bic(path: _Path, as_in_paper: bool, alphas: tuple[float, ...]) -> Search
             points.append(point)
             if not still_falling():
                 break
-    points = path.settled(points, alphas if as_in_paper else ())
+    points = path.settled(points, next_alphas, 0.9)
     end = "high" if best() is points[0] else "low" if best() is points[-1] else None
     return Search("bic", best(), tuple(points), path.top, end=end)
+
+
+def _levels_off(points: list[Point]) -> bool:
+    """Whether a parabola through the last three points promises no new minimum at the next."""
+    first, second, third = (point.bic for point in points[-3:])
+    return first - 3 * second + 3 * third > min(point.bic for point in points)
 
 
 def _by_evidence(path: _Path) -> Search:
