@@ -162,3 +162,9 @@ def test_components_match_scipys(density):
     count, labels = connected_components(links, directed=False)
     expected = [np.flatnonzero(labels == label).tolist() for label in range(count)]
     assert [part.tolist() for part in _components(links | links.T)] == [part for part in expected if len(part) > 1]
+
+
+def test_a_sweep_that_moves_nothing_is_not_taken_for_rounding(monkeypatch):
+    """Double precision needs a kernel of its own, which takes seconds to compile the first time."""
+    monkeypatch.setattr(descent, "in_double_precision", lambda *_: pytest.fail("Single precision is enough here."))
+    assert sg.fit(sg.example("weather")).converged

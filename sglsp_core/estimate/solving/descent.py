@@ -32,7 +32,9 @@ def solve(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpo
     worth_checking = accuracy.tol / 2 * min(math.sqrt(_SMALL / problem.size), 1)
     record, record_sweep = math.inf, 0
     for sweep in range(_MOST_SWEEPS):
-        change = _sweep(packed, scratch, pacer.pace, sweep, checkpoint)
+        pace = pacer.pace
+        # A sweep leaves out moves far below its slack, so a smaller change than that proves nothing.
+        change = max(_sweep(packed, scratch, pace, sweep, checkpoint), pace.slack / 2)
         if not math.isfinite(change):
             break
         if accuracy.sketch and change <= accuracy.tol:
