@@ -1,5 +1,6 @@
 """The Compare page, without a browser."""
 
+import json
 import time
 
 import numpy as np
@@ -40,6 +41,8 @@ def test_a_change_is_tested_as_in_python_and_its_pairs_are_listed():
     values[300:, 3] += values[300:, 2]
     app = click(comparing(values), "First half against second")
     assert "changed by more than chance (p ≤ 0.005), and 2 pairs stand out" in verdict(app)
+    for heatmap in app.get("bidi_component"):
+        assert "Changed beyond chance: 1" in json.loads(heatmap.proto.json)["figure"]
     listed, expected = on_tab(app, "compare", "What changed").dataframe[0].value, sg.change(values[:300], values[300:])
     assert set(listed["Series"] + listed["Linked with"]) == {"ab", "cd"}
     assert np.allclose(listed.iloc[:, 2:5], expected.edges.iloc[:, 2:])

@@ -84,9 +84,10 @@ class Pairing:
             pairs[row, column] = pairs[column, row] = True
         return pairs
 
-    @property
-    def marks(self) -> list[Mark]:
-        return [Mark("Changed beyond chance", theme.SECTOR_OUTLINE, self.changed)] if self.changed_pairs else []
+    def marks(self, side: Side) -> list[Mark]:
+        """Only on the side's own edges, since a mark would draw one that the side lacks."""
+        changed = self.changed & (side.links.matrix() > 0)
+        return [Mark("Changed beyond chance", theme.SECTOR_OUTLINE, changed)] if self.changed_pairs else []
 
     def drawn(self, side: Side) -> Links:
         return replace(self._scaled(side), groups=self.union.groups)

@@ -174,7 +174,7 @@ def _truth_for(side: Side, truth: pd.DataFrame) -> pd.DataFrame:
 def _marks(pairing: Pairing, side: Side) -> Sequence[Mark]:
     truth, names = pairing.loaded.dataset.truth, list(side.links.names)
     if pairing.are_periods or truth is None or side.graph is None:
-        return pairing.marks
+        return pairing.marks(side)
     return marks.against_truth(side.links, truth.loc[names, names].to_numpy(bool))
 
 

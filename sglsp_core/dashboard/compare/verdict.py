@@ -138,10 +138,9 @@ def _what_remains(pairing: Pairing) -> str:
     if drivers_found(kept.fitter) or not drivers_found(rest.fitter) or kept.label != rest.label:
         sizes = (f"{len(side.links):,}" for side in pairing.sides)
         return f"The sides share {counted(pairing.shared, 'edge')}, of {' on the left and '.join(sizes)} on the right."
-    return (
-        f"Taking out {pairing.driver_word} leaves {pairing.shared:,} of {counted(len(kept.links), 'edge')}, and brings "
-        f"out {counted(len(rest.links) - pairing.shared, 'new one')}."
-    )
+    new = len(rest.links) - pairing.shared
+    gained = f", and brings out {counted(new, 'new one')}" if new else ""
+    return f"Taking out {pairing.driver_word} leaves {pairing.shared:,} of {counted(len(kept.links), 'edge')}{gained}."
 
 
 def _question(side: Side) -> tuple[object, ...]:

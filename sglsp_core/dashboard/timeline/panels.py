@@ -24,7 +24,7 @@ def heading(rolled: Rolled) -> None:
     connectedness = rolled.timeline.windows["connectedness"]
     if connectedness.max() > 0:
         st.markdown(
-            f"##### Connectedness peaked at {connectedness.max():.0%} in the window "
+            f"##### Connectedness peaked at {connectedness.max():.0%} from "
             f"{messages.literal(history.period(rolled.peak))}, against {connectedness.median():.0%} in a usual window.",
             anchors=False,
         )
