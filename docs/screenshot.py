@@ -2,13 +2,13 @@
 
 import tempfile
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 from playwright.sync_api import Locator, Page
 
 from benchmarks.browser import chromium, go_to, server, settle, upload, visit
 from sglsp_core.common.files import APP_FOLDER
-from tests.browser.reading import open_tab
 
 _DOCS = Path(__file__).parent
 _WIDTH = 1280
@@ -18,8 +18,8 @@ def save(part: Page | Locator, name: str) -> None:
     part.screenshot(path=_DOCS / name)
 
 
-def press(page: Page, button: str) -> None:
-    page.get_by_role("button", name=button).click()
+def press(page: Page, name: str, role: Literal["button", "tab"] = "button") -> None:
+    page.get_by_role(role, name=name).click()
     page.mouse.move(0, 0)
     settle(page)
 
@@ -32,7 +32,7 @@ def walk_through(page: Page, prices: Path) -> None:
 
     page.set_viewport_size({"width": _WIDTH, "height": 1500})
     tabs = page.get_by_test_id("stTabs")
-    open_tab(page, "Preparation")
+    press(page, "Preparation", "tab")
     save(tabs, "pictures/3-preparation.png")
 
     page.set_viewport_size({"width": _WIDTH, "height": 760})
@@ -45,7 +45,7 @@ def walk_through(page: Page, prices: Path) -> None:
     settle(page)
     page.keyboard.press("Escape")
     settle(page)
-    open_tab(page, "Edges")
+    press(page, "Edges", "tab")
     save(page.get_by_test_id("stDataFrame"), "pictures/5-stability.png")
 
     page.get_by_test_id("stDataFrame").click(position={"x": 32, "y": 52}, delay=100)
@@ -53,7 +53,7 @@ def walk_through(page: Page, prices: Path) -> None:
     settle(page)
     save(page.get_by_role("dialog"), "pictures/6-edge.png")
     press(page, "Close")
-    open_tab(page, "Export")
+    press(page, "Export", "tab")
     save(tabs, "pictures/7-export.png")
 
 

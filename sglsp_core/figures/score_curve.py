@@ -18,7 +18,7 @@ def score_curve(points: Sequence[Point], rule: str, along: str, current: float, 
     x = [getattr(point, along) for point in points]
     scores = [point.score(rule) if math.isfinite(point.score(rule)) else None for point in points]
     hovers = [
-        f"{symbol} = {at:.3g}<br>{point.edges:,} edges<br>"
+        f"{symbol} = {at:.3g}<br>{'about ' if point.sketched else ''}{point.edges:,} edges<br>"
         + ("too dense to score" if score is None else f"{name} {score:,.1f}")
         for at, point, score in zip(x, points, scores, strict=True)
     ]

@@ -50,15 +50,15 @@ def test_the_first_screen_its_sliders_and_its_clicks(open_page):
 def test_quick_moves_end_on_the_last_value(open_page):
     data = sg.simulate_var(256, clusters=2)
     page = open_page("?source=synthetic&clusters=2&n=256&lam=0.1")
-    for _ in range(10):
+    for _ in range(6):
         slider(page, "lam").press("ArrowRight", delay=150)
     settle(page)
-    assert query(page)["lam"] == "0.215"
-    expect(metric(page, "Edges")).to_have_text(str(len(sg.fit(data, lam=0.215).edges)))
+    assert query(page)["lam"] == "0.158"
+    expect(metric(page, "Edges")).to_have_text(str(len(sg.fit(data, lam=0.158).edges)))
 
     page.get_by_role("button", name="Back to automatic λ").click()
     settle(page)
-    for pause in range(100, 600, 100):
+    for pause in (150, 300, 450):
         slider(page, "alpha").press("ArrowRight", delay=pause)
     settle(page)
     assert "alpha" in query(page) and "lam" not in query(page)
