@@ -44,15 +44,15 @@ def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
     """From what all other series leave unexplained of each edge's two, by the fitted Φ."""
     if not precision.edges:
         return Timing.unclear(0)
-    ordinates, frequencies = sample.banded(len(precision.diagonal))
+    banded, frequencies = sample.banded(len(precision.diagonal))
     rows, columns, shape = precision.rows, precision.columns, (precision.size,) * 2
-    errors = ordinates * precision.diagonal[:, None]
+    residuals = banded * precision.diagonal[:, None]
     for band, values in enumerate(precision.values):
         upper = csr_array((values, (rows, columns)), shape=shape)
-        errors[band] += ((upper + upper.conj().T) @ ordinates[band].T).T
+        residuals[band] += ((upper + upper.conj().T) @ banded[band].T).T
     # In single precision, which halves the time, so in units where nothing can overflow.
     root = np.sqrt(precision.diagonal)
-    errors, ordinates = (each.astype(np.complex64) for each in (errors / root[:, None], ordinates * root[:, None]))
+    errors, ordinates = (each.astype(np.complex64) for each in (residuals / root[:, None], banded * root[:, None]))
     scaled = (precision.values / (root[:, rows] * root[:, columns])).astype(np.complex64)
     evidence, filtered = sample.worth * frequencies.shape[1], np.asarray(filters[1:].any(axis=0))
     turn = in_phase(filters, frequencies).astype(np.complex64) if filtered.any() else None

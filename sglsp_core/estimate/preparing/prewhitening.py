@@ -50,7 +50,7 @@ def filtered(sample: Sample, filters: Reals) -> Sample:
     whitened, changed = sample.series.copy(), filters[1:].any(axis=0)
     for lag in range(1, len(filters)):
         whitened[lag:, changed] += filters[lag, changed] * sample.series[:-lag, changed]
-    lead_in = sample.series[~sample.inside(len(filters) - 1)].reshape(len(sample.lengths), -1, len(changed))
+    lead_in = sample.series[~sample.inside(len(filters) - 1)].reshape(len(sample.lengths), -1, filters.shape[1])
     return replace(sample, series=whitened, lead_in=lead_in).trimmed(len(filters) - 1)
 
 
