@@ -5,6 +5,7 @@ import re
 import shlex
 import tomllib
 
+import pandas as pd
 import pytest
 
 import sglsp_core as sg
@@ -46,6 +47,12 @@ def test_the_manuals_links_lead_somewhere_and_its_examples_run(page, tmp_path, m
     stocks = sg.example("stocks")
     (100 * (1 + stocks.frame).cumprod()).to_csv("prices.csv")
     stocks.groups.rename("sector").rename_axis("name").to_csv("sectors.csv")
+    days = stocks.frame.iloc[:120, :3].reset_index(drop=True)
+    days.assign(subject=["anna"] * 60 + ["ben"] * 60).to_csv("diary.csv", index=False)
+    days[:60].to_csv("anna.csv", index=False)
+    days[60:].to_csv("ben.csv", index=False)
+    clock = [*pd.date_range("2024-01-02", periods=60, freq="min"), *pd.date_range("2024-01-03", periods=60, freq="min")]
+    days.set_axis(clock).to_csv("minutes.csv")
     names = {}
     for language, block in re.findall(r"```(python|console)\n(.*?)```", text, re.DOTALL):
         if language == "python":

@@ -23,7 +23,7 @@ class PenalisedFits(Estimator):
     """A penalty on the inverse of the prepared spectrum, with the rules that choose its strength."""
 
     def load(self, progress: Progress) -> None:
-        load_solver(self.settings.solver, self.spectrum.matrices, progress)
+        load_solver(self.settings.solver, progress)
 
     def search(self, rule: str, progress: Progress) -> Search:
         return selection.search(self, rule, progress)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.parallel import in_parallel, single_threaded_blas
 from ...common.progress import Checkpoint, Progress
-from ..arrays import Indices, Matrices, Precision
+from ..arrays import Indices, Precision
 from . import admm
 from .problem import Accuracy, Problem, Solution
 from .screening import independent_blocks
@@ -48,7 +48,7 @@ SOLVERS: dict[str, Solver] = {"descent": screened_descent, "admm": admm.solve}
 _loaded = threading.Event()
 
 
-def load_solver(name: str, spectrum: Matrices, progress: Progress) -> None:
+def load_solver(name: str, progress: Progress) -> None:
     """Get a solver ready, and say so if that may take a while."""
     if name == "descent" and not _loaded.is_set():
         progress(0.0, "Loading the fast solver. The very first time, compiling it takes a few seconds")
