@@ -50,7 +50,7 @@ class Timescale:
             and len(index) > 10
             and index.day_of_week.nunique() < 7
         ):
-            return cls("trading day")
+            return cls("working day")
         for unit, length in _EXACT_UNITS:
             if seconds >= length and abs(seconds / length - round(seconds / length)) < 1e-6:
                 return cls(unit, round(seconds / length))
@@ -79,14 +79,14 @@ class Timescale:
         return self._band(low, high, low == 0, short=False)
 
     def duration(self, rows: float) -> str:
-        """Such as "2.5 trading days"."""
+        """Such as "2.5 working days"."""
         if self.hertz and 0 < rows * self.step < 1:
             return f"{1000 * rows * self.step:.3g} ms"
         number = self._number(rows)
         return f"{number} {self.unit}{'' if number == '1' else 's'}"
 
     def band_labels(self, limits: Reals, short: bool = False) -> list[str]:
-        """Such as "periods of 4 to 8 trading days", or "4–8" if short."""
+        """Such as "periods of 4 to 8 working days", or "4–8" if short."""
         return [self._band(low, high, index == 0 and low < high / 6, short) for index, (low, high) in enumerate(limits)]
 
     def _band(self, low: float, high: float, first: bool, short: bool) -> str:

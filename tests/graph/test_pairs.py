@@ -54,7 +54,7 @@ def test_unrelated_series_pass_the_chance_level_in_one_band_of_twenty():
 
 @pytest.mark.parametrize(
     ("frequency", "label"),
-    [("B", "4 to 8 trading days"), ("D", "4 to 8 days"), ("h", "4 to 8 hours"), ("15min", "60 to 119 minutes"),
+    [("B", "4 to 8 working days"), ("D", "4 to 8 days"), ("h", "4 to 8 hours"), ("15min", "60 to 119 minutes"),
      ("ME", "4 to 8 months"), ("W", "4 to 8 weeks"), ("QE", "4 to 8 quarters"), (None, "4 to 8 rows")],
 )  # fmt: skip
 def test_bands_are_labelled_in_the_datas_own_time(frequency, label):

@@ -27,7 +27,7 @@ _LANDMARKS: dict[str, dict[str, float]] = {
     "minute": {"an hour": 60, "a day": 1440},
     "hour": {"6 hours": 6, "a day": 24, "a week": 168},
     "day": {"a week": 7, "a month": 30.44, "a year": 365.25},
-    "trading day": {"a week": 5, "a month": 21},
+    "working day": {"a week": 5, "a month": 21},
     "week": {"a quarter": 13, "a year": 52.18},
     "month": {"a year": 12},
     "quarter": {"2 years": 8},
