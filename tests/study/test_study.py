@@ -218,7 +218,7 @@ def test_the_shipped_results_are_complete_and_are_what_the_code_gives(name, desi
     outcomes = [outcome for trial in shipped.trials for outcome in trial.outcomes]
     assert all(outcome.converged for outcome in outcomes)
     assert not any(outcome.at_end for outcome in outcomes if outcome.approach != "sglsp-bic")
-    # Another processor rounds differently, which can tip an edge or two. Refining the preparation can tip more.
+    # Another processor rounds differently, which can tip an edge or two.
     again = run_trial(shipped.design, 128, 0)
     for found, stored in zip(again.outcomes, shipped.trials[0].outcomes, strict=True):
-        assert found.f1 == pytest.approx(stored.f1, abs=0.01 if APPROACHES[found.approach].as_in_paper else 0.02)
+        assert found.f1 == pytest.approx(stored.f1, abs=0.01)
