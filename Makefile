@@ -2,14 +2,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench screenshot
+.PHONY: run test test-browser lint bench screenshot
 
 run: .venv/installed
 	$(BIN)/sglsp
 
 # Two workers keep two cores busy, and BLAS threads would only spin beside them.
 test: .venv/installed-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder --ignore tests/browser
+
+# A browser and its server keep two cores busy by themselves.
+test-browser: .venv/installed-test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest tests/browser
 
 lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .
