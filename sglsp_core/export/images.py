@@ -1,6 +1,8 @@
 """SVG and PNG files from a figure. Plotly draws only in a browser, so this drives Chrome or Chromium."""
 
 import asyncio
+import os
+import shutil
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -34,6 +36,8 @@ def render(figure: go.Figure, kind: str, width: int, height: int) -> bytes:
     """``kind`` is "svg" or "png". Nothing is fetched or sent."""
     options = {"format": kind, "width": width, "height": height, "scale": 2 if kind == "png" else 1}
     try:
+        if (named := os.environ.get("BROWSER_PATH")) and not shutil.which(named):
+            raise ChromeNotFoundError(named)  # Older drivers would try to start it.
         with ThreadPoolExecutor(1) as pool:  # A notebook already runs an event loop in this thread.
             return pool.submit(asyncio.run, _draw(figure, options)).result()
     except ChromeNotFoundError:

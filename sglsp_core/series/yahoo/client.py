@@ -56,7 +56,10 @@ def fetch_sector(symbol: str) -> str | None:
     """The sector under its GICS name: empty if Yahoo knows none, None if the look-up failed."""
     with _library.configured() as yfinance:
         try:
-            sector = str(yfinance.Ticker(symbol).info.get("sector") or "")
+            ticker = yfinance.Ticker(symbol)
+            with suppress(IndexError):  # Older versions trip on an empty last reply, but keep the earlier ones.
+                ticker.get_info()
+            sector = str(ticker.get_info().get("sector") or "")
         except Exception:  # A sector is never worth failing for.
             return None
     return _GICS_NAMES.get(sector, sector)
