@@ -38,7 +38,8 @@ def spacing_warnings(table: Table) -> list[str]:
         days = index.tz_localize(None).to_numpy().astype("datetime64[D]")
         weekdays = np.bincount(index.day_of_week, minlength=7)
         if not (working := weekdays > weekdays.max() / 10).all():
-            steps, allowed = np.busday_count(days[:-1], days[1:], weekmask=working).astype(float), _HOLIDAY_SHARE
+            steps = np.busday_count(days[:-1], days[1:], weekmask=working.tolist()).astype(float)
+            allowed = _HOLIDAY_SHARE
     ratios = np.where(within, steps / max(np.median(steps[within]), 1e-12), 1)
     uneven = np.abs(ratios - 1) > _SLACK
     if uneven.mean() <= allowed and ratios.max() <= _LONG_GAP:

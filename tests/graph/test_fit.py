@@ -48,7 +48,7 @@ def test_tables_agree_with_the_precision():
 
 def test_iid_coherence_is_the_partial_correlation():
     others = np.column_stack([np.ones(400), FRAME[list("CDEF")]])
-    left = FRAME[["A", "B"]].to_numpy() - others @ np.linalg.lstsq(others, FRAME[["A", "B"]])[0]
+    left = FRAME[["A", "B"]].to_numpy() - others @ np.linalg.lstsq(others, FRAME[["A", "B"]], rcond=None)[0]
     edges = sg.fit(FRAME, "iid", lam=0).edges.set_index(["source", "target"])
     assert edges.loc[("A", "B"), "coherence"] == pytest.approx(abs(np.corrcoef(left.T)[0, 1]))
 
