@@ -70,7 +70,7 @@ def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
     end = f"{top:.2g}{' or more' if links.strength.max(initial=0) > top else ''}"
     ticks = {-top: "opposite", 0: "0", top: end} if signed else {0: "0", top: end}
     bar = {
-        "title": {"text": links.measure, "side": "right", "font": {"size": theme.LABEL_SIZE}},
+        "title": {"text": links.measure, "side": "top", "font": {"size": theme.LABEL_SIZE}},
         "orientation": "h",
         "thickness": 8,
         "outlinewidth": 0,
