@@ -27,6 +27,11 @@ class Method:
     estimator: str = "penalised"
     """Its name in ``estimators.ESTIMATORS``."""
 
+    @property
+    def fits_by_band(self) -> bool:
+        """Whether M changes the fit, and not only how its edges are described."""
+        return self.has_bands and self.estimator == "penalised"
+
 
 def _log_sum(eps: float, spectrum: Spectrum) -> Penalty:
     return LogSum(eps)

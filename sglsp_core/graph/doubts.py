@@ -102,7 +102,6 @@ def _on_delays(table: Table, delays: list[Delay], prepared: Prepared, settings: 
         )
 
     bands = bands_for(max(delay.rows for delay in delays), prepared.sample)
-    more_bands_help = settings.recipe.has_bands and settings.recipe.estimator == "penalised"
-    remedy = f"Set bands to M = {bands}" if more_bands_help else f"Use SGLSP with M = {bands}"
+    remedy = f"Set bands to M = {bands}" if settings.recipe.fits_by_band else f"Use SGLSP with M = {bands}"
     remedy = f"{remedy} to find it, or shift the series." if bands else "Shift the series, or use more rows."
     return f"A long delay can hide a link or misplace its edge: {listed(map(described, delays))}. {remedy}"

@@ -17,7 +17,6 @@ from .lambdas import automatic_lambda, set_lambda
 
 EPSILONS = [float(f"{lead}e{power}") for power in range(-8, 2) for lead in (1, 3)][:-1]
 _LAMBDAS_A_DECADE = 30
-_FITTED_WITHOUT_BANDS = {"var"}
 _HELP = {
     "lam": "An edge is drawn only if it is worth this price: raise λ for fewer edges. It starts where the data "
     "suggests, and the Choice of λ tab shows why.",
@@ -120,7 +119,7 @@ class Sliders:
         label = f"**M**, bands of K = {each:,} frequencies"
         if not method.has_bands:
             label = f"**M**, not used by {method.label}"
-        elif method.estimator in _FITTED_WITHOUT_BANDS:
+        elif not method.fits_by_band:
             label = f"**M**, only describes {method.label}'s edges"
         highest = max(min(most_bands(rows), MOST_BANDS), bands, 2)
         shown = widgets.bound(self.tuning.bands.name, bands, self.tuning.bands.set)
