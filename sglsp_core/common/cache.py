@@ -53,6 +53,8 @@ def digest(values: NDArray[Any], *labels: object) -> str:
 
 def size_of(value: object) -> int:
     """The bytes that a value holds, counting what it contains."""
+    if isinstance(value, float | int | str | None):
+        return sys.getsizeof(value)
     if isinstance(value, np.ndarray):
         return value.nbytes + 128
     if isinstance(value, pd.DataFrame):

@@ -20,7 +20,8 @@ def magnitude(values: Matrices) -> Reals:
 
 def band_norm(values: Matrices) -> Reals:
     """The Euclidean norm over the bands."""
-    return np.asarray(np.sqrt(_squared(values).sum(axis=0)))
+    parts = (values.real, values.imag) if np.iscomplexobj(values) else (values,)
+    return np.asarray(np.sqrt(sum(np.einsum("k...,k...->...", part, part) for part in parts)))
 
 
 def diagonals(matrices: Matrices) -> Reals:
@@ -31,6 +32,28 @@ def diagonals(matrices: Matrices) -> Reals:
 def hermitian_part(matrices: Matrices) -> Matrices:
     """(A + Aᴴ) / 2, which is Hermitian to the last bit."""
     return np.asarray((matrices + matrices.conj().swapaxes(1, 2)) * 0.5)
+
+
+def median(values: Reals, axis: int = 0) -> Reals:
+    """As ``np.median`` without NaN, and three times as fast: numpy vectorises a partition only at a single place."""
+    count = values.shape[axis]
+    parted = np.moveaxis(values, axis, -1).copy()
+    parted.partition(count // 2)
+    upper = parted[..., count // 2]
+    return upper.copy() if count % 2 else np.asarray((parted[..., : count // 2].max(axis=-1) + upper) / 2)
+
+
+def mean_square(series: Reals) -> Reals:
+    """Of each column, without a squared copy."""
+    return np.asarray(np.einsum("tj,tj->j", series, series) / len(series))
+
+
+def pairs_in(mask: Mask) -> tuple[Indices, Indices]:
+    """The rows and columns of the true entries above the diagonal. ``np.triu`` and ``np.nonzero`` are far slower."""
+    index = np.arange(len(mask), dtype=np.int32)
+    flat = np.flatnonzero(mask & (index[:, None] < index))
+    rows = flat // len(mask)
+    return rows, flat - rows * len(mask)
 
 
 def _squared(values: Matrices) -> Reals:
@@ -50,7 +73,7 @@ class Precision:
 
     @classmethod
     def from_dense(cls, matrices: Matrices) -> "Precision":
-        rows, columns = np.nonzero(np.triu((matrices != 0).any(axis=0), 1))
+        rows, columns = pairs_in((matrices != 0).any(axis=0))
         return cls(diagonals(matrices).copy(), rows, columns, matrices[:, rows, columns])
 
     @property
@@ -112,4 +135,4 @@ def _tidy(diagonal: Reals, rows: Indices, columns: Indices, values: Matrices) ->
     upper, lower = np.minimum(rows, columns), np.maximum(rows, columns)
     order = np.argsort(upper * diagonal.shape[1] + lower)
     values = np.where(rows < columns, values, values.conj())
-    return Precision(diagonal, upper[order], lower[order], values[:, order])
+    return Precision(diagonal, upper[order], lower[order], values.take(order, axis=1))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from .arrays import Mask, Reals
+from .lagged import lagged_products
 from .sample import Sample
 from .spectrum import RELIABLE_ORDINATES, USUAL_BANDS, Spectrum, most_bands
 
@@ -40,28 +41,19 @@ def long_delays(sample: Sample, filters: Reals, spectrum: Spectrum, among: Mask)
     series = _spaced(sample, among, longest)
     threshold = -ndtri(_FALSE_ALARMS / (2 * count**2 * (longest - shortest + 1)))
     scale = 1 / np.sqrt((series != 0).any(axis=1).sum() / sample.worth)
-
-    def size(lag: int) -> Reals:
-        return np.asarray(np.abs(series[: len(series) - lag].T @ series[lag:]))
-
-    peak, best = np.zeros((count, count), series.dtype), np.zeros((count, count), int)
-    for lag in range(shortest, longest + 1):
-        sizes = size(lag)
-        best[sizes > peak] = lag
-        np.maximum(peak, sizes, out=peak)
+    sizes = (np.abs(products) for products in lagged_products(series, longest))
+    near, peak = np.hstack([[some[:shortest].max(axis=0), some[shortest:].max(axis=0)] for some in sizes])
     np.fill_diagonal(peak, 0)
-    if peak.max() * scale < threshold:
-        return []
-    near = np.max([size(lag) for lag in range(shortest)], axis=0)
     peak[(peak < _STANDS_OUT * np.maximum(near, near.T)) | (peak < peak.T) | (peak * scale < threshold)] = 0
     leaders, followers = np.unravel_index(
         np.argsort(-peak, axis=None)[: min(_CANDIDATES, (peak > 0).sum())], peak.shape
     )
     positions, density = np.flatnonzero(among), min(sample.usable_rows / len(sample.series), 1) * sample.worth
     unfiltered = _unfiltered(series, filters[:, among]) if len(leaders) else series
-    found = zip(leaders, followers, best[leaders, followers], strict=True)
+    lags = [_peak_lag(series[:, i], series[:, j], shortest, longest) for i, j in zip(leaders, followers, strict=True)]
+    found = zip(leaders, followers, lags, strict=True)
     return [
-        Delay(int(positions[leader]), int(positions[follower]), int(lag))
+        Delay(int(positions[leader]), int(positions[follower]), lag)
         for leader, follower, lag in found
         if _own_effect(unfiltered, series[:, leader], follower, lag, shortest) * np.sqrt(density) > threshold
     ]
@@ -89,6 +81,10 @@ def _spaced(sample: Sample, among: Mask, gap: int) -> Reals:
     spaced = np.zeros((rows[-1] + 1, values.shape[1]), np.float32)
     spaced[rows] = values / (values.std(axis=0) + 1e-300)
     return spaced
+
+
+def _peak_lag(leader: Reals, follower: Reals, shortest: int, longest: int) -> int:
+    return max(range(shortest, longest + 1), key=lambda lag: abs(leader[:-lag] @ follower[lag:]))
 
 
 def _unfiltered(series: Reals, filters: Reals) -> Reals:

@@ -13,7 +13,8 @@ from ..common.progress import Checkpoint, carry_on
 from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
 from .settings import Settings
-from .solving.problem import Accuracy, Problem, Solution, assess, loss_of
+from .solving.problem import Accuracy, Paused, Problem, Solution, assess, loss_of
+from .solving.screening import emptying_factor
 from .solving.solvers import SOLVERS
 from .spectrum import Spectrum
 
@@ -24,6 +25,7 @@ _REFIT_PATIENCE = 0.15
 _SKETCH_TOL = 0.01
 # With fewer series, setting a fit up costs more than a sketch saves.
 _WORTH_A_SKETCH = 60
+_MOST_PAUSED = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,8 @@ class Estimator:
     key: Hashable = None
     """Names the spectrum in the cache."""
     sketching: bool = False
+    # Pass 1 of the best sketches so far, with their BIC, by setting. A full fit begins with the same sweeps.
+    _paused: dict[tuple[float, float], tuple[float, Paused]] = field(default_factory=dict)
 
     @property
     def penalty(self) -> Penalty | None:
@@ -55,17 +59,29 @@ class Estimator:
         usual = settings.solver == "descent" and settings.prewhiten and settings.standardize
         return usual and settings.tol <= _SKETCH_TOL and self.spectrum.size >= _WORTH_A_SKETCH
 
-    @property
-    def sketcher(self) -> "Estimator":
-        """Its fits stop after a few sweeps of each pass, and have no loss."""
-        return replace(self, settings=replace(self.settings, tol=_SKETCH_TOL), sketching=True)
-
     def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
-        """Enough of a fit to score a λ. The residual is unknown, and given as infinite."""
-        precision = self.sketcher.fit(lam, alpha, checkpoint).precision
+        """Enough of a fit to score a λ: a few sweeps of each pass. The residual is unknown, and given as infinite."""
+        paused: Paused = {}
+        sketcher = replace(self, sketching=True, _paused={(lam, alpha): (math.nan, paused)})
+        precision = sketcher.fit(lam, alpha, checkpoint).precision
         with single_threaded_blas():
             loss = loss_of(self.spectrum.matrices, precision)
-        return Solution(precision, math.inf, loss) if math.isfinite(loss) else self.fit(lam, alpha, checkpoint)
+        if not math.isfinite(loss):
+            return self.fit(lam, alpha, checkpoint)
+        if paused:
+            self._paused[lam, alpha] = self.spectrum.bic(loss, precision), paused
+        for setting, _ in sorted(self._paused.copy().items(), key=lambda item: item[1][0])[_MOST_PAUSED:]:
+            self._paused.pop(setting, None)
+        return Solution(precision, math.inf, loss)
+
+    def probe(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> tuple[bool, float]:
+        """Whether a reweighted fit is empty, and the factor on its last pass's weights that would just empty it."""
+        penalty = self.penalty
+        assert penalty is not None
+        earlier = replace(self, settings=replace(self.settings, passes=self.settings.passes - 1))
+        last = self.reweighted(penalty, earlier.fit(lam, alpha, checkpoint).precision, lam, alpha)
+        factor = emptying_factor(last)
+        return factor <= 1 or self._solve(last, None, checkpoint).precision.edges == 0, factor
 
     def fit(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
         """The final pass. Its residual is the worst of any pass."""
@@ -77,7 +93,8 @@ class Estimator:
 
         def lasso() -> Solution:
             problem = Problem.uniform(self.spectrum.matrices, alpha * lam, (1 - alpha) * lam)
-            return self.cache.get(key, lambda: self._solve(problem, None, checkpoint))
+            paused = self._paused.pop((lam, alpha), (math.nan, None))[1]
+            return self.cache.get(key, lambda: self._solve(problem, None, checkpoint, paused=paused))
 
         def reweight(penalty: Penalty) -> Solution:
             found = lasso()
@@ -115,9 +132,15 @@ class Estimator:
         return self.cache.get((self.key, settings.solver, settings.tol, edges), solve)
 
     def _solve(
-        self, problem: Problem, start: Precision | None, checkpoint: Checkpoint, patience: float = 1
+        self,
+        problem: Problem,
+        start: Precision | None,
+        checkpoint: Checkpoint,
+        patience: float = 1,
+        paused: Paused | None = None,
     ) -> Solution:
-        accuracy = Accuracy(self.settings.tol, problem.scale, patience, self.sketching)
+        tol = _SKETCH_TOL if self.sketching else self.settings.tol
+        accuracy = Accuracy(tol, problem.scale, patience, self.sketching, paused)
         return SOLVERS[self.settings.solver](problem, start, accuracy, checkpoint)
 
     def _unpenalised(self) -> Solution:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..common.cache import Cache
 from ..common.progress import Checkpoint, Progress
-from . import selection
+from . import emptying, selection
 from .arrays import Precision, Reals
 from .estimator import Estimator
 from .fits import Fits
@@ -32,7 +32,7 @@ class PenalisedFits(Estimator):
         return selection.scores(self, rule, settings, checkpoint)
 
     def empty_lambda(self, alpha: float, checkpoint: Checkpoint) -> float:
-        return selection.empty_lambda(self, alpha, checkpoint)
+        return emptying.empty_lambda(self, alpha, checkpoint)
 
     def lambda_scale(self, alpha: float) -> float:
         return no_edge_lambda(self.spectrum.matrices, alpha)

@@ -9,7 +9,7 @@ from ..common.cache import Cache, digest
 from ..common.errors import DataError
 from ..common.parallel import single_threaded_blas
 from ..common.progress import Progress, silent
-from .arrays import Indices, Mask, Reals
+from .arrays import Indices, Mask, Reals, mean_square
 from .factors import Drivers, count_drivers, remove_drivers
 from .memory import fits_at_once
 from .preparing.crowding import discount
@@ -30,6 +30,7 @@ from .spectrum import FEWEST_ORDINATES, Spectrum, default_bands, most_bands, req
 
 # With fewer, nothing can be told from chance, so no robust step is tried.
 _FEWEST_ROBUST_ROWS = 24
+_HIGHEST_POWER_OF_TWO = 1023
 
 
 class NothingLeft(DataError):
@@ -110,7 +111,7 @@ def prepare(
     """
     method, cache = settings.recipe, cache or Cache(0)
     key = (key, settings.standardize, settings.is_robust)
-    # One thread, so that no last digit depends on the number of cores.
+    # One thread, so that no last digit depends on the number of cores, and no idle one spins beside the search.
     with single_threaded_blas():
         cleaned = cache.get((key, "cleaned"), lambda: _cleaned(values, settings, lengths, given))
         ordinary = cleaned.ordinary
@@ -127,9 +128,8 @@ def prepare(
             steps = replace(steps, inflation=inflation)
         if settings.standardize:
             sample = _standardised(sample)
-    return Prepared(
-        sample, filters, sample.spectrum(method.spectrum, bands), fits_at_once(values.shape[1], bands), steps
-    )
+        spectrum = sample.spectrum(method.spectrum, bands)
+    return Prepared(sample, filters, spectrum, fits_at_once(values.shape[1], bands), steps)
 
 
 def preparation_key(settings: Settings) -> tuple[object, ...]:
@@ -145,10 +145,11 @@ def centred(values: Reals, standardize: bool) -> Reals:
     if not standardize:
         return np.asarray(values - values.mean(axis=0))
     # Dividing by a power of two is exact, and keeps the squares of any finite numbers in range.
-    series = np.ldexp(values, -np.frexp(np.abs(values).max(axis=0))[1])
+    series = values * np.ldexp(1.0, np.minimum(-np.frexp(np.abs(values).max(axis=0))[1], _HIGHEST_POWER_OF_TWO))
     series -= series.mean(axis=0)
-    deviation = series.std(axis=0)
-    return np.asarray(series / np.where(deviation > 0, deviation, 1))
+    deviation = np.sqrt(mean_square(series))
+    series /= np.where(deviation > 0, deviation, 1)
+    return np.asarray(series)
 
 
 def _cleaned(values: Reals, settings: Settings, lengths: Sequence[int], given: Reals | None) -> _Cleaned:

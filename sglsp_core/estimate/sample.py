@@ -62,7 +62,7 @@ class Sample:
     @property
     def positions(self) -> Indices:
         """Of each row within its part, from 0."""
-        return np.arange(len(self.series)) - np.repeat(self._starts, self.lengths)
+        return np.arange(len(self.series)) - np.repeat(_starts(self.lengths), self.lengths)
 
     def blocks(self) -> tuple[Indices, ...]:
         """The row numbers of all parts of one length, shape (parts, length), for each length."""
@@ -80,7 +80,7 @@ class Sample:
 
     def with_series(self, series: Reals, spent: float = 0) -> "Sample":
         """Other values, each part centred. ``spent`` counts the numbers that were fitted to each series."""
-        means = np.add.reduceat(series, self._starts) / np.array(self.lengths)[:, None]
+        means = np.add.reduceat(series, _starts(self.lengths)) / np.array(self.lengths)[:, None]
         series = series - np.repeat(means, self.lengths, axis=0)
         return replace(self, series=series, worth=self.worth * (1 - spent / len(series)))
 
@@ -123,10 +123,6 @@ class Sample:
     def unbroken(self) -> bool:
         return self.intact and len(self.lengths) == 1
 
-    @property
-    def _starts(self) -> Indices:
-        return np.asarray(np.cumsum([0, *self.lengths[:-1]]))
-
     def _order(self) -> Indices:
         order = _frequencies(self.lengths)[1]
         return order if self.kept is None else order[self.kept]
@@ -139,9 +135,13 @@ class Sample:
         return np.asarray(np.where(packed > 0.5, 1 - folded, folded))
 
 
+def _starts(lengths: tuple[int, ...]) -> Indices:
+    return np.asarray(np.cumsum([0, *lengths[:-1]]))
+
+
 @lru_cache(maxsize=4)
 def _blocks(lengths: tuple[int, ...]) -> tuple[Indices, ...]:
-    starts = np.cumsum([0, *lengths[:-1]])
+    starts = _starts(lengths)
     return tuple(starts[np.equal(lengths, length), None] + np.arange(length) for length in sorted(set(lengths)))
 
 

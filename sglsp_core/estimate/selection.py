@@ -1,7 +1,7 @@
 """The rules that choose λ and α: the paper's BIC search, the evidence rule, and auto."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,9 +9,9 @@ from itertools import pairwise
 
 from ..common.parallel import in_parallel
 from ..common.progress import Checkpoint, Progress, carry_on
+from .emptying import empty_lambda
 from .estimator import Estimator
 from .evidence import evidence
-from .solving.screening import no_edge_lambda
 from .spectrum import RELIABLE_ORDINATES
 
 ALPHAS = (0.0, 0.1, 0.2, 0.3)
@@ -25,11 +25,6 @@ _WORSE_GRAPHS = 3
 # A minimum of BIC above this share of λ_sm may be noise.
 _NOISY_SHARE = 0.25
 _CLEARLY_DENSER = 1.5
-_BRACKET_STEP = 1.5
-_BISECTIONS = 5
-_NOTCH = _BRACKET_STEP ** (0.5**_BISECTIONS)
-_MOST_NOTCHES = 4
-_MOST_BRACKET_STEPS = 200
 # A sketch's BIC is trusted to within the price of a few edges, and this share of its fall along the path.
 _DOUBTED_FALL = 0.003
 # A sketch with this share of the most edges allowed may lie on either side of that limit.
@@ -81,8 +76,7 @@ def search(estimator: Estimator, rule: str, progress: Progress) -> Search:
         return found
     if not alphas:
         return found
-    others = [(found.chosen.lam, other) for other in alphas]
-    points = scores(estimator, found.rule, others, lambda: progress(0.9, "Trying each α"))
+    points = path.across(found, alphas)
     allowed = [point for point in points if point.edges <= _most_edges(estimator)]
     chosen = min([found.chosen, *allowed], key=lambda point: point.score(found.rule))
     return replace(found, chosen=chosen, over_alpha=points)
@@ -109,31 +103,6 @@ def score(estimator: Estimator, rule: str, lam: float, alpha: float, checkpoint:
     return replace(point, evidence=math.inf if refit is None else evidence(spectrum, refit))
 
 
-def empty_lambda(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> float:
-    """λ_sm: the smallest λ at which the method's final result has no edge, to 2%."""
-    matrices, penalty = estimator.spectrum.matrices, estimator.penalty
-    # The floor is for series that are exactly uncorrelated, where any λ above 0 leaves no edge.
-    guess = max(no_edge_lambda(matrices, alpha), 1e-9 * float(matrices[0, 0, 0].real))
-    if penalty is None or penalty.empty_with_lasso:
-        return guess
-
-    def empty(lam: float, stop: Checkpoint = checkpoint) -> bool:
-        return estimator.fit(lam, alpha, stop).precision.edges == 0
-
-    if not estimator.may_sketch:
-        return _threshold(empty, guess)
-    # Sketches land on the value that full fits would, or a notch or two away. Full fits then settle which.
-    sketcher = estimator.sketcher
-    high = _threshold(lambda lam: sketcher.fit(lam, alpha, checkpoint).precision.edges == 0, guess)
-    low = high / _NOTCH
-    for _ in range(_MOST_NOTCHES):
-        below, at = in_parallel(empty, (low, high), checkpoint)
-        if at and not below:
-            return high
-        low, high = (low / _NOTCH, low) if at else (high, high * _NOTCH)
-    return _threshold(empty, guess)
-
-
 def _may_be_noise(estimator: Estimator, found: Search) -> bool:
     """The paper's search never tries the empty graph, so on noise it returns its least bad guess.
 
@@ -148,24 +117,6 @@ def _may_be_noise(estimator: Estimator, found: Search) -> bool:
 
     few = estimator.spectrum.ordinates < RELIABLE_ORDINATES
     return chosen.lam >= _NOISY_SHARE * top or beaten_by_empty("bic") or (few and beaten_by_empty("evidence"))
-
-
-def _threshold(holds: Callable[[float], bool], guess: float) -> float:
-    """The smallest value from which ``holds`` is true: bracket it from the guess, then bisect."""
-    above = holds(guess)
-    near = guess
-    for _ in range(_MOST_BRACKET_STEPS):
-        far = near / _BRACKET_STEP if above else near * _BRACKET_STEP
-        if holds(far) != above:
-            break
-        near = far
-    else:
-        return guess
-    low, high = sorted((near, far))
-    for _ in range(_BISECTIONS):
-        middle = math.sqrt(low * high)
-        low, high = (low, middle) if holds(middle) else (middle, high)
-    return high
 
 
 def _most_edges(estimator: Estimator) -> float:
@@ -192,9 +143,7 @@ class _Path:
             self.progress(0.1 + 0.8 * share, f"Weighing {name} at λ = {self._lam(reached):.3g}")
 
         def visit(step: int, checkpoint: Checkpoint) -> Point:
-            if rule == "bic" and self.estimator.may_sketch:
-                return self._sketch(self._lam(step), checkpoint)
-            return score(self.estimator, rule, self._lam(step), self.alpha, checkpoint)
+            return self._first_look(rule, self._lam(step), self.alpha, checkpoint)
 
         with closing(in_parallel(visit, steps, report)) as points:
             for point in points:
@@ -203,9 +152,21 @@ class _Path:
                 reached += 1
                 yield point
 
+    def across(self, found: Search, alphas: tuple[float, ...]) -> tuple[Point, ...]:
+        """A point for each α, at the chosen λ."""
+        chosen = found.chosen
+
+        def visit(alpha: float, checkpoint: Checkpoint) -> Point:
+            return chosen if alpha == chosen.alpha else self._first_look(found.rule, chosen.lam, alpha, checkpoint)
+
+        points = in_parallel(visit, alphas, partial(self.progress, 0.9, "Trying each α"))
+        settled = self.settled([found.over_lambda[0], *points], (), 0.9)[1:]
+        return tuple(replace(point) for point in settled)  # Copies, as the chosen point is known by its identity.
+
     def contenders(self, points: list[Point]) -> list[Point]:
         """The sketches that could turn out to have the lowest BIC."""
-        lowest, price = min(point.bic for point in points), self.estimator.spectrum.edge_price
+        most, price = _most_edges(self.estimator), self.estimator.spectrum.edge_price
+        lowest = min((point.bic for point in points if point.edges <= most), default=points[0].bic)
         bar = lowest + _DOUBTED_FALL * (points[0].bic - lowest)
         return [point for point in points if point.sketched and point.bic <= bar + price * (2 + point.edges**0.5 / 5)]
 
@@ -220,23 +181,33 @@ class _Path:
 
     def settled(self, points: list[Point], next_alphas: tuple[float, ...], share: float) -> list[Point]:
         """The same points, with every contender fitted in full. So no sketch is ever chosen."""
+
+        def visit(job: Point | float, checkpoint: Checkpoint) -> Point:
+            if isinstance(job, Point):
+                return score(self.estimator, "bic", job.lam, job.alpha, checkpoint)
+            return self._first_look("bic", contenders[0].lam, job, checkpoint)
+
         while contenders := self.contenders(points):
-            message = f"Fitting at λ = {contenders[0].lam:.3g}"
-            settings = [(point.lam, point.alpha) for point in contenders]
+            jobs: list[Point | float] = [*contenders]
             if len(contenders) == 1 and self.estimator.cache.budget:  # Idle cores can start on what comes next.
-                settings += [(contenders[0].lam, other) for other in next_alphas if other != self.alpha]
-            full = scores(self.estimator, "bic", settings, partial(self.progress, share, message))
-            by_lambda = {point.lam: point for point in full[: len(contenders)]}
-            points = [by_lambda.get(point.lam, point) for point in points]
+                jobs += [other for other in next_alphas if other != self.alpha]
+            done = list(
+                in_parallel(visit, jobs, partial(self.progress, share, f"Fitting at λ = {contenders[0].lam:.3g}"))
+            )
+            full = {(point.lam, point.alpha): point for point in done[: len(contenders)]}
+            points = [full.get((point.lam, point.alpha), point) for point in points]
         return points
 
-    def _sketch(self, lam: float, checkpoint: Checkpoint) -> Point:
+    def _first_look(self, rule: str, lam: float, alpha: float, checkpoint: Checkpoint) -> Point:
+        """A sketch where that will do, or else the full fit."""
         estimator = self.estimator
-        found = estimator.sketch(lam, self.alpha, checkpoint)
+        if rule != "bic" or not estimator.may_sketch:
+            return score(estimator, rule, lam, alpha, checkpoint)
+        found = estimator.sketch(lam, alpha, checkpoint)
         edges = found.precision.edges
         if _NEAR_THE_LIMIT < edges / _most_edges(estimator) < 1 / _NEAR_THE_LIMIT:
-            return score(estimator, "bic", lam, self.alpha, checkpoint)
-        return Point(lam, self.alpha, edges, estimator.spectrum.bic(found.loss, found.precision), False, sketched=True)
+            return score(estimator, "bic", lam, alpha, checkpoint)
+        return Point(lam, alpha, edges, estimator.spectrum.bic(found.loss, found.precision), False, sketched=True)
 
     def _lam(self, step: int) -> float:
         return self.top if step == _EMPTY_STEP else self.top / 2 * 10 ** (-step / _STEPS_A_DECADE)

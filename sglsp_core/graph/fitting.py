@@ -232,9 +232,12 @@ class Fitter:
 
 def _path(search: Search) -> pd.DataFrame:
     points = [*search.over_lambda, *search.over_alpha]
-    path = pd.DataFrame(points)[["lam", "alpha", "bic", "evidence", "edges", "converged"]]
-    path["varied"] = ["lam"] * len(search.over_lambda) + ["alpha"] * len(search.over_alpha)
-    path["chosen"] = [point is search.chosen for point in points]
-    path["sketched"] = [point.sketched for point in points]
-    path["converged"] |= path["sketched"]  # False means that the solver failed, and a sketch asks no more of it.
-    return path
+    columns = {
+        name: [getattr(point, name) for point in points] for name in ("lam", "alpha", "bic", "evidence", "edges")
+    }
+    # False means that the solver failed, and a sketch asks no more of it.
+    columns["converged"] = [point.converged or point.sketched for point in points]
+    columns["varied"] = ["lam"] * len(search.over_lambda) + ["alpha"] * len(search.over_alpha)
+    columns["chosen"] = [point is search.chosen for point in points]
+    columns["sketched"] = [point.sketched for point in points]
+    return pd.DataFrame(columns)

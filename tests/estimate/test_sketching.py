@@ -1,7 +1,6 @@
 """A search that sketches its points must end where one that fits them all in full does."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,10 +9,10 @@ import sglsp_core as sg
 from benchmarks.markets import simulated_market
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.parallel import at_most_threads
-from sglsp_core.common.progress import carry_on
-from sglsp_core.estimate import estimator, selection
+from sglsp_core.estimate import estimator
 from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.settings import Settings
+from sglsp_core.estimate.solving import descent
 from sglsp_core.estimate.spectrum import band_spectrum
 from sglsp_core.graph.fitting import Fitter
 from sglsp_core.graph.table import as_table
@@ -62,10 +61,20 @@ def test_a_sketched_search_depends_on_neither_cache_nor_threads():
     np.testing.assert_array_equal(sg.fit(MARKET, lam=searched.lam, alpha=searched.alpha).precision, searched.precision)
 
 
-@pytest.mark.parametrize("error", [0.7, 0.97, 1.03])
-def test_full_fits_correct_sketches_that_misplace_the_empty_graph(error, monkeypatch):
-    fits = Estimator(band_spectrum(standardised(linked(300, 8)), 4), Settings())
-    expected = selection.empty_lambda(fits, 0.1, carry_on)
-    monkeypatch.setattr(estimator, "_WORTH_A_SKETCH", 0)
-    monkeypatch.setattr(Estimator, "sketcher", SimpleNamespace(fit=lambda lam, alpha, _: fits.fit(lam * error, alpha)))
-    assert selection.empty_lambda(fits, 0.1, carry_on) == pytest.approx(expected)
+def test_a_full_fit_goes_on_from_its_sketch_and_ends_where_a_fresh_one_does(monkeypatch):
+    sweeps, sweep = [], descent._sweep
+    monkeypatch.setattr(descent, "_sweep", lambda *arguments: sweeps.append(1) or sweep(*arguments))
+    spectrum = band_spectrum(standardised(MARKET.frame.to_numpy()), 4)
+    fresh = Estimator(spectrum, Settings(passes=1)).fit(0.1, 0.1)
+    needed, fits = len(sweeps), Estimator(spectrum, Settings(passes=1))
+    fits.sketch(0.1, 0.1)
+    assert needed < len(sweeps) < 2 * needed
+    np.testing.assert_array_equal(fits.fit(0.1, 0.1).precision.dense(), fresh.precision.dense())
+    assert len(sweeps) == 2 * needed
+
+
+def test_only_the_best_sketches_hold_on_to_their_memory():
+    fits = Estimator(band_spectrum(standardised(MARKET.frame.to_numpy()), 4), Settings())
+    found = {(lam, 0.1): fits.sketch(lam, 0.1) for lam in (0.3, 0.2, 0.1, 0.05, 0.02)}
+    ranked = sorted(found, key=lambda setting: fits.spectrum.bic(found[setting].loss, found[setting].precision))
+    assert set(fits._paused) == set(ranked[:2])

@@ -12,7 +12,7 @@ from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.estimate.solving import admm, descent
 from sglsp_core.estimate.solving.problem import Accuracy, Problem, Solution
-from sglsp_core.estimate.solving.screening import _components, independent_blocks, no_edge_lambda
+from sglsp_core.estimate.solving.screening import _components, emptying_factor, independent_blocks, no_edge_lambda
 from sglsp_core.estimate.solving.solvers import SOLVERS
 from sglsp_core.estimate.spectrum import band_spectrum, covariance
 from tests.helpers import linked, noise, residual_by_formula, standardised
@@ -22,6 +22,11 @@ each_solver = pytest.mark.parametrize("solver", SOLVERS)
 
 def lasso(matrices, lam, alpha):
     return Problem.uniform(matrices, alpha * lam, (1 - alpha) * lam)
+
+
+def descend(problem, tol, start=None):
+    """Without screening, and without ADMM to fall back on."""
+    return descent.Descent(problem, start, problem.scale).solve(problem, Accuracy(tol, problem.scale), carry_on)
 
 
 def solve(solver, problem, tol, start=None):
@@ -101,7 +106,7 @@ def test_descent_alone_agrees_with_admm(series, bands, ordinates, alpha, share, 
     problem = lasso(matrices, share * top, alpha)
     start = start_share and solve("descent", lasso(matrices, start_share * top, alpha), 1e-3).precision
 
-    fast = descent.solve(problem, start, Accuracy(1e-6, problem.scale), carry_on)
+    fast = descend(problem, 1e-6, start)
     slow = solve("admm", problem, 1e-6, start)
     assert residual(problem, fast) <= 1.001e-6 and residual(problem, slow) <= 1.001e-6
     # An error of r in the gradient moves Φ by up to ‖Φ‖² r, summed over a row.
@@ -126,8 +131,19 @@ def test_the_screening_value_is_where_the_first_edge_enters(alpha):
     assert edges == [0, 1]
 
 
+@pytest.mark.parametrize("alpha", [0, 0.1, 1])
+def test_the_emptying_factor_is_where_the_last_edge_leaves(alpha):
+    estimator = Estimator(band_spectrum(standardised(linked()), 4), Settings(eps=0.01))
+    first = solve("admm", lasso(estimator.spectrum.matrices, 0.2, alpha), 1e-6).precision
+    factor = emptying_factor(estimator.reweighted(estimator.penalty, first, 0.2, alpha))
+    problems = [estimator.reweighted(estimator.penalty, first, 0.2 * factor * by, alpha) for by in (1.001, 0.99)]
+    assert [solve("admm", problem, 1e-8).precision.edges > 0 for problem in problems] == [False, True]
+
+
 def test_admm_finishes_a_fit_on_which_descent_fails(monkeypatch):
-    monkeypatch.setattr(descent, "solve", lambda problem, *_: Solution(problem.without_edges(), np.inf, np.inf))
+    monkeypatch.setattr(
+        descent.Descent, "solve", lambda _, problem, *rest: Solution(problem.without_edges(), np.inf, np.inf)
+    )
     problem = lasso(band_spectrum(standardised(linked()), 4).matrices, 0.2, 0.1)
     assert residual(problem, solve("descent", problem, 1e-3)) <= 1e-3
 
@@ -146,14 +162,14 @@ def test_descent_alone_converges_where_the_covariance_is_nearly_singular():
     estimator = Estimator(band_spectrum(standardised(values), 7), Settings())
     first = solve("descent", lasso(estimator.spectrum.matrices, 0.005, 0.1), 1e-3)
     problem = estimator.reweighted(estimator.penalty, first.precision, 0.005, 0.1)
-    assert residual(problem, descent.solve(problem, None, Accuracy(1e-3, problem.scale), carry_on)) <= 1.001e-3
+    assert residual(problem, descend(problem, 1e-3)) <= 1.001e-3
 
 
 @pytest.mark.parametrize("series", [7, 8, 9, 131])
 def test_any_number_of_series_fills_the_kernels_chunks(series):
     """131 also takes two calls of the kernel for a sweep."""
     problem = lasso(band_spectrum(standardised(linked(400, series)), 3).matrices, 0.3, 0.1)
-    assert residual(problem, descent.solve(problem, None, Accuracy(1e-4, problem.scale), carry_on)) <= 1.001e-4
+    assert residual(problem, descend(problem, 1e-4)) <= 1.001e-4
 
 
 @pytest.mark.parametrize("density", [0, 0.005, 0.01, 0.02, 0.3])

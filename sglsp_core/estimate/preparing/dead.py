@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Mask, Matrices, Reals
+from ..arrays import Mask, Matrices, Reals, median
 from ..sample import Sample
 from .periodogram import TINY, Periodogram, interpolated, spread_columns, tapered_series, unit_variance
 
@@ -37,7 +37,7 @@ def remove_dead(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
         return sample, ()
     frequencies = sample.frequencies
     centres, levels = _cells(Periodogram.of(some, tapered=True), _ORDINATES_A_CELL)
-    fine, dead = _emptied(frequencies, centres, np.median(levels, axis=1))
+    fine, dead = _emptied(frequencies, centres, median(levels, axis=1))
     if not dead.any() and (typical := _typical_level(some)):
         steady, dead = _emptied(frequencies, *typical)
         fine = np.where(dead.any(), steady, fine)
@@ -68,7 +68,7 @@ def _typical_level(sample: Sample) -> tuple[Reals, Reals] | None:
     stretches = sample.series[starts[:, None] + np.arange(length)]
     stretches = (stretches - stretches.mean(axis=1, keepdims=True)) * np.hanning(length)[:, None]
     logs = np.log(np.abs(np.fft.rfft(stretches, axis=1)[:, 1:]) ** 2 + TINY)
-    return np.asarray(np.fft.rfftfreq(length)[1:], float), np.median(np.median(logs, axis=2), axis=0)
+    return np.asarray(np.fft.rfftfreq(length)[1:], float), median(median(logs, axis=2))
 
 
 def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtri, gammaincinv
 
-from ..arrays import Mask, Reals
+from ..arrays import Mask, Reals, mean_square, median
 from ..sample import Sample
 
 FALSE_ALARMS = 1e-3
@@ -62,7 +62,7 @@ class Periodogram:
         window, count = self.window, len(self.frequencies)
         stride = max(window // 4, 1)
         starts = np.unique(np.append(np.arange(0, count - window + 1, stride), count - window))
-        medians = np.partition(sliding_window_view(self.power, window, axis=0)[starts], window // 2)[..., window // 2]
+        medians = median(sliding_window_view(self.power, window, axis=0)[starts], axis=2)
         level = np.exp(interpolated(np.arange(count), starts + window // 2, np.log(medians)))
         return np.asarray(level * self.repeats / gammaincinv(self.repeats, 0.5))
 
@@ -70,7 +70,7 @@ class Periodogram:
         """Follows a spectrum that climbs towards the lowest frequencies, where the whole window does not fit."""
         level, done = self.background(), 0
         for window in (self.window // 4, self.window // 2):
-            near = np.median(self.power[: window + 1], axis=0) * self.repeats / gammaincinv(self.repeats, 0.5)
+            near = median(self.power[: window + 1]) * self.repeats / gammaincinv(self.repeats, 0.5)
             level[done:window], done = np.maximum(level[done:window], near), window
         return level
 
@@ -99,7 +99,7 @@ def spread_columns(values: Reals, most: int = 48) -> Reals:
 
 
 def unit_variance(series: Reals) -> Reals:
-    return np.asarray(series / np.sqrt((series**2).mean(axis=0) + TINY))
+    return np.asarray(series / np.sqrt(mean_square(series) + TINY))
 
 
 def taper(sample: Sample) -> Reals:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Indices, Mask, Reals
+from ..arrays import Indices, Mask, Reals, median
 from ..sample import Sample
 from .periodogram import TINY, beyond_chance, independent_series
 from .trend import something_left
@@ -28,13 +28,14 @@ def find_shifts(sample: Sample, ordinary: Mask) -> tuple[Reals, Indices]:
     series = sample.series[:, ordinary]
     jumps = _jumps(series, rows, stretch)
     some = slice(None, None, stretch // 4)
-    jumps -= np.median(jumps[some], axis=0)
-    scale = np.median(np.abs(jumps[some]), axis=0) / _MEDIAN_SIZE_OF_A_NORMAL + 1e-6 * series.std(axis=0) + TINY
+    jumps -= median(jumps[some])
+    scale = median(np.abs(jumps[some])) / _MEDIAN_SIZE_OF_A_NORMAL + 1e-6 * series.std(axis=0) + TINY
     scale = scale * _unrest(series, rows, stretch)
     jumps /= scale
     freedom = _FREEDOM_A_STRETCH * len(rows) / stretch
-    together, alone = beyond_chance(jumps**2, 1, freedom, independent_series(series))
-    found = _highest((jumps**2).sum(axis=1) * (together | alone.any(axis=1)), stretch)
+    squares = jumps**2
+    together, alone = beyond_chance(squares, 1, freedom, independent_series(series))
+    found = _highest(squares.sum(axis=1) * (together | alone.any(axis=1)), stretch)
     while len(found):
         moved = alone[found] | (together[found, None] & (np.abs(jumps[found]) > 1))
         steps = _steps(sample, series, rows[found], moved)
@@ -57,7 +58,7 @@ def _unrest(series: Reals, rows: Indices, stretch: int) -> Reals:
     """How many times its usual size a series' moves have around each row, and at least 1. Loud rows jump by chance."""
     sums = (np.diff(series, axis=0, prepend=series[:1]) ** 2).cumsum(axis=0)
     power = sums[rows + stretch] - sums[rows - stretch]
-    return np.asarray(np.sqrt(np.maximum(power / (np.median(power[:: stretch // 2], axis=0) + TINY), 1)))
+    return np.asarray(np.sqrt(np.maximum(power / (median(power[:: stretch // 2]) + TINY), 1)))
 
 
 def _highest(heights: Reals, apart: int) -> Indices:

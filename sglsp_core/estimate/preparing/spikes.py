@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Indices, Mask
+from ..arrays import Indices, Mask, median
 from ..sample import Sample
 from .periodogram import TINY, spread_columns
 
@@ -17,7 +17,7 @@ def mend_spikes(sample: Sample, ordinary: Mask) -> tuple[Sample, Indices]:
     """Put such rows on the curve through their neighbours. Return their rows in the data too."""
     some = spread_columns(sample.series[:, ordinary])
     distance = np.abs(some - (np.roll(some, 1, axis=0) + np.roll(some, -1, axis=0)) / 2)
-    size = np.quantile(distance / (np.quantile(distance, 0.5, axis=0) + 1e-9 * some.std(axis=0) + TINY), 0.5, axis=1)
+    size = median(distance / (median(distance) + 1e-9 * some.std(axis=0) + TINY), axis=1)
     around = np.max([np.roll(size, shift) for shift in (-_REACH, -2, 2, _REACH)], axis=0)
     peak = (size > np.roll(size, 1)) & (size > np.roll(size, -1))
     usual = max(float(np.quantile(size, 0.9)) / 2, 1)

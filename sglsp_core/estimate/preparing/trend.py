@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Mask, Reals
+from ..arrays import Mask, Reals, mean_square
 from ..sample import Sample
-from .periodogram import Periodogram, beyond_chance, independent_series, taper
+from .periodogram import TINY, beyond_chance, independent_series, taper
 
 _SLOW_ORDINATES = 12
 _NOTHING_LEFT = 1e-12
@@ -22,7 +22,7 @@ def remove_trends(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
         lines[block] = time[:, None] * (weighted @ sample.series[block] / (weighted @ time))[:, None]
     rest = replace(sample, series=sample.series - lines)
     slow = max(min(_SLOW_ORDINATES, max(sample.lengths) // 8), 2)
-    level = Periodogram.of(rest).power[:slow].mean(axis=0)
+    level = _slow_power(rest, slow)
     ordinary = ordinary & something_left(rest.series, sample.series)
     if not ordinary.any():
         return sample, ordinary
@@ -37,4 +37,13 @@ def remove_trends(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
 
 def something_left(rest: Reals, series: Reals) -> Mask:
     """A series that is exactly a line or a cycle is left whole, or its rounding errors would be fitted."""
-    return np.asarray((rest**2).sum(axis=0) > _NOTHING_LEFT * (series**2).sum(axis=0))
+    return np.asarray(mean_square(rest) > _NOTHING_LEFT * mean_square(series))
+
+
+def _slow_power(sample: Sample, ordinates: int) -> Reals:
+    """The mean of the periodogram's first few ordinates, which costs far less than a whole transform."""
+    longest = max(sample.lengths)
+    angles = np.outer(np.arange(1, ordinates + 1), np.arange(longest) * (2 * np.pi / longest))
+    waves = np.vstack([np.cos(angles), np.sin(angles)])
+    sums = [((waves[:, : block.shape[1]] @ sample.series[block]) ** 2).sum(axis=(0, 1)) for block in sample.blocks()]
+    return np.asarray(sum(sums) / ordinates / len(sample.series) + TINY)

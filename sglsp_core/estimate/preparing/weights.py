@@ -5,7 +5,7 @@ A row is multiplied by √((2 + p) / (2 + p q)), where q is its squared Mahalano
 
 import numpy as np
 
-from ..arrays import Mask, Reals
+from ..arrays import Mask, Reals, mean_square, median
 from ..sample import Sample
 from .periodogram import FALSE_ALARMS, TINY, spread_columns, taper, unit_variance
 
@@ -25,8 +25,8 @@ def weigh_rows(sample: Sample, ordinary: Mask) -> tuple[Sample, Reals | None]:
     envelope = np.ones(rows) if sample.intact else np.maximum(taper(sample), 0.5)
     plain = envelope > 0.9
     decorrelated = _decorrelated(series / envelope[:, None])
-    independent = plain.mean() * sample.usable_rows
-    if not (_one_stands_out(decorrelated[plain]) or _large_together(decorrelated[plain], independent)):
+    judged = decorrelated[plain]
+    if not (_one_stands_out(judged) or _large_together(judged, plain.mean() * sample.usable_rows)):
         return sample, None
     factors = _factors((decorrelated**2).sum(axis=1), count)
     weighted = sample.series.copy()
@@ -50,15 +50,15 @@ def _factors(lengths: Reals, count: int) -> Reals:
 def _decorrelated(series: Reals) -> Reals:
     """By a shrunk covariance, from rows that are already roughly weighted so that no outlier hides itself in it."""
     rows, count = series.shape
-    scaled = series - np.median(series, axis=0)
+    scaled = series - median(series)
     scaled /= np.abs(scaled).mean(axis=0) + TINY
     tamed = scaled * np.minimum(_factors((scaled**2).sum(axis=1), count), 1)[:, None]
-    spread = np.sqrt((tamed**2).mean(axis=0) + TINY)
+    spread = np.sqrt(mean_square(tamed) + TINY)
     tamed /= spread
     shrinkage = max(count / (rows + count), _LEAST_SHRINKAGE)
     sizes, directions = np.linalg.eigh(tamed.T @ tamed / rows)
     root = (directions / np.sqrt((1 - shrinkage) * sizes + shrinkage)) @ directions.T
-    return np.asarray(scaled / spread @ root)
+    return np.asarray(scaled @ (root / spread[:, None]))
 
 
 def _one_stands_out(decorrelated: Reals) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..arrays import Matrices, Precision, diagonals, hermitian_part
+from ..arrays import Matrices, Precision, diagonals, hermitian_part, pairs_in
 from .lanes import LANES
 from .problem import Problem
 
@@ -114,7 +114,7 @@ def unpack(packed: Packed, scale: float) -> Precision:
     """
     size, (_, bands, parts, width) = len(packed.theta), packed.coef.shape
     used = packed.used[:, :size] > 0
-    rows, columns = np.nonzero(np.triu(used | used.T, 1))
+    rows, columns = pairs_in(used | used.T)
     # Flat positions, shape (M, parts, edges), are gathered several times faster than an index for each axis.
     planes, row = width * np.arange(bands * parts).reshape(bands, parts, 1), bands * parts * width
     upper, lower = planes + (rows * row + columns), planes + (columns * row + rows)

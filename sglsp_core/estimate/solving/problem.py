@@ -5,11 +5,15 @@ minimise  Σₖ [−log det Φₖ + tr(Sₖ Φₖ)]  +  Σₖ Σ_{i≠j} a_kij |
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
-from ..arrays import Indices, Matrices, Precision, Reals, band_norm, diagonals, magnitude
+from ..arrays import Indices, Matrices, Precision, Reals, band_norm, diagonals, magnitude, pairs_in
+
+Paused = dict[bytes, Any]
+"""The descents that a sketch of one problem left unfinished, by the members of their blocks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,8 @@ class Accuracy:
     """The share of its usual number of iterations that ADMM may spend."""
     sketch: bool = False
     """Let descent stop once a sweep changes less than ``tol``, unchecked: that stands as the residual, with no loss."""
+    paused: Paused | None = None
+    """Where a sketch leaves its descents, and where a full fit takes them up."""
 
 
 def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matrices:
@@ -82,15 +88,15 @@ def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matric
 def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
     """Measure max |Φ − prox(Φ − (S − Φ⁻¹))|, with S and the weights divided by ``scale``."""
     gap = precision.dense()
-    log_det = _factorise(gap, invert=True)
+    log_det = _invert(gap)
     if not math.isfinite(log_det):
         return Solution(precision, math.inf, math.inf)
     gap -= problem.spectrum
 
     # The prox leaves a zero group at zero unless its gradient is longer than b, so few need the full map.
-    doubtful = np.triu(band_norm(gap) > problem.group_weights, 1)
+    doubtful = band_norm(gap) > problem.group_weights
     doubtful[precision.rows, precision.columns] = False
-    others = np.nonzero(doubtful)
+    others = pairs_in(doubtful)
     pairs = (..., np.append(precision.rows, others[0]), np.append(precision.columns, others[1]))
     current = np.zeros(gap[pairs].shape, gap.dtype)
     current[:, : precision.edges] = precision.values * scale
@@ -106,7 +112,11 @@ def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
 
 def loss_of(spectrum: Matrices, precision: Precision) -> float:
     """Σₖ (−log det Φₖ + tr SₖΦₖ), or NaN if the estimate is not positive definite."""
-    return _trace(spectrum, precision) - _factorise(precision.dense(), invert=False)
+    try:  # Unlike scipy's, this lets other threads run meanwhile.
+        factors = np.linalg.cholesky(precision.dense())
+    except np.linalg.LinAlgError:
+        return math.nan
+    return _trace(spectrum, precision) - 2 * float(np.log(diagonals(factors)).sum())
 
 
 def _trace(spectrum: Matrices, precision: Precision) -> float:
@@ -120,8 +130,8 @@ def _block(matrices: Matrices, members: Indices) -> Matrices:
     return matrices.take(members, axis=-2).take(members, axis=-1)
 
 
-def _factorise(matrices: Matrices, invert: bool) -> float:
-    """Return Σ log det, or NaN if not positive definite. Each upper triangle becomes the factor or the inverse."""
+def _invert(matrices: Matrices) -> float:
+    """Return Σ log det, or NaN if not positive definite. Each upper triangle becomes that of the inverse."""
     cholesky, inverse = get_lapack_funcs(("potrf", "potri"), (matrices,))
     log_det = 0.0
     for matrix in matrices:
@@ -130,6 +140,5 @@ def _factorise(matrices: Matrices, invert: bool) -> float:
         if failed:
             return math.nan
         log_det += 2 * float(np.log(factor.diagonal().real).sum())
-        if invert:
-            inverse(factor, lower=True, overwrite_c=True)
+        inverse(factor, lower=True, overwrite_c=True)
     return log_det

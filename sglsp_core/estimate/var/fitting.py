@@ -12,8 +12,9 @@ from ...common.parallel import in_parallel, single_threaded_blas
 from ...common.progress import Checkpoint, Progress, carry_on
 from ...common.wording import counted, listed
 from ..arrays import Precision, Reals
+from ..emptying import threshold
 from ..preparation import Prepared
-from ..selection import Point, Search, _threshold
+from ..selection import Point, Search
 from ..settings import Settings
 from ..solving.problem import Solution
 from . import model
@@ -105,7 +106,7 @@ class VarFits:
         return tuple(in_parallel(lambda setting, stop: self._scored(setting[0], stop).point, settings, checkpoint))
 
     def empty_lambda(self, alpha: float, checkpoint: Checkpoint) -> float:
-        return _threshold(lambda lam: not self._scored(lam, checkpoint).point.edges, _USUAL_TOP)
+        return threshold(lambda lam: (not self._scored(lam, checkpoint).point.edges, math.nan), _USUAL_TOP)
 
     def lambda_scale(self, alpha: float) -> float:
         return 1.0
