@@ -88,7 +88,7 @@ def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matric
 def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
     """Measure max |Φ − prox(Φ − (S − Φ⁻¹))|, with S and the weights divided by ``scale``."""
     gap = precision.dense()
-    log_det = _invert(gap)
+    log_det = _factorise(gap, invert=True)
     if not math.isfinite(log_det):
         return Solution(precision, math.inf, math.inf)
     gap -= problem.spectrum
@@ -112,11 +112,7 @@ def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
 
 def loss_of(spectrum: Matrices, precision: Precision) -> float:
     """Σₖ (−log det Φₖ + tr SₖΦₖ), or NaN if the estimate is not positive definite."""
-    try:  # Unlike scipy's, this lets other threads run meanwhile.
-        factors = np.linalg.cholesky(precision.dense())
-    except np.linalg.LinAlgError:
-        return math.nan
-    return _trace(spectrum, precision) - 2 * float(np.log(diagonals(factors)).sum())
+    return _trace(spectrum, precision) - _factorise(precision.dense(), invert=False)
 
 
 def _trace(spectrum: Matrices, precision: Precision) -> float:
@@ -130,8 +126,8 @@ def _block(matrices: Matrices, members: Indices) -> Matrices:
     return matrices.take(members, axis=-2).take(members, axis=-1)
 
 
-def _invert(matrices: Matrices) -> float:
-    """Return Σ log det, or NaN if not positive definite. Each upper triangle becomes that of the inverse."""
+def _factorise(matrices: Matrices, invert: bool) -> float:
+    """Return Σ log det, or NaN if not positive definite. Each upper triangle becomes the factor or the inverse."""
     cholesky, inverse = get_lapack_funcs(("potrf", "potri"), (matrices,))
     log_det = 0.0
     for matrix in matrices:
@@ -140,5 +136,6 @@ def _invert(matrices: Matrices) -> float:
         if failed:
             return math.nan
         log_det += 2 * float(np.log(factor.diagonal().real).sum())
-        inverse(factor, lower=True, overwrite_c=True)
+        if invert:
+            inverse(factor, lower=True, overwrite_c=True)
     return log_det
