@@ -1,6 +1,7 @@
 """The ``sglsp`` command. Heavy libraries load inside each action, so that ``--help`` answers at once."""
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -38,6 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dashboard(options: list[str]) -> int:
+    gc.disable()  # Until the warm-up has ended, which says why.
     from streamlit.web.cli import main as streamlit
 
     from ..dashboard.warming import warm_up

@@ -24,6 +24,9 @@ class Cache:
         self._entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
         self._lock = threading.Lock()
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._entries
+
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """The value kept under ``key``, computed if there is none. Callers must not change it."""
         if not self.budget:

@@ -9,24 +9,37 @@ from importlib import import_module
 from streamlit import delta_generator
 
 _SWITCH_SECONDS = 0.0005
+_PATIENCE_SECONDS = 1.0
+_idle = threading.Event()
+_idle.set()
 
 
 def warm_up() -> None:
+    from . import serving
+
     # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
     sys.setswitchinterval(_SWITCH_SECONDS)
     # To learn that it is not in a REPL, Streamlit would look up the file of every loaded module on the first page.
     vars(delta_generator)["_use_warning_has_been_displayed"] = True
-    threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
+    _idle.clear()
+    # Not before the server listens: from then on the browser can work too, on another core.
+    serving.install(on_start=threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start)
+
+
+def wait() -> None:
+    """A page that came too soon would do the same work again. It waits once, and not for the solver to compile."""
+    _idle.wait(_PATIENCE_SECONDS)
+    _idle.set()
 
 
 def _warm() -> None:
     # Libraries make a million objects that last. Looking for garbage among them stalls the start, and later pages too.
-    gc.disable()
     try:
         _fit_example()
     finally:
         gc.freeze()
         gc.enable()
+        _idle.set()
 
 
 def _fit_example() -> None:
@@ -37,9 +50,10 @@ def _fit_example() -> None:
         from ..estimate.settings import Settings
         from ..graph.fitting import Fitter
         from ..graph.table import as_table
-        from ..series.examples import example
         from .shell.choices.source import FIRST_YEAR, LAST_YEAR
+        from .shell.sources import example_stocks
         from .shell.work import CACHE
 
-        stocks = example(start=str(FIRST_YEAR.default), end=str(LAST_YEAR.default))
-        Fitter(as_table(stocks), Settings(), CACHE).graph()
+        fitter = Fitter(as_table(example_stocks(str(FIRST_YEAR.default), str(LAST_YEAR.default))), Settings(), CACHE)
+        fitter.graph()
+        import_module(".explore.shares", __package__).measure(fitter)

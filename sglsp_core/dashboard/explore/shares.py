@@ -1,17 +1,19 @@
 """Each series' held-out share. It takes a second fit, so it is measured only after the page has been drawn."""
 
 from contextlib import suppress
+from functools import partial
 from typing import cast
 
 import streamlit as st
 
 from ...analysis.predictability import held_out_scores
 from ...common.errors import DataError
+from ...common.progress import Progress, silent
 from ...estimate.arrays import Reals
 from ...graph.fitting import Fitter
 from ..shell.choices.view import SHARES
 from ..shell.sources import Loaded
-from ..shell.work import later
+from ..shell.work import CACHE, later
 
 _MOST_UNASKED = 40
 _LAST = "last shares"
@@ -25,7 +27,12 @@ def on_nodes(loaded: Loaded) -> bool:
 
 def measured(fitter: Fitter) -> Reals | None:
     """None until they are ready. Raises DataError if the data is too short."""
-    return later("shares", (fitter.key, fitter.settings), lambda progress: held_out_scores(fitter, progress).shares)
+    key = _key(fitter)
+    return measure(fitter) if key in CACHE else later("shares", key, partial(measure, fitter))
+
+
+def measure(fitter: Fitter, progress: Progress = silent) -> Reals:
+    return CACHE.get(_key(fitter), lambda: held_out_scores(fitter, progress).shares)
 
 
 def when_ready(fitter: Fitter) -> Reals | None:
@@ -37,3 +44,7 @@ def when_ready(fitter: Fitter) -> Reals | None:
         held_for, last = st.session_state.get(_LAST, (None, None))
         return cast(Reals, last) if held_for == series else None
     return None
+
+
+def _key(fitter: Fitter) -> tuple[object, ...]:
+    return "shares", fitter.key, fitter.settings

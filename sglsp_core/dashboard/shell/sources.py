@@ -185,9 +185,12 @@ def _identity() -> str:
     return " ".join(setting.text for setting in (SOURCE, *telling.get(SOURCE.value, ())))
 
 
+def example_stocks(start: Day, end: Day) -> Dataset:
+    return CACHE.get(("stocks", start, end), lambda: example(start=start, end=end))
+
+
 def _stocks(start: Day, end: Day) -> Loaded:
-    dataset = CACHE.get(("stocks", start, end), lambda: example(start=start, end=end))
-    return _whole(dataset, "US stocks, daily returns", is_prices=True)
+    return _whole(example_stocks(start, end), "US stocks, daily returns", is_prices=True)
 
 
 def _weather() -> Loaded:

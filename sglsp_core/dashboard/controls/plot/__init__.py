@@ -3,6 +3,7 @@
 Streamlit's own chart starts afresh whenever the figure changes, which loses the zoom and takes several drawings.
 """
 
+import inspect
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -53,5 +54,7 @@ def plot(
 
 def _library() -> str:
     """The address, on this server, of the plotly.js that comes with the Python package."""
+    # Or Streamlit would search all loaded modules for the one that is calling.
+    inspect.modulesbyfile[__file__] = __name__
     served = declare_component("plotly", path=Path(plotly.__file__).with_name("package_data"))
     return f"component/{served.name}/plotly.min.js"

@@ -34,6 +34,7 @@ async function draw(frame) {
   const drawing = [wanted.figure, JSON.stringify(wanted.config), width, height, color].join();
   if (drawing !== frame.drawn) {
     const { data, layout } = JSON.parse(wanted.figure);
+    data.forEach(setUp);
     // Plotly keeps some of a figure's geometry, which would not suit other data.
     const isNew = !frame.drawn || layout.uirevision !== plot.layout.uirevision;
     if (isNew) Plotly.purge(plot);
