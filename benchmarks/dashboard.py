@@ -11,7 +11,7 @@ from .browser import PATIENCE_MS, chromium, go_to, server, settle, slider, uploa
 from .markets import stocks
 from .measuring import ROOT, first_release, heading, row
 
-_STARTS = 2
+_STARTS = 5
 # Where each drag ends, in pixels from where the thumb began. Each is a setting that has not been fitted before.
 # Explore opens with λ automatic, so a new M or ε starts a search, until the first drag of λ.
 _DRAGS = {
@@ -96,7 +96,8 @@ def main() -> None:
         data.frame.to_csv(file)
         for tree in trees:
             start_seconds(browser, tree)  # The first start may compile the solver.
-        starts = [min(start_seconds(browser, tree) for _ in range(_STARTS)) for tree in trees]
+        in_turn = [[start_seconds(browser, tree) for tree in trees] for _ in range(_STARTS)]
+        starts = [statistics.median(each) for each in zip(*in_turn, strict=True)]
         old, new = (slider_seconds(browser, tree, file) for tree in trees)
     heading("Until both figures are painted", "1.0.0, s", "Now, s", "Now / 1.0.0", "Now / a drag of λ")
     row("From the command, a later start", *(f"{each:.1f}" for each in starts), f"**{starts[1] / starts[0]:.2f}**", "")

@@ -10,6 +10,7 @@ from ...common.progress import Progress
 from ...graph.fitting import Fitter
 from ...graph.result import Graph
 from ...graph.rough import rough_graph
+from .. import warming
 from ..shell import sources
 from ..shell.work import later, working
 
@@ -29,6 +30,7 @@ def fitted(fitter: Fitter, hurry: bool) -> Fit:
     """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
+    warming.wait()
     if not hurry:
         with working() as progress:
             return Fit(fitter, fitter.graph(progress))

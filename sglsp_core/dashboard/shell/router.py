@@ -6,7 +6,6 @@ from pathlib import Path
 import streamlit as st
 
 from ...common.files import APP_FOLDER
-from .. import warming
 from . import kept, link, messages, sources, work
 
 PAGES = {
@@ -39,7 +38,6 @@ def run() -> None:
     alias = st.Page(lambda: st.switch_page(pages[0]), title="Explore", url_path="explore", visibility="hidden")
     page = st.navigation([*pages, alias], position="top")
     st.html(Path(__file__).with_name("style.css"))
-    warming.wait()
     token = _routed.set(True)
     try:
         with work.progress_slot(), messages.notices(), messages.explained():
