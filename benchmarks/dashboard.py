@@ -3,6 +3,7 @@
 import statistics
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page
@@ -12,6 +13,7 @@ from .markets import stocks
 from .measuring import ROOT, first_release, heading, row
 
 _STARTS = 5
+_ROUNDS = 3
 # Where each drag ends, in pixels from where the thumb began. Each is a setting that has not been fitted before.
 # Explore opens with λ automatic, so a new M or ε starts a search, until the first drag of λ.
 _DRAGS = {
@@ -67,8 +69,8 @@ def drag(page: Page, name: str, to: float) -> float:
     return seconds
 
 
-def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, float]:
-    """The median of each kind of drag."""
+def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, list[float]]:
+    """Every drag of each kind, on a fresh server."""
     seconds = {}
     with server(tree=tree) as address:
         page = visit(browser, f"{address}/data")
@@ -76,11 +78,15 @@ def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, float]
         go_to(page, "Explore")
         for work, (name, offsets) in _DRAGS.items():
             origin = _thumb(page, name)[0]
-            seconds[work] = statistics.median(drag(page, name, origin + offset) for offset in offsets)
+            seconds[work] = [drag(page, name, origin + offset) for offset in offsets]
             if name != "lam":
                 drag(page, name, origin)
         page.close()
     return seconds
+
+
+def _medians(rounds: Sequence[dict[str, list[float]]]) -> dict[str, float]:
+    return {work: statistics.median(seconds for each in rounds for seconds in each[work]) for work in _DRAGS}
 
 
 def _thumb(page: Page, name: str) -> tuple[float, float]:
@@ -98,7 +104,8 @@ def main() -> None:
             start_seconds(browser, tree)  # The first start may compile the solver.
         in_turn = [[start_seconds(browser, tree) for tree in trees] for _ in range(_STARTS)]
         starts = [statistics.median(each) for each in zip(*in_turn, strict=True)]
-        old, new = (slider_seconds(browser, tree, file) for tree in trees)
+        rounds = [[slider_seconds(browser, tree, file) for tree in trees] for _ in range(_ROUNDS)]
+    old, new = map(_medians, zip(*rounds, strict=True))
     heading("Until both figures are painted", "1.0.0, s", "Now, s", "Now / 1.0.0", "Now / a drag of λ")
     row("From the command, a later start", *(f"{each:.1f}" for each in starts), f"**{starts[1] / starts[0]:.2f}**", "")
     for work in sorted(new, key=lambda work: work != "λ"):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..common.parallel import single_threaded_blas
 from ..estimate.arrays import Indices, Matrices, Precision, Reals
 from ..estimate.sample import Sample
 
@@ -40,6 +41,7 @@ class Timing:
         return cls(np.zeros(edges, np.intp), np.full(edges, np.nan))
 
 
+@single_threaded_blas()
 def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
     """From what all other series leave unexplained of each edge's two, by the fitted Φ."""
     if not precision.edges:
