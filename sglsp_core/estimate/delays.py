@@ -1,11 +1,13 @@
 """Links whose delay is too long for the bands: the phase turns within a band, and the average loses them."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
 
+from ..common.cache import Cache
 from .arrays import Mask, Reals
 from .lagged import lagged_products
 from .sample import Sample
@@ -32,8 +34,13 @@ class Delay:
     rows: int
 
 
-def long_delays(sample: Sample, filters: Reals, spectrum: Spectrum, among: Mask) -> list[Delay]:
-    """The clearest pairs whose cross-correlation peaks at such a delay, and not through a chain of short ones."""
+def long_delays(
+    sample: Sample, filters: Reals, spectrum: Spectrum, among: Mask, cache: Cache, key: Hashable
+) -> list[Delay]:
+    """The clearest pairs whose cross-correlation peaks at such a delay, and not through a chain of short ones.
+
+    ``key`` names the series in ``cache``, where another M usually learns at once that there is none.
+    """
     shortest = math.ceil(_TURNS / _band_width(sample, spectrum))
     longest, count = min(_LONGEST, max(sample.lengths) // 3), int(among.sum())
     if shortest > longest or count < 2:
@@ -41,6 +48,11 @@ def long_delays(sample: Sample, filters: Reals, spectrum: Spectrum, among: Mask)
     series = _spaced(sample, among, longest)
     threshold = -ndtri(_FALSE_ALARMS / (2 * count**2 * (longest - shortest + 1)))
     scale = 1 / np.sqrt((series != 0).any(axis=1).sum() / sample.worth)
+    if (
+        cache.get((key, "highest by lag"), lambda: _highest_by_lag(series, longest))[shortest:].max() * scale
+        < threshold
+    ):
+        return []
     sizes = (np.abs(products) for products in lagged_products(series, longest))
     near, peak = np.hstack([[some[:shortest].max(axis=0), some[shortest:].max(axis=0)] for some in sizes])
     np.fill_diagonal(peak, 0)
@@ -81,6 +93,16 @@ def _spaced(sample: Sample, among: Mask, gap: int) -> Reals:
     spaced = np.zeros((rows[-1] + 1, values.shape[1]), np.float32)
     spaced[rows] = values / (values.std(axis=0) + 1e-300)
     return spaced
+
+
+def _highest_by_lag(series: Reals, longest: int) -> Reals:
+    """Of any two different series."""
+    highest, done = np.zeros(longest + 1), 0
+    for products in lagged_products(series, longest):
+        leaders = np.arange(products.shape[1])
+        products[:, leaders, done + leaders] = 0
+        highest, done = np.maximum(highest, np.abs(products).max(axis=(1, 2))), done + len(leaders)
+    return highest
 
 
 def _peak_lag(leader: Reals, follower: Reals, shortest: int, longest: int) -> int:

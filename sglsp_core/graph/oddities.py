@@ -49,7 +49,7 @@ def find_oddities(table: Table, prepared: Prepared, cache: Cache) -> Oddities:
     key = digest(sample.series, table.key, table.given_columns.tolist(), sample.usable_rows)
     found = cache.get((key, "oddities"), lambda: _in_the_series(table, prepared))
     among = ~np.isin(np.arange(len(table.names)), found.rare)
-    return replace(found, delays=long_delays(sample, prepared.filters, prepared.spectrum, among))
+    return replace(found, delays=long_delays(sample, prepared.filters, prepared.spectrum, among, cache, key))
 
 
 def _in_the_series(table: Table, prepared: Prepared) -> Oddities:

@@ -23,6 +23,7 @@ CACHE = Cache(512 * 2**20)
 
 # Each update makes the browser lay the whole page out again.
 _SECONDS_BETWEEN_UPDATES = 0.3
+_SECONDS_BEFORE_THE_BAR = 0.6
 _SECONDS_TO_DRAW = 0.35
 _slot: ContextVar[DeltaGenerator] = ContextVar("slot")
 _put_off: ContextVar[dict[str, Job]] = ContextVar("put off")
@@ -51,7 +52,7 @@ def working(message: str = "") -> Iterator[Progress]:
     def show(fraction: float, text: str) -> None:
         nonlocal updated, shown
         _stop_if_superseded()
-        is_due = time.monotonic() - updated > _SECONDS_BETWEEN_UPDATES
+        is_due = time.monotonic() - updated > (_SECONDS_BETWEEN_UPDATES if shown else _SECONDS_BEFORE_THE_BAR)
         if fraction < 1 and (fraction, text) != shown and (is_due or fraction == 0):
             updated, shown = time.monotonic(), (fraction, text)
             slot.progress(float(fraction), literal(text))
