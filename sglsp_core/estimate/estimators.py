@@ -6,12 +6,12 @@ import numpy as np
 
 from ..common.cache import Cache
 from ..common.progress import Checkpoint, Progress
-from . import emptying, selection
+from . import emptying, grid, selection
 from .arrays import Precision, Reals
 from .estimator import Estimator
 from .fits import Fits
+from .grid import Point, Search
 from .preparation import Prepared
-from .selection import Point, Search
 from .settings import Settings
 from .solving.problem import Solution
 from .solving.screening import no_edge_lambda
@@ -29,7 +29,7 @@ class PenalisedFits(Estimator):
         return selection.search(self, rule, progress)
 
     def scores(self, rule: str, settings: list[tuple[float, float]], checkpoint: Checkpoint) -> tuple[Point, ...]:
-        return selection.scores(self, rule, settings, checkpoint)
+        return grid.scores(self, rule, settings, checkpoint)
 
     def empty_lambda(self, alpha: float, checkpoint: Checkpoint) -> float:
         return emptying.empty_lambda(self, alpha, checkpoint)

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from ..common.progress import Checkpoint, Progress, carry_on
 from .arrays import Precision, Reals
-from .selection import Point, Search
+from .grid import Point, Search
 from .settings import Settings
 from .solving.problem import Solution
 from .var.arrows import Arrows

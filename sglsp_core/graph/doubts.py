@@ -2,8 +2,8 @@
 
 from ..common.wording import counted, listed
 from ..estimate.delays import Delay, bands_for
+from ..estimate.grid import Search
 from ..estimate.preparation import Prepared
-from ..estimate.selection import Search
 from ..estimate.settings import Settings
 from ..estimate.solving.problem import Solution
 from ..estimate.spectrum import RELIABLE_ORDINATES, most_bands

@@ -12,8 +12,8 @@ from ..common.parallel import at_most_threads, meanwhile
 from ..common.progress import Progress, silent
 from ..estimate.estimators import estimator_for
 from ..estimate.fits import Fits
+from ..estimate.grid import Point, Search
 from ..estimate.preparation import NothingLeft, Prepared, preparation_key, prepare
-from ..estimate.selection import Point, Search
 from ..estimate.settings import Settings
 from . import doubts, notes, requirements
 from .oddities import Oddities, find_oddities

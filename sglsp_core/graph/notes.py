@@ -5,8 +5,8 @@ import pandas as pd
 
 from ..common.wording import counted, listed
 from ..estimate.arrays import Indices, Reals
+from ..estimate.grid import Search
 from ..estimate.preparation import Prepared
-from ..estimate.selection import Search
 from ..estimate.settings import Settings
 from ..estimate.spectrum import USUAL_BANDS
 from .oddities import Oddities

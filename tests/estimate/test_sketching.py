@@ -9,7 +9,8 @@ import sglsp_core as sg
 from benchmarks.markets import simulated_market
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.parallel import at_most_threads
-from sglsp_core.estimate import estimator
+from sglsp_core.common.progress import silent
+from sglsp_core.estimate import estimator, grid, selection
 from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.estimate.solving import descent
@@ -42,6 +43,21 @@ def test_sketches_change_no_result(data, options, monkeypatch):
     assert quick.bic == quick.path["bic"].min()
     assert (quick.lam, quick.alpha) == pytest.approx((full.lam, full.alpha))
     assert quick.edges[["source", "target"]].equals(full.edges[["source", "target"]])
+
+
+@pytest.mark.parametrize("lowest", range(13))
+def test_auto_finds_the_minimum_at_whichever_step_it_lies(lowest, monkeypatch):
+    def parabola(self, rule, lam, alpha, checkpoint, sketched=True):
+        step = 10 * math.log10(0.5 / lam)
+        return grid.Point(lam, alpha, round(10 * 1.3**step), 1e4 * (step - lowest - 0.3) ** 2, True, sketched=sketched)
+
+    monkeypatch.setattr(grid.Grid, "_first_look", parabola)
+    monkeypatch.setattr(grid, "score", lambda *arguments: parabola(*arguments, sketched=False))
+    fits = Estimator(band_spectrum(standardised(MARKET.frame.to_numpy()), 4), Settings())
+    found = selection._by_bic(grid.Grid(fits, 0.1, 1.0, silent), False, ())
+    assert found.chosen.lam == pytest.approx(0.5 * 10 ** (-lowest / 10)) and not found.chosen.sketched
+    lambdas = [point.lam for point in found.over_lambda]
+    assert lambdas == sorted(set(lambdas), reverse=True)
 
 
 def test_auto_stops_past_the_minimum_but_bic_scans_the_papers_range():

@@ -13,8 +13,8 @@ from ...common.progress import Checkpoint, Progress, carry_on
 from ...common.wording import counted, listed
 from ..arrays import Precision, Reals
 from ..emptying import threshold
+from ..grid import Point, Search
 from ..preparation import Prepared
-from ..selection import Point, Search
 from ..settings import Settings
 from ..solving.problem import Solution
 from . import model
