@@ -1,4 +1,4 @@
-"""The plotly.js of the Python package, changed so that a browser loads it in a tenth of the time."""
+"""The plotly.js of the Python package, changed so that a browser loads it about a second sooner."""
 
 import re
 

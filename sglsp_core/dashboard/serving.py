@@ -5,6 +5,8 @@ It also tells the browser of those libraries only once a figure is ready. Other 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from starlette.responses import HTMLResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 from streamlit import config
 
+from ..common.files import APP_FOLDER
 from ..common.version import __version__
 from .plotly_script import quickened
 
@@ -26,27 +29,42 @@ _LOADING = Path(__file__).parent / "controls" / "plot" / "loading.js"
 
 
 def install(on_start: Callable[[], None]) -> None:
-    """Streamlit takes middleware only through ``st.App``, which opens no browser and cannot use a Unix socket."""
-    from streamlit.web.server.starlette import starlette_app
+    """Streamlit takes middleware only through ``st.App``, which opens no browser and cannot use a Unix socket.
 
-    usual = starlette_app.create_streamlit_middleware
-    starlette_app.create_streamlit_middleware = lambda: [Middleware(LocalScripts, on_start), *usual()]
+    If a later Streamlit has moved what this needs, it serves everything itself.
+    """
+    with suppress(ImportError, AttributeError, OSError):
+        from streamlit.web.server.starlette import starlette_app
+
+        usual, ours = starlette_app.create_streamlit_middleware, Middleware(LocalScripts, Site.find(), on_start)
+        vars(starlette_app)[usual.__name__] = lambda *given, **named: [ours, *usual(*given, **named)]
 
 
-class LocalScripts:
-    """Answers only for a fixed list of files, so no address can lead anywhere else."""
+@dataclass(frozen=True)
+class Site:
+    page: str
+    scripts: dict[str, Path]
+    """By address."""
 
-    def __init__(self, app: ASGIApp, on_start: Callable[[], None]) -> None:
-        self._app, self._on_start = app, on_start
-        self._root = f"/{config.get_option('server.baseUrlPath').strip('/')}/".replace("//", "/")
+    @classmethod
+    def find(cls) -> "Site":
         site = _folder("streamlit") / "static"
         echarts = {f"{_ECHARTS}/{file.name}": file for file in _folder("streamlit_echarts").glob("frontend/build/*.js")}
-        self._files = {f"static/js/{file.name}": file for file in site.glob("static/js/*.js")}
-        self._files |= {_PLOTLY: _folder("plotly") / "package_data" / "plotly.min.js", **echarts}
+        scripts = {f"static/js/{file.name}": file for file in site.glob("static/js/*.js")}
+        scripts |= {_PLOTLY: _folder("plotly") / "package_data" / "plotly.min.js", **echarts}
         early = f"{_LOADING.read_text(encoding='utf-8')} load('./{_PLOTLY}');"
         early += "".join(f"import('./{address}');" for address in echarts)
         page = (site / "index.html").read_text(encoding="utf-8")
-        self._page = page.replace("</body>", f'<script type="module">{early}</script></body>')
+        return cls(page.replace("</body>", f'<script type="module">{early}</script></body>'), scripts)
+
+
+class LocalScripts:
+    """Answers only for a fixed list of addresses, so none can lead to another file."""
+
+    def __init__(self, app: ASGIApp, site: Site, on_start: Callable[[], None]) -> None:
+        self._app, self._site, self._on_start = app, site, on_start
+        self._root = f"/{config.get_option('server.baseUrlPath').strip('/')}/".replace("//", "/")
+        self._pages = {"", *(file.stem for file in APP_FOLDER.glob("pages/*.py"))}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -57,11 +75,11 @@ class LocalScripts:
         if scope.get("method") != "GET" or (scope.get("client") or [None])[0] not in _THIS_MACHINE:
             return None
         address = scope["path"].removeprefix(self._root)
-        if not address:
-            return HTMLResponse(self._page, headers={"Cache-Control": "no-cache"})
-        if address not in self._files:
+        if address in self._pages:
+            return HTMLResponse(self._site.page, headers={"Cache-Control": "no-cache"})
+        if address not in self._site.scripts:
             return None
-        script = self._files[address].read_bytes()
+        script = self._site.scripts[address].read_bytes()
         return Response(
             quickened(script) if address == _PLOTLY else script, headers=_KEEP, media_type="text/javascript"
         )
@@ -70,5 +88,6 @@ class LocalScripts:
 def _folder(package: str) -> Path:
     """Without importing it."""
     found = find_spec(package)
-    assert found and found.origin
+    if not (found and found.origin):
+        raise ImportError(package)
     return Path(found.origin).parent

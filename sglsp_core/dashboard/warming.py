@@ -9,6 +9,7 @@ from importlib import import_module
 from streamlit import delta_generator
 
 _SWITCH_SECONDS = 0.0005
+_LISTENING_SECONDS = 3.0
 _PATIENCE_SECONDS = 1.0
 _idle = threading.Event()
 _idle.set()
@@ -22,8 +23,9 @@ def warm_up() -> None:
     # To learn that it is not in a REPL, Streamlit would look up the file of every loaded module on the first page.
     vars(delta_generator)["_use_warning_has_been_displayed"] = True
     _idle.clear()
-    # Not before the server listens: from then on the browser can work too, on another core.
-    serving.install(on_start=threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start)
+    listening = threading.Event()
+    serving.install(on_start=listening.set)
+    threading.Thread(target=_warm, args=(listening,), name="sglsp-warm-up", daemon=True).start()
 
 
 def wait() -> None:
@@ -32,7 +34,9 @@ def wait() -> None:
     _idle.set()
 
 
-def _warm() -> None:
+def _warm(listening: threading.Event) -> None:
+    # The server comes first: once it listens, the browser can work too, on another core.
+    listening.wait(_LISTENING_SECONDS)
     # Libraries make a million objects that last. Looking for garbage among them stalls the start, and later pages too.
     try:
         _fit_example()

@@ -80,3 +80,19 @@ def test_a_large_graph_stays_legible_and_counts_what_it_hides(open_page):
     heatmap = chart(page, "heatmap")
     heatmap.evaluate("plot => sglspPlotly.Plotly.relayout(plot, {'xaxis.range': [0, 10], 'yaxis.range': [10, 0]})")
     page.wait_for_function("plot => plot.data[0].marker.size > 20", arg=heatmap.element_handle())
+
+
+def test_play_steps_through_the_windows_until_it_is_paused(open_page):
+    page = open_page("timeline")
+    period = page.locator(".st-key-figures_timeline").get_by_test_id("stSlider").get_by_test_id("stWidgetLabel")
+    seen = [period.inner_text()]
+    page.get_by_role("button", name="Play").click()
+    for _ in range(3):
+        expect(period).not_to_have_text(seen[-1], use_inner_text=True)
+        seen.append(period.inner_text())
+    page.get_by_role("button", name="Pause").click()
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    settle(page)
+    paused = period.inner_text()
+    page.wait_for_timeout(1500)
+    assert period.inner_text() == paused and paused.endswith(f"{len(Network(page, 'window_network').pairs())} edges")

@@ -65,6 +65,23 @@ def test_a_drag_and_the_view_outlast_a_slider_and_zooming_names_every_series(ope
     assert set(heatmap.locator(".ytick text").all_text_contents()) >= {f"x{number}" for number in range(2, 13)}
 
 
+@pytest.mark.parametrize("above", [0, 40], ids=["over a button", "outside the figure"])
+def test_a_node_stays_wherever_it_is_let_go(open_page, above):
+    page = open_page("?shares=0")
+    network = Network(page)
+    start, button = network.pixels()[0], page.get_by_role("button", name="Zoom out", exact=True).bounding_box()
+    network.drag(start, np.array([button["x"] + 10, button["y"] + 10 - above]) - start)
+    dropped = network.frame.evaluate("frame => frame.chart.getOption().series[0].data[0]")
+    assert np.abs(network.pixels()[0] - start).max() > 50
+    network.press("Zoom out", 1)
+    page.reload()
+    expect(network.frame.locator("canvas").first).to_be_visible()
+    settle(page)
+    kept = network.frame.evaluate("frame => frame.chart.getOption().series[0].data[0]")
+    assert (kept["x"], kept["y"]) == (dropped["x"], dropped["y"])
+    assert network.pixels()[:, 1].argmin() == 0
+
+
 def test_names_full_of_markup_stay_text(open_page, tmp_path):
     code = "--x_x--0_0--window.ran=1--x_x--0_0--"
     names = [*HOSTILE_NAMES[:5], "{a|b} {c}", "<img src=b>", code]

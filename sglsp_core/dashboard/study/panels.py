@@ -41,7 +41,7 @@ def chosen_results() -> Results | None:
 def show(results: Results) -> None:
     summary, design = summarise(results), results.design
     st.markdown(f"{_verdict(summary)}{_ABOUT_MODELS[design.model]}")
-    left, right = st.columns(2)
+    left, right = st.container(key="figures_study").columns(2)
     with left:
         st.markdown("**F1**, with its standard error", width="content")
         widgets.chart(study_plot(summary, "f1"), "f1", "Mean F1 of each approach against the number of rows")

@@ -158,6 +158,9 @@
   chart.on("graphroam", () => (keepView(), point()));
   canvas.on("mousedown", event => (pressed = { x: event.offsetX, y: event.offsetY, aim: aimedAt(event) }));
   canvas.on("mousemove", event => point(pressed ? undefined : aimedAt(event), event));
+  // The buttons would swallow the release of a node that is dragged over them.
+  canvas.on("dragstart", () => (bar.inert = true));
+  canvas.on("dragend", () => (bar.inert = false));
   canvas.on("globalout", () => point());
   afterDrawing();
 
