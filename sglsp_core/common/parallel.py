@@ -62,12 +62,13 @@ def single_threaded_blas() -> Iterator[None]:
 
 
 def in_parallel(
-    work: Callable[[Item, Checkpoint], Result], items: Iterable[Item], checkpoint: Checkpoint
+    work: Callable[[Item, Checkpoint], Result], items: Iterable[Item], checkpoint: Checkpoint, queued: bool = True
 ) -> Generator[Result, None, None]:
     """Yield ``work(item, its_checkpoint)`` for each item in order, working a few items ahead.
 
     ``checkpoint`` runs in the caller's thread. When it raises, or the generator is closed, running work
-    stops at its own next checkpoint.
+    stops at its own next checkpoint. Unless ``queued``, a thread takes a new item only when the caller asks for the
+    next result, which leaves a core for whatever the caller does in between.
     """
     threads = threads_at_hand()
     if threads == 1:
@@ -87,12 +88,14 @@ def in_parallel(
     remaining = iter(items)
     with single_threaded_blas(), ThreadPoolExecutor(threads, thread_name_prefix="sglsp") as pool:
         try:
-            ahead: deque[Future[Result]] = deque(pool.submit(run, item) for item in islice(remaining, 2 * threads))
+            ahead: deque[Future[Result]] = deque(
+                pool.submit(run, item) for item in islice(remaining, (1 + queued) * threads)
+            )
             while ahead:
                 checkpoint()
                 if wait([ahead[0]], _POLL_SECONDS).done:
-                    ahead.extend(pool.submit(run, item) for item in islice(remaining, 1))
                     yield ahead.popleft().result()
+                    ahead.extend(pool.submit(run, item) for item in islice(remaining, 1))
         finally:
             stopped.set()
 

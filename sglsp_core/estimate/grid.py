@@ -99,7 +99,9 @@ class Grid:
         def visit(step: int, checkpoint: Checkpoint) -> Point:
             return self._first_look(rule, self.lam(step), self.alpha, checkpoint)
 
-        with closing(in_parallel(visit, steps, report)) as points:
+        # Each sketch takes longer than the last, so they finish in order and need no queue.
+        queued = rule != "bic" or not self.estimator.may_sketch
+        with closing(in_parallel(visit, steps, report, queued)) as points:
             for point in points:
                 if point.edges > most_edges(self.estimator):
                     return

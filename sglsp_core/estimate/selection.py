@@ -75,7 +75,9 @@ def _by_bic(grid: Grid, as_in_paper: bool, alphas: tuple[float, ...]) -> Search:
             points = grid.filled(points, skipped)
         if not as_in_paper and _is_past_the_minimum(grid, points):
             break
-        if point.lam == grid.lam(PAPER_STEPS - 1) and _levels_off(points):  # The last sketch leaves a core idle.
+        # While the last sketch runs, another core can finish the likely winner.
+        has_turned = bool(skipped) and not still_falling() and best().lam < _NOISY_SHARE * grid.top
+        if has_turned or (point.lam == grid.lam(PAPER_STEPS - 1) and _levels_off(points)):
             points = grid.settled(points, next_alphas, 0.8)
     # If the paper's whole range is too dense, take what lies above it.
     points = grid.filled(points, skipped) if points else list(grid.walk("bic", range(EMPTY_STEP, 0)))
