@@ -4,10 +4,14 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from ..common.progress import Progress, carry_on
 from .emptying import empty_lambda
 from .estimator import Estimator
+from .evidence import evidence
 from .grid import EMPTY_STEP, PAPER_STEPS, Grid, Point, Search, most_edges, score
+from .solving.problem import Problem, Solution
 from .spectrum import RELIABLE_ORDINATES
 
 ALPHAS = (0.0, 0.1, 0.2, 0.3)
@@ -47,14 +51,15 @@ def _may_be_noise(estimator: Estimator, found: Search) -> bool:
     Among many series that guess lies at a high λ. Among few it can lie anywhere, but the empty graph beats it:
     by BIC or, where so few ordinates make BIC's price too low, by the evidence.
     """
-    top, chosen = found.empty_lambda, found.chosen
-
-    def beaten_by_empty(rule: str) -> bool:
-        empty, best = (score(estimator, rule, lam, chosen.alpha, carry_on) for lam in (top, chosen.lam))
-        return empty.score(rule) <= best.score(rule)
-
-    few = estimator.spectrum.ordinates < RELIABLE_ORDINATES
-    return chosen.lam >= _NOISY_SHARE * top or beaten_by_empty("bic") or (few and beaten_by_empty("evidence"))
+    top, chosen, spectrum = found.empty_lambda, found.chosen, estimator.spectrum
+    diagonal = Problem.uniform(spectrum.matrices, 0, 0).without_edges()
+    empty = Solution(diagonal, 0.0, float((1 - np.log(diagonal.diagonal)).sum()))
+    if chosen.lam >= _NOISY_SHARE * top or spectrum.bic(empty.loss, diagonal) <= chosen.bic:
+        return True
+    few = spectrum.ordinates < RELIABLE_ORDINATES
+    return (
+        few and evidence(spectrum, empty) <= score(estimator, "evidence", chosen.lam, chosen.alpha, carry_on).evidence
+    )
 
 
 def _by_bic(grid: Grid, as_in_paper: bool, alphas: tuple[float, ...]) -> Search:
@@ -71,7 +76,7 @@ def _by_bic(grid: Grid, as_in_paper: bool, alphas: tuple[float, ...]) -> Search:
     points: list[Point] = []
     for point in grid.walk("bic", [step for step in range(PAPER_STEPS + 1) if step not in skipped]):
         points.append(point)
-        if not still_falling():
+        if not still_falling() or _levels_off(points):
             points = grid.filled(points, skipped)
         if not as_in_paper and _is_past_the_minimum(grid, points):
             break
@@ -103,6 +108,8 @@ def _is_past_the_minimum(grid: Grid, points: list[Point]) -> bool:
 
 def _levels_off(points: list[Point]) -> bool:
     """Whether a parabola through the last three points promises no new minimum at the next."""
+    if len(points) < 3:
+        return False
     first, second, third = (point.bic for point in points[-3:])
     return first - 3 * second + 3 * third > min(point.bic for point in points)
 
