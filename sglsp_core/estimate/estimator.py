@@ -26,6 +26,8 @@ _SKETCH_TOL = 0.01
 # With fewer series, setting a fit up costs more than a sketch saves.
 _WORTH_A_SKETCH = 60
 _MOST_PAUSED = 2
+# A paused descent holds 28 bytes for each entry of the spectrum. Beyond this many, memory counts for more than time.
+_MOST_PAUSED_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,8 @@ class Estimator:
     def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
         """Enough of a fit to score a λ: a few sweeps of each pass. The residual is unknown, and given as infinite."""
         paused: Paused = {}
-        sketcher = replace(self, sketching=True, _paused={(lam, alpha): (math.nan, paused)})
+        held = {(lam, alpha): (math.nan, paused)} if self.spectrum.matrices.size <= _MOST_PAUSED_ENTRIES else {}
+        sketcher = replace(self, sketching=True, _paused=held)
         precision = sketcher.fit(lam, alpha, checkpoint).precision
         with single_threaded_blas():
             loss = loss_of(self.spectrum.matrices, precision)
