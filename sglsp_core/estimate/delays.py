@@ -48,10 +48,8 @@ def long_delays(
     series = _spaced(sample, among, longest)
     threshold = -ndtri(_FALSE_ALARMS / (2 * count**2 * (longest - shortest + 1)))
     scale = 1 / np.sqrt((series != 0).any(axis=1).sum() / sample.worth)
-    if (
-        cache.get((key, "highest by lag"), lambda: _highest_by_lag(series, longest))[shortest:].max() * scale
-        < threshold
-    ):
+    highest = cache.get((key, "highest by lag"), lambda: _highest_by_lag(series, longest))
+    if highest[shortest:].max() * scale < threshold:
         return []
     sizes = (np.abs(products) for products in lagged_products(series, longest))
     near, peak = np.hstack([[some[:shortest].max(axis=0), some[shortest:].max(axis=0)] for some in sizes])

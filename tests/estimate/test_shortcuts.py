@@ -29,5 +29,5 @@ def test_the_median_is_numpys_and_leaves_the_values_alone(shape, axis):
 
 @pytest.mark.parametrize("lengths", [(120,), (50, 20, 50)])
 def test_slow_power_is_the_start_of_the_periodogram(lengths):
-    sample = Sample.of(noise(120, 3), lengths)
+    sample = Sample.of(noise(120, 30), lengths)
     np.testing.assert_allclose(_slow_power(sample, 6), Periodogram.of(sample).power[:6].mean(axis=0))

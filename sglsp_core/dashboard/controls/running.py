@@ -30,6 +30,7 @@ def fitted(fitter: Fitter, hurry: bool) -> Fit:
     """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
+    started = time.monotonic()
     warming.wait()
     if not hurry:
         with working() as progress:
@@ -39,7 +40,7 @@ def fitted(fitter: Fitter, hurry: bool) -> Fit:
         progress(0.02, "Preparing the data")
         fitter.prepare(progress)
 
-    subject, started = _subject(fitter), time.monotonic()
+    subject = _subject(fitter)
     if not fitter.settings.factors:  # The rough graph needs this too, and two threads would each do it.
         later("preparation", subject, prepare, math.inf)
     patience = max(PATIENCE_SECONDS - (time.monotonic() - started), PATIENCE_SECONDS / 4)

@@ -107,6 +107,6 @@ def _levinson(reflection: Callable[[int, Reals, Reals], Reals], error: Reals, ro
 def _flatness(filters: Reals, rows: int, bands: int) -> Reals:
     """The lowest mean(s)² / mean(s²) over the bands, of each series' fitted spectrum s."""
     ordinates = ordinates_per_band(rows, bands)
-    angles = np.outer(np.arange(1, bands * ordinates + 1) * (2 * np.pi / rows), np.arange(len(filters)))
-    power = 1 / ((np.cos(angles) @ filters) ** 2 + (np.sin(angles) @ filters) ** 2).reshape(bands, ordinates, -1)
+    response = np.fft.rfft(filters, rows, axis=0)[1 : bands * ordinates + 1]
+    power = (1 / np.abs(response) ** 2).reshape(bands, ordinates, -1)
     return np.asarray((power.mean(axis=1) ** 2 / (power**2).mean(axis=1)).min(axis=0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..arrays import Mask, Reals, mean_square
 from ..sample import Sample
-from .periodogram import TINY, beyond_chance, independent_series, taper
+from .periodogram import TINY, Periodogram, beyond_chance, independent_series, taper
 
 _SLOW_ORDINATES = 12
 _NOTHING_LEFT = 1e-12
@@ -41,7 +41,9 @@ def something_left(rest: Reals, series: Reals) -> Mask:
 
 
 def _slow_power(sample: Sample, ordinates: int) -> Reals:
-    """The mean of the periodogram's first few ordinates, which costs far less than a whole transform."""
+    """The mean of the periodogram's first few ordinates. Among many series, that costs less than a whole transform."""
+    if sample.series.shape[1] < 2 * ordinates:
+        return np.asarray(Periodogram.of(sample).power[:ordinates].mean(axis=0))
     longest = max(sample.lengths)
     angles = np.outer(np.arange(1, ordinates + 1), np.arange(longest) * (2 * np.pi / longest))
     waves = np.vstack([np.cos(angles), np.sin(angles)])
