@@ -1,6 +1,8 @@
 """Column descent beside plain ADMM, through ``fit``, at the same optimality residual."""
 
+import statistics
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -11,6 +13,8 @@ from .markets import stocks
 from .measuring import ROOT, first_release, heading, in_fresh_process, row, timed
 
 _REPEATS = 7
+# A shared machine's speed drifts within a minute, so the solvers take turns.
+_ROUNDS = 3
 
 Edges = set[tuple[str, str]]
 
@@ -41,6 +45,14 @@ def edges_of(graph: sg.Graph) -> Edges:
     return set(zip(graph.edges["source"], graph.edges["target"], strict=True))
 
 
+def one_round(rows: int | None, settings: dict[str, Any], release: Path) -> tuple[list[float], Edges]:
+    """The seconds of descent and then of ADMM, each now and in 1.0.0, and the edges that ADMM finds now."""
+    old_slow, _ = in_fresh_process(admm_seconds, rows, settings, tree=release)
+    old_fast, fast = (in_fresh_process(descent_seconds, rows, settings, tree=tree) for tree in (release, ROOT))
+    slow, edges = in_fresh_process(admm_seconds, rows, settings)
+    return [fast, old_fast, slow, old_slow], edges
+
+
 def main() -> None:
     name = stocks(97)[0]
     works: dict[str, tuple[int | None, dict[str, Any]]] = {
@@ -61,10 +73,8 @@ def main() -> None:
     )
     with first_release() as release:
         for label, work in works.items():
-            old_fast, fast = (in_fresh_process(descent_seconds, *work, tree=tree) for tree in (release, ROOT))
-            (old_slow, _), (slow, baseline) = (
-                in_fresh_process(admm_seconds, *work, tree=tree) for tree in (release, ROOT)
-            )
+            rounds, found = zip(*(one_round(*work, release) for _ in range(_ROUNDS)), strict=True)
+            fast, old_fast, slow, old_slow = map(statistics.median, zip(*rounds, strict=True))
             edges = edges_of(sg.fit(data_of(work[0]), **work[1]))
             seconds = (f"{each:.3g}" for each in (fast, old_fast, slow, old_slow))
             row(
@@ -72,7 +82,7 @@ def main() -> None:
                 *seconds,
                 f"**{slow / fast:.0f}×**",
                 f"**{old_slow / fast:.0f}×**",
-                f"{len(edges):,} ({len(edges ^ baseline)})",
+                f"{len(edges):,} ({len(edges ^ found[0])})",
             )
 
 
