@@ -139,9 +139,10 @@ class Grid:
         """The same points, with every contender fitted in full. So no sketch is ever chosen."""
 
         def visit(job: Point | float, checkpoint: Checkpoint) -> Point:
-            if isinstance(job, Point):
-                return score(self.estimator, "bic", job.lam, job.alpha, checkpoint)
-            return self._first_look("bic", contenders[0].lam, job, checkpoint)
+            point = job if isinstance(job, Point) else self._first_look("bic", contenders[0].lam, job, checkpoint)
+            if point not in self.contenders([*points, point]):
+                return point
+            return score(self.estimator, "bic", point.lam, point.alpha, checkpoint)
 
         while contenders := self.contenders(points):
             jobs: list[Point | float] = [*contenders]
