@@ -9,16 +9,15 @@ import numpy as np
 import pandas as pd
 
 import sglsp_core as sg
-from sglsp_core.analysis.comparison import accuracy
-from sglsp_core.analysis.matching import lambda_for_edges
-from sglsp_core.analysis.resampling import frequencies, half_the_ordinates
+from sglsp_core.analysis.compare import accuracy, lambda_for_edges
+from sglsp_core.analysis.stability import frequencies, half_the_ordinates
 from sglsp_core.analysis.structure import share_within_groups
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.arrays import Reals
 from sglsp_core.estimate.sample import Sample
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.links import Links
 from sglsp_core.graph.table import as_table
 from sglsp_core.series.simulation import draw_model

@@ -15,15 +15,15 @@ from numpy.random import Generator
 from scipy.signal import lfilter
 
 import sglsp_core as sg
-from sglsp_core.analysis.changes import USUAL_PERMUTATIONS
-from sglsp_core.analysis.shuffling import Pool
-from sglsp_core.analysis.significance import LEVEL, p_values
+from sglsp_core.analysis.change.permutation_test import LEVEL, p_values
+from sglsp_core.analysis.change.pool import Pool
+from sglsp_core.analysis.change.result import USUAL_PERMUTATIONS
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.arrays import Reals
-from sglsp_core.estimate.preparation import Prepared
+from sglsp_core.estimate.preprocess.pipeline import Prepared
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.table import Data, as_table
 
 from .markets import stocks

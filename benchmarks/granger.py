@@ -19,7 +19,7 @@ from tigramite.independence_tests.parcorr import ParCorr
 from tigramite.pcmci import PCMCI
 
 import sglsp_core as sg
-from sglsp_core.analysis.comparison import accuracy
+from sglsp_core.analysis.compare import accuracy
 from sglsp_core.common.parallel import at_most_threads, single_threaded_blas
 from sglsp_core.estimate.arrays import Mask, Reals
 from sglsp_core.series.simulation import VarModel, draw_model

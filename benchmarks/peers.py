@@ -18,8 +18,8 @@ from sklearn.covariance import graphical_lasso
 from sglsp_core.common.parallel import single_threaded_blas
 from sglsp_core.common.progress import carry_on
 from sglsp_core.estimate.arrays import Precision, Reals, hermitian_part
-from sglsp_core.estimate.solving.problem import Accuracy, Problem, assess
-from sglsp_core.estimate.solving.solvers import screened_descent
+from sglsp_core.estimate.solvers.dispatch import screened_descent
+from sglsp_core.estimate.solvers.problem import Accuracy, Problem, assess
 
 from .markets import stocks
 from .measuring import heading, row, timed

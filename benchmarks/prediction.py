@@ -7,13 +7,13 @@ import numpy as np
 from scipy.signal import lfilter
 
 import sglsp_core as sg
-from sglsp_core.analysis.predictability import Scores, held_out_scores
+from sglsp_core.analysis.predictability.score import Scores, held_out_scores
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.arrays import Reals
 from sglsp_core.estimate.methods import METHODS
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.table import Data, as_table
 from sglsp_core.series.simulation import VarModel, draw_model
 

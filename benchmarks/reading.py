@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sglsp_core.series.reading import read
+from sglsp_core.series.reader import read
 
 from .measuring import heading, in_fresh_process, peak_bytes, row
 

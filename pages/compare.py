@@ -5,11 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 from sglsp_core.dashboard.compare import disagreements, panels, shortcuts, sides, verdict
-from sglsp_core.dashboard.compare.pairing import Pairing
+from sglsp_core.dashboard.compare.pair import Pairing
 from sglsp_core.dashboard.controls import inspection, source_controls, widgets
-from sglsp_core.dashboard.controls.following import follow_explore
+from sglsp_core.dashboard.controls.shared_tuning import follow_explore
 from sglsp_core.dashboard.shell import router, work
-from sglsp_core.dashboard.shell.choices.comparing import LEFT, RIGHT, SAME_EDGES, SIDES
+from sglsp_core.dashboard.shell.choices.compare import LEFT, RIGHT, SAME_EDGES, SIDES
 
 router.ensure_routed()
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sglsp_core.dashboard.controls import widgets
-from sglsp_core.dashboard.data import grouping, keeping, picking, source_form, summary
+from sglsp_core.dashboard.data import groups, source_form, storage, subset, summary
 from sglsp_core.dashboard.shell import router, sources
 
 router.ensure_routed()
@@ -11,7 +11,7 @@ router.ensure_routed()
 with st.container():
     source_form.show()
 facts, tabs = st.container(), st.container()
-keeping.show()
+storage.show()
 with facts:
     loaded = sources.current()
     summary.facts(loaded)
@@ -19,8 +19,8 @@ with facts:
 panels = {
     "Plots": summary.plots,
     "Preview": summary.preview,
-    "Pick series and dates": picking.series_and_dates,
-    "Groups": grouping.show,
+    "Pick series and dates": subset.series_and_dates,
+    "Groups": groups.show,
 }
 with tabs:
     widgets.lazy_tabs("data_tab", panels, loaded)

@@ -5,7 +5,7 @@ import streamlit as st
 from sglsp_core.dashboard.controls import inspection, plot, source_controls, tuning, widgets
 from sglsp_core.dashboard.explore import curves, downloads, heading, overview, preparation, tables, view
 from sglsp_core.dashboard.shell import router, work
-from sglsp_core.dashboard.shell.choices.fitting import TUNING
+from sglsp_core.dashboard.shell.choices.fit import TUNING
 
 router.ensure_routed()
 plot.preload()

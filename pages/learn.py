@@ -6,7 +6,7 @@ from sglsp_core.dashboard.controls import widgets
 from sglsp_core.dashboard.learn.lessons import LESSONS
 from sglsp_core.dashboard.learn.stage import STYLE
 from sglsp_core.dashboard.shell import router
-from sglsp_core.dashboard.shell.choices.learning import LESSON
+from sglsp_core.dashboard.shell.choices.learn import LESSON
 
 router.ensure_routed()
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from sglsp_core.dashboard.controls import widgets
 from sglsp_core.dashboard.shell import router
-from sglsp_core.dashboard.shell.choices.studying import STUDIES, STUDY
+from sglsp_core.dashboard.shell.choices.study import STUDIES, STUDY
 from sglsp_core.dashboard.study import panels
 
 router.ensure_routed()

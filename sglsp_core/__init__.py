@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING
 from .common.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from .analysis.changes import Change, change
-    from .analysis.comparison import Comparison, compare
-    from .analysis.predictability import predictability
-    from .analysis.resampling import stability
-    from .analysis.rolling import Timeline, rolling
+    from .analysis.change.result import Change, change
+    from .analysis.compare import Comparison, compare
+    from .analysis.predictability.score import predictability
+    from .analysis.rolling.timeline import Timeline, rolling
+    from .analysis.stability import stability
     from .common.errors import DataError
-    from .export.loading import load
-    from .graph.fitting import fit
+    from .export.load import load
+    from .graph.fit import fit
     from .graph.result import Graph
     from .series.dataset import Dataset
     from .series.examples import example
-    from .series.reading import read
+    from .series.reader import read
     from .series.simulation import simulate_two_sided, simulate_var
     from .series.yahoo import download
 
@@ -47,24 +47,24 @@ __all__ = [
 
 # Each name loads on first use, so that `sglsp --help` pays for neither pandas nor numba.
 _MODULES = {
-    "Change": "analysis.changes",
-    "Comparison": "analysis.comparison",
+    "Change": "analysis.change.result",
+    "Comparison": "analysis.compare",
     "DataError": "common.errors",
     "Dataset": "series.dataset",
     "Graph": "graph.result",
-    "Timeline": "analysis.rolling",
-    "change": "analysis.changes",
-    "compare": "analysis.comparison",
+    "Timeline": "analysis.rolling.timeline",
+    "change": "analysis.change.result",
+    "compare": "analysis.compare",
     "download": "series.yahoo",
     "example": "series.examples",
-    "fit": "graph.fitting",
-    "load": "export.loading",
-    "predictability": "analysis.predictability",
-    "read": "series.reading",
-    "rolling": "analysis.rolling",
+    "fit": "graph.fit",
+    "load": "export.load",
+    "predictability": "analysis.predictability.score",
+    "read": "series.reader",
+    "rolling": "analysis.rolling.timeline",
     "simulate_two_sided": "series.simulation",
     "simulate_var": "series.simulation",
-    "stability": "analysis.resampling",
+    "stability": "analysis.stability",
 }
 
 

@@ -14,9 +14,10 @@ FOLDERS = sorted(path.parent for path in PACKAGE.rglob("__init__.py"))
 # A subfolder may import only from those before it. The pages of the dashboard, unnamed here, stand side by side.
 ORDER = {
     "sglsp_core": "common series estimate graph analysis study figures export dashboard cli",
-    "sglsp_core.series": "cleaning reading yahoo",
-    "sglsp_core.series.reading": "values formats layout joining",
-    "sglsp_core.estimate": "preparing solving",
+    "sglsp_core.series": "cleaning reader yahoo",
+    "sglsp_core.series.reader": "values formats layout join",
+    "sglsp_core.estimate": "solvers selection preprocess var inference",
+    "sglsp_core.analysis": "predictability change rolling",
     "sglsp_core.dashboard": "shell controls",
 }
 BARRED = {

@@ -42,7 +42,7 @@ def _dashboard(options: list[str]) -> int:
     gc.disable()  # Until the warm-up has ended, which says why.
     from streamlit.web.cli import main as streamlit
 
-    from ..dashboard.warming import warm_up
+    from ..dashboard.warm_up import warm_up
 
     warm_up()
     return int(streamlit(["run", str(APP_FOLDER / "app.py"), *options], prog_name="sglsp") or 0)

@@ -16,7 +16,7 @@ SUMMARY = "estimate the graph, and print its edges as CSV"
 def run(options: dict[str, Any]) -> None:
     from ..export.files import edges_csv
     from ..export.formats import writer_for
-    from ..graph.fitting import fit
+    from ..graph.fit import fit
 
     out, figure = options.pop("out", None), options.pop("figure", "heatmap")
     details = options.pop("details", False)

@@ -28,7 +28,7 @@ def dataset(options: dict[str, Any]) -> "Dataset":
     """Read the files, taking the reader's options out of ``options``."""
     from inspect import signature
 
-    from ..series.reading import read
+    from ..series.reader import read
 
     files = options.pop("files")
     data = read(*files, **{name: options.pop(name) for name in signature(read).parameters if name in options})

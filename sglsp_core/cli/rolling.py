@@ -15,7 +15,7 @@ SUMMARY = "fit a graph to each window of the data, and print the windows as CSV"
 
 
 def run(options: dict[str, Any]) -> None:
-    from ..analysis.rolling import rolling
+    from ..analysis.rolling.timeline import rolling
     from ..export.dynamic import dynamic_gexf
     from ..export.files import table_csv
     from ..figures.layout import force_directed
@@ -31,7 +31,7 @@ def run(options: dict[str, Any]) -> None:
     counts = timeline.windows["edges"]
     say(f"{len(counts):,} windows with {counts.min():,} to {counts.max():,} edges, at λ = {timeline.lam:.4g}.")
     if out is not None and out.suffix.lower() == ".gexf":
-        content = dynamic_gexf(timeline.internals, force_directed(timeline.internals.overall()))
+        content = dynamic_gexf(timeline.history, force_directed(timeline.history.overall()))
     else:
         say_if_defused([*timeline.names] if edges else [])
         content = table_csv(timeline.edges if edges else timeline.windows)

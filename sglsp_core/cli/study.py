@@ -13,7 +13,7 @@ SUMMARY = "compare the methods on simulated series with a known graph"
 
 def run(options: dict[str, Any]) -> None:
     from ..study.design import Design
-    from ..study.running import Study, run_to_file
+    from ..study.runner import Study, run_to_file
     from ..study.summary import summarise
 
     out = options.pop("out", Path("sglsp-study.jsonl"))

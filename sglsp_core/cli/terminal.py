@@ -39,7 +39,7 @@ def say(text: str) -> None:
 
 
 def say_if_defused(names: list[object]) -> None:
-    from ..common.wording import listed
+    from ..common.text import listed
     from ..export.files import defused
 
     if changed := [name for name in names if defused(name) != str(name)]:

@@ -16,3 +16,8 @@ Checkpoint = Callable[[], object]
 
 def carry_on() -> None:
     """A checkpoint that never stops anything."""
+
+
+def stage(progress: Progress, start: float, end: float, message: str) -> Progress:
+    """The callback for a stage that takes the whole from ``start`` to ``end``."""
+    return lambda fraction, _: progress(start + (end - start) * fraction, message)

@@ -13,9 +13,9 @@ from ..common.progress import Checkpoint, carry_on
 from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
 from .settings import Settings
-from .solving.problem import Accuracy, Paused, Problem, Solution, assess, loss_of
-from .solving.screening import emptying_factor
-from .solving.solvers import SOLVERS
+from .solvers.dispatch import SOLVERS
+from .solvers.problem import Accuracy, Paused, Problem, Solution, assess, loss_of
+from .solvers.screening import lambda_max_factor
 from .spectrum import Spectrum
 
 _SINGULAR = 1e-10
@@ -83,7 +83,7 @@ class Estimator:
         assert penalty is not None
         earlier = replace(self, settings=replace(self.settings, passes=self.settings.passes - 1))
         last = self.reweighted(penalty, earlier.fit(lam, alpha, checkpoint).precision, lam, alpha)
-        factor = emptying_factor(last)
+        factor = lambda_max_factor(last)
         return factor <= 1 or self._solve(last, None, checkpoint).precision.edges == 0, factor
 
     def fit(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:

@@ -21,7 +21,7 @@ class Sample:
     """The row of the data that each row stands for."""
     kept: Mask | None = None
     """Which of the ordinates count, by rising frequency. None is all of them."""
-    worth: float = 1.0
+    effective_share: float = 1.0
     """The share of the ordinates that count as independent evidence."""
     lead_in: Reals | float = 0.0
     """The rows that prewhitening dropped from each part, shape (parts, order, p). With them it can be undone."""
@@ -82,7 +82,7 @@ class Sample:
         """Other values, each part centred. ``spent`` counts the numbers that were fitted to each series."""
         means = np.add.reduceat(series, _starts(self.lengths)) / np.array(self.lengths)[:, None]
         series = series - np.repeat(means, self.lengths, axis=0)
-        return replace(self, series=series, worth=self.worth * (1 - spent / len(series)))
+        return replace(self, series=series, effective_share=self.effective_share * (1 - spent / len(series)))
 
     def with_ordinates(self, ordinates: Matrices) -> "Sample":
         """Other values for the ordinates that count. The rows then hold nothing else."""
@@ -117,7 +117,7 @@ class Sample:
             rows = self.usable_rows
             found = estimate(np.fft.irfft(np.pad(self.ordinates, ((1, 0), (0, 0))), rows, axis=0, norm="ortho"), bands)
             found = replace(found, limits=self._true_frequencies(found.limits, rows))
-        return replace(found, ordinates=max(round(found.ordinates * self.worth), 1))
+        return replace(found, ordinates=max(round(found.ordinates * self.effective_share), 1))
 
     @property
     def unbroken(self) -> bool:

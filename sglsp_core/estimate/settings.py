@@ -1,13 +1,15 @@
 """Everything that a user can set about a fit, checked once."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from ..common.errors import DataError, require_choice, require_number, require_whole
+from ..common.text import listed
 from .methods import METHODS, Method
-from .solving.solvers import SOLVERS
+from .solvers.dispatch import SOLVERS
 
 RULES = ("auto", "bic", "evidence")
 USUAL_ALPHA = 0.1
@@ -117,3 +119,10 @@ def _require_range(value: object, rate: float) -> tuple[float, float] | None:
             "Lower the range, or set rate to the rows in one unit of time, such as 256 for 256 Hz."
         )
     return low, high
+
+
+def as_settings(options: Mapping[str, Any]) -> Settings:
+    known = [field.name for field in fields(Settings)]
+    if unknown := [name for name in options if name not in known]:
+        raise DataError(f"There is no option {listed(unknown)}. The options of a fit are {', '.join(known)}.")
+    return Settings(**options)

@@ -47,7 +47,7 @@ def bundle(exhibit: Exhibit) -> bytes:
     settings = {
         "format": FORMAT,
         "version": VERSION,
-        "fit": asdict(graph.internals.settings),
+        "fit": asdict(graph.estimate.settings),
         "chosen": {"lam": graph.lam, "alpha": graph.alpha, "bands": graph.bands, "rule": graph.rule},
         **about_data,
         "sha256": hashlib.sha256(table).hexdigest(),

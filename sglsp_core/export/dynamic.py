@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 import pandas as pd
 
-from ..analysis.history import History
+from ..analysis.rolling.history import History
 from ..estimate.arrays import Reals
 from .files import DRAWING_RADIUS, xml_text
 

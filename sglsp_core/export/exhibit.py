@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..common.wording import counted, listed
+from ..common.text import counted, listed
 from ..estimate.arrays import Reals
 from ..estimate.methods import METHODS
 from ..figures.heatmap import heatmap
@@ -55,7 +55,7 @@ class Exhibit:
     def figure(self, kind: str) -> go.Figure:
         if kind == "heatmap":
             return heatmap(self.links, stability=self.stability, height=HEIGHT, pixels=_PIXELS)
-        arrows, heads = self.graph.internals.arrows, np.zeros((len(self.links.names),) * 2, bool)
+        arrows, heads = self.graph.estimate.arrows, np.zeros((len(self.links.names),) * 2, bool)
         heads[arrows.sources, arrows.targets] = True
         return network(
             self.links, self.positions, stability=self.stability, arrows=heads, height=HEIGHT, pixels=_PIXELS

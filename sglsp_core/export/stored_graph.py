@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 
 from ..common.errors import require_choice, require_number, require_whole
 from ..estimate.arrays import Precision
-from ..estimate.factors import Drivers
+from ..estimate.inference.lead_lag import Timing
+from ..estimate.preprocess.factors import Drivers
 from ..estimate.settings import RULES, Settings
 from ..estimate.var.arrows import Arrows
-from ..graph.result import Graph, Internals
+from ..graph.result import Estimate, Graph
 from ..graph.table import Table
 from ..graph.timescale import Timescale
-from ..graph.timing import Timing
 from .archive import Archive, texts
 
 
 def describe(graph: Graph) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
     """Entries for settings.json, and arrays."""
-    inner, path = graph.internals, graph.path
+    inner, path = graph.estimate, graph.path
     entries = {
         "notes": graph.notes,
         "warnings": graph.warnings,
@@ -65,7 +65,7 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
         path = pd.DataFrame({column: archive.array(f"path_{column}", "fibU", (None,)) for column in about["path"]})
     signs, leads = archive.array("signs", "i", (sparse.edges,)), archive.array("leads", "f", (sparse.edges,))
     timescale = about["timescale"]
-    internals = Internals(
+    estimate = Estimate(
         table.key,
         settings,
         sparse,
@@ -87,7 +87,7 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
         notes=texts(about["notes"]),
         warnings=texts(about["warnings"]),
         path=path,
-        internals=internals,
+        estimate=estimate,
     )
 
 

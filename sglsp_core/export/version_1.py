@@ -16,11 +16,11 @@ from ..common.errors import DataError
 from ..common.progress import silent
 from ..estimate.arrays import Precision, Reals, band_norm
 from ..estimate.estimator import Estimator
+from ..estimate.inference.lead_lag import time_edges
 from ..estimate.settings import Settings
-from ..graph.fitting import Fitter
+from ..graph.fit import Fitter
 from ..graph.result import Graph
 from ..graph.table import Table
-from ..graph.timing import time_edges
 from .archive import Archive, texts
 from .files import DRAWING_RADIUS, defused
 from .stored_data import read_csv
@@ -81,7 +81,7 @@ class ListedGraph(Graph):
         vars(self).update(known, _edges=edges, _fit=fit)
 
     def __getattr__(self, name: str) -> Any:
-        if name in ("internals", "bic"):
+        if name in ("estimate", "bic"):
             return getattr(self.fitted, name)
         raise AttributeError(f"'Graph' object has no attribute {name!r}")
 
@@ -112,12 +112,12 @@ class ListedGraph(Graph):
 def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.DataFrame) -> Graph:
     fitter = Fitter(table, settings, Cache(0)).with_settings(lam=known["lam"], alpha=known["alpha"])
     graph = fitter.graph()
-    sparse = _with_weights(graph.internals.sparse, Precision.from_dense(_weights(table.names, edges)[None]), fitter)
+    sparse = _with_weights(graph.estimate.sparse, Precision.from_dense(_weights(table.names, edges)[None]), fitter)
     timing = partial(time_edges, fitter.prepared.sample, fitter.prepared.filters, sparse)
-    inner = replace(graph.internals, settings=settings, sparse=sparse, timing=timing)
+    inner = replace(graph.estimate, settings=settings, sparse=sparse, timing=timing)
     # Today's warnings know of more that can go wrong.
     notes = [note for note in known["notes"] if note not in known["warnings"]]
-    return replace(graph, rule=known["rule"], notes=(*notes, *graph.warnings), internals=inner)
+    return replace(graph, rule=known["rule"], notes=(*notes, *graph.warnings), estimate=inner)
 
 
 def _with_weights(near: Precision, stored: Precision, fitter: Fitter) -> Precision:

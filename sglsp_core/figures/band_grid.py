@@ -10,7 +10,7 @@ from . import theme
 
 def band_grid(graph: Graph, timescale: Timescale, height: int = 380) -> go.Figure:
     """A blank cell is a band in which the penalty set that edge to zero."""
-    sparse, names = graph.internals.sparse, graph.names
+    sparse, names = graph.estimate.sparse, graph.names
     coherence = np.abs(sparse.partial_coherency()).T
     pairs = [
         theme.plain(f"{names[row]} – {names[column]}") for row, column in zip(sparse.rows, sparse.columns, strict=True)
@@ -28,7 +28,7 @@ def band_grid(graph: Graph, timescale: Timescale, height: int = 380) -> go.Figur
         hoverinfo="skip",
         showscale=False,
     )
-    labels = timescale.band_labels(graph.internals.limits, short=True)
+    labels = timescale.band_labels(graph.estimate.limits, short=True)
     xaxis = {
         "tickvals": np.arange(len(labels)),
         "ticktext": labels,

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ..estimate.arrays import Reals
-from ..graph.pairs import Pair
+from ..estimate.inference.coherence import Pair
 from ..graph.timescale import Timescale
 from . import theme
 

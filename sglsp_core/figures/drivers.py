@@ -15,7 +15,7 @@ _SCALE = [(0, "#eaf4fb"), (0.5, "#7fbaf2"), (1, "#8a7cf0")]
 
 def driver_shares(graph: Graph, links: Links) -> go.Figure:
     """``links`` says how the series are grouped. The largest groups get a row each, below one for all series."""
-    drivers, timescale = graph.internals.drivers, graph.internals.timescale
+    drivers, timescale = graph.estimate.drivers, graph.estimate.timescale
     assert drivers is not None
     codes, groups = links.group_codes()
     shown = np.sort(np.argsort(-np.bincount(codes), kind="stable")[: _MOST_ROWS if len(groups) > 1 else 0])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ..common.wording import counted
+from ..common.text import counted
 from ..estimate.arrays import Reals
 from ..graph.links import Links
 from .theme import plain

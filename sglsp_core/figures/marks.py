@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.wording import counted
+from ..common.text import counted
 from ..estimate.arrays import Indices, Mask, Reals
 from ..graph.links import Links
 from . import theme

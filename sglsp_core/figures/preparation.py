@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..estimate.arrays import Reals
-from ..estimate.preparation import Prepared, centred
+from ..estimate.preprocess.pipeline import Prepared, centred
 from ..estimate.sample import Sample
 from ..graph.table import Table
 from ..graph.timescale import Timescale
@@ -42,7 +42,7 @@ def spectrum_left_out(
     frequencies, before = _power(raw.with_series(raw.series))
     fitted, after = _power(prepared.sample)
     outside = [] if span is None else [ends for ends in ((0, span[0]), (span[1], 0.5)) if ends[0] < ends[1]]
-    gaps = [(low + high) / 2 for low, high in steps.dead]
+    gaps = [(low + high) / 2 for low, high in steps.stop_bands]
     traces = [
         _line(frequencies, before, [], "As given", theme.MUTED, timescale),
         _line(fitted, after, gaps, "As fitted", theme.ACCENT, timescale),
@@ -54,7 +54,10 @@ def spectrum_left_out(
             hovers = {"hovertext": [timescale.cycle(at) for at in where], "hoverinfo": "text"}
             traces.append(go.Scatter(x=list(where), y=heights, name=name, mode="markers", marker=marker, **hovers))
     shapes = []
-    for name, ranges, colour in (("Empty", steps.dead, theme.CONTRAST), ("Outside the range", outside, theme.MUTED)):
+    for name, ranges, colour in (
+        ("Empty", steps.stop_bands, theme.CONTRAST),
+        ("Outside the range", outside, theme.MUTED),
+    ):
         shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
         shade |= {"fillcolor": theme.translucent(colour, 0.2), "name": name}
         shapes += [{"x0": low, "x1": high, "showlegend": not at, **shade} for at, (low, high) in enumerate(ranges)]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..common.wording import listed
+from ..common.text import listed
 from ..estimate.arrays import Mask
 from ..graph.result import Graph
 from ..graph.timescale import Timescale
@@ -23,7 +23,7 @@ def details_by_pair(graph: Graph) -> pd.DataFrame:
 
 def arrow_matrix(graph: Graph) -> Mask | None:
     """True at [i, j] where the past of i predicts j. None for a graph with no arrows."""
-    arrows = graph.internals.arrows
+    arrows = graph.estimate.arrows
     if not len(arrows):
         return None
     matrix = np.zeros((len(graph.names),) * 2, bool)
@@ -41,11 +41,11 @@ def time_scale_phrase(graph: Graph, band: str) -> str:
     """``band`` is an edge's time scale in ``graph.details``."""
     if band != "all":
         return f"strongest at {band}"
-    return "alike throughout the chosen range" if graph.internals.settings.span else "alike at all time scales"
+    return "alike throughout the chosen range" if graph.estimate.settings.span else "alike at all time scales"
 
 
 def arrow_phrases(graph: Graph) -> dict[tuple[int, int], list[str]]:
-    arrows, names, timescale = graph.internals.arrows, graph.names, graph.internals.timescale
+    arrows, names, timescale = graph.estimate.arrows, graph.names, graph.estimate.timescale
     lags: dict[tuple[int, int], list[int]] = {}
     for source, target, lag in zip(arrows.sources.tolist(), arrows.targets.tolist(), arrows.lags.tolist(), strict=True):
         lags.setdefault((source, target), []).append(lag)
@@ -61,7 +61,7 @@ def edge_remarks(graph: Graph) -> Remarks:
     """The lines that a hover has below an edge's strength."""
     details, timescale, arrows = (
         details_by_pair(graph).head(MOST_EDGES),
-        graph.internals.timescale,
+        graph.estimate.timescale,
         arrow_phrases(graph),
     )
     columns = (details[name].tolist() for name in ("source", "target", "sign", "lead", "timescale"))

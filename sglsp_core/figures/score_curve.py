@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from ..estimate.grid import Point
+from ..estimate.selection.grid import Point
 from . import theme
 
 SCORE_NAMES = {"bic": "BIC", "evidence": "Evidence score"}

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ..estimate.arrays import Indices, Reals
-from ..estimate.preparation import centred
+from ..estimate.preprocess.pipeline import centred
 from . import theme
 
 _MOST_POINTS = 2000

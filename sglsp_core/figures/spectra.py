@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..estimate.preparation import centred
+from ..estimate.preprocess.pipeline import centred
 from ..estimate.spectrum import band_limits
 from ..graph.timescale import Timescale
 from . import theme

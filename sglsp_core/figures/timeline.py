@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..analysis.history import History
+from ..analysis.rolling.history import History
 from ..estimate.arrays import Reals
 from ..graph.links import Links
 from . import theme

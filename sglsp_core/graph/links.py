@@ -28,13 +28,13 @@ class Links:
     @classmethod
     def of(cls, graph: Graph, measure: str = "weight", band: int | None = None) -> "Links":
         """The whole graph, or the edges that are not zero in one band."""
-        sparse = graph.internals.sparse
+        sparse = graph.estimate.sparse
         bands = slice(None) if band is None else slice(band, band + 1)
         values = (sparse.values if measure == "weight" else sparse.partial_coherency())[bands]
         strength = band_norm(values) / (1 if measure == "weight" else np.sqrt(len(values)))
         groups = None if graph.groups is None else tuple(graph.groups)
         links = cls(tuple(map(str, graph.names)), groups, sparse.rows, sparse.columns, strength, measure)
-        links = replace(links, sign=graph.internals.timed.sign)
+        links = replace(links, sign=graph.estimate.timed.sign)
         return links.only(strength > 0)
 
     def __len__(self) -> int:

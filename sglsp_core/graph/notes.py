@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..common.wording import counted, listed
+from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Reals
-from ..estimate.grid import Search
-from ..estimate.preparation import Prepared
+from ..estimate.preprocess.pipeline import Prepared
+from ..estimate.selection.grid import Search
 from ..estimate.settings import Settings
 from ..estimate.spectrum import USUAL_BANDS
-from .oddities import Oddities
+from .diagnostics import Diagnostics
 from .table import Table
 from .timescale import Timescale
 
@@ -37,18 +37,20 @@ def search_note(search: Search, settings: Settings) -> str:
     return f"{note}."
 
 
-def driver_notes(prepared: Prepared, oddities: Oddities) -> list[str]:
+def driver_notes(prepared: Prepared, diagnostics: Diagnostics) -> list[str]:
     if drivers := prepared.steps.drivers:
         share = f"{drivers.shares.mean():.0%} of a series' movements on average"
         return [f"Took out {counted(drivers.count, 'hidden driver')}, which explained {share}."]
-    if not oddities.dominant:
+    if not diagnostics.dominant:
         return []
     subject = (
-        "One hidden driver dominates" if oddities.dominant == 1 else f"{oddities.dominant} hidden drivers dominate"
+        "One hidden driver dominates"
+        if diagnostics.dominant == 1
+        else f"{diagnostics.dominant} hidden drivers dominate"
     )
     return [
         f"{subject}: most series move together, so many edges may only reflect that. Set factors to "
-        f"{oddities.dominant} to see the links that remain."
+        f"{diagnostics.dominant} to see the links that remain."
     ]
 
 
@@ -95,8 +97,8 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
     if steps.cycles:
         cycles = listed(dict.fromkeys(map(timescale.cycle, steps.cycles)), 6)
         notes.append(f"Removed {'an exact cycle' if len(steps.cycles) == 1 else 'exact cycles'}: {cycles}.")
-    if steps.dead:
-        empty = listed(timescale.stretch(*ends) for ends in steps.dead)
+    if steps.stop_bands:
+        empty = listed(timescale.stretch(*ends) for ends in steps.stop_bands)
         notes.append(f"Left out the frequencies that a filter or interpolation has emptied: {empty}.")
     if prepared.filtered.any():
         dropped = counted((len(prepared.filters) - 1) * len(table.lengths), "row")

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..estimate.arrays import Matrices, Precision, Reals, band_norm
-from ..estimate.factors import Drivers
+from ..estimate.inference.lead_lag import Timing
+from ..estimate.preprocess.factors import Drivers
 from ..estimate.settings import Settings
 from ..estimate.var.arrows import Arrows
 from .timescale import Timescale
-from .timing import Timing
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -23,7 +23,7 @@ _EVEN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Internals:
+class Estimate:
     """What the rest of this package needs to know of a fit. Not part of the public interface."""
 
     data_key: str
@@ -87,17 +87,17 @@ class Graph:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     path: pd.DataFrame | None
-    internals: Internals
+    estimate: Estimate
 
     @cached_property
     def precision(self) -> Matrices:
         """The inverse spectrum of the series as fitted, shape (M, p, p): Hermitian and positive definite."""
-        return self.internals.sparse.dense()
+        return self.estimate.sparse.dense()
 
     @property
     def weights(self) -> pd.DataFrame:
         """The norm over the bands of each entry of ``precision``, p × p, with a zero diagonal."""
-        sparse = self.internals.sparse
+        sparse = self.estimate.sparse
         return pd.DataFrame(sparse.on_edges(band_norm(sparse.values), 0.0), index=self.names, columns=self.names)
 
     @property
@@ -112,21 +112,19 @@ class Graph:
         ``sign`` is 1 or −1 at the best delay, and 0 if the bands disagree. ``lead`` is the rows by which the source
         leads the target: negative if it follows, NaN if that is unclear. ``timescale`` names the strongest band.
         """
-        internals = self.internals
-        strength = np.abs(internals.sparse.partial_coherency())
-        labels = np.array([*internals.timescale.band_labels(internals.limits), "all"])
+        estimate = self.estimate
+        strength = np.abs(estimate.sparse.partial_coherency())
+        labels = np.array([*estimate.timescale.band_labels(estimate.limits), "all"])
         band = np.where(strength.min(axis=0) >= _EVEN * strength.max(axis=0), -1, strength.argmax(axis=0))
-        return self._edge_table(sign=internals.timed.sign, lead=internals.timed.lead, timescale=labels[band])
+        return self._edge_table(sign=estimate.timed.sign, lead=estimate.timed.lead, timescale=labels[band])
 
     @property
     def drivers(self) -> pd.DataFrame | None:
         """The share of each series' power that the hidden drivers explain, by band. None if none was taken out."""
-        found = self.internals.drivers
+        found = self.estimate.drivers
         if found is None:
             return None
-        return pd.DataFrame(
-            found.shares.T, index=self.names, columns=self.internals.timescale.band_labels(found.limits)
-        )
+        return pd.DataFrame(found.shares.T, index=self.names, columns=self.estimate.timescale.band_labels(found.limits))
 
     @property
     def arrows(self) -> pd.DataFrame:
@@ -135,7 +133,7 @@ class Graph:
         A rise of 1 in the source predicts a rise of ``coefficient`` in the target, ``lag`` rows later, in the units
         of the fit: standard deviations, unless ``standardize`` is off. This is prediction, not cause.
         """
-        arrows = self.internals.arrows
+        arrows = self.estimate.arrows
         table = pd.DataFrame(
             {
                 "source": self.names[arrows.sources],
@@ -159,7 +157,7 @@ class Graph:
         return network
 
     def _edge_table(self, **more: object) -> pd.DataFrame:
-        sparse = self.internals.sparse
+        sparse = self.estimate.sparse
         table = pd.DataFrame(
             {
                 "source": self.names[sparse.rows],
@@ -173,6 +171,6 @@ class Graph:
 
     def __repr__(self) -> str:
         return (
-            f"Graph({self.method}, {len(self.names)} series, {self.internals.sparse.edges} edges, "
+            f"Graph({self.method}, {len(self.names)} series, {self.estimate.sparse.edges} edges, "
             f"lam={self.lam:.4g}, alpha={self.alpha:g}, {len(self.warnings)} warnings)"
         )

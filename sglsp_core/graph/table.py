@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..common.cache import digest
 from ..common.errors import DataError
-from ..common.wording import counted, listed
+from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Mask, Reals
 from ..series.dataset import MAX_SERIES, Dataset
 from ..series.frames import as_frame, is_in_parts, stacked

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import DataError
-from ..common.wording import listed
+from ..common.text import listed
 from .frames import as_frame
 
 MAX_SERIES = 2000

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..common.errors import DataError, require_choice
 from ..common.files import DATA_FOLDER
-from ..common.wording import counted, listed
+from ..common.text import counted, listed
 from .cleaning.runs import hole_lengths
 from .dataset import Dataset
 from .period import Day, Period, period

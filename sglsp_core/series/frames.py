@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import DataError
-from ..common.wording import listed
+from ..common.text import listed
 
 _WANTED = "Pass a Dataset, a table or an array of shape (rows, series). To load a file, use read()."
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..common.wording import counted, listed
+from ..common.text import counted, listed
 
 _MOST_OF_A_KIND = 3
 

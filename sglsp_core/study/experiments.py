@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..estimate.arrays import Precision, Reals
-from ..estimate.solving import admm
-from ..estimate.solving.problem import Problem, assess
-from ..graph.fitting import Fitter
+from ..estimate.solvers import admm
+from ..estimate.solvers.problem import Problem, assess
+from ..graph.fit import Fitter
 from ..series.dataset import Dataset
 
 

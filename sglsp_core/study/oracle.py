@@ -3,18 +3,18 @@
 import math
 from dataclasses import dataclass, field
 
-from ..analysis.comparison import accuracy
+from ..analysis.compare import accuracy
 from ..common.progress import Checkpoint
 from ..estimate.arrays import Mask
-from ..estimate.fits import Fits
-from ..estimate.selection import ALPHAS
+from ..estimate.path import RegularisationPath
+from ..estimate.selection.rules import ALPHAS
 
 # λ is 10^(step / 20) for every method, so that those with the same pass 1 share it.
 _STEPS_A_DECADE = 20
 _MOST_STEPS = 100
 
 
-def best_setting(estimator: Fits, truth: Mask, checkpoint: Checkpoint) -> tuple[float, float, bool]:
+def best_setting(estimator: RegularisationPath, truth: Mask, checkpoint: Checkpoint) -> tuple[float, float, bool]:
     """Return λ, α, and whether that λ lies at an end of the range.
 
     The whole range is scanned at the usual α, ten points a decade. Each α then climbs from the best point, on a
@@ -35,7 +35,7 @@ def _lam(step: int) -> float:
 
 @dataclass
 class _Grid:
-    estimator: Fits
+    estimator: RegularisationPath
     truth: Mask
     checkpoint: Checkpoint
     scores: dict[tuple[int, float], tuple[float, int]] = field(default_factory=dict)

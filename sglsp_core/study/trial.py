@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..analysis.comparison import accuracy
+from ..analysis.compare import accuracy
 from ..common.cache import Cache
 from ..common.parallel import at_most_threads, single_threaded_blas
 from ..common.progress import Progress, silent
 from ..estimate.arrays import Mask
-from ..graph.fitting import Fitter
+from ..graph.fit import Fitter
 from ..graph.result import Graph
 from ..graph.table import as_table
 from ..series.simulation import Model
@@ -49,7 +49,7 @@ def _outcome(
     started = time.thread_time()
     graph = fitter.graph(progress)
     seconds = time.thread_time() - started
-    search, sparse = fitter.search(progress), graph.internals.sparse
+    search, sparse = fitter.search(progress), graph.estimate.sparse
     precision, recall, f1 = (round(value, 4) for value in accuracy(sparse.adjacency(), truth))
     # Prepared series have another inverse spectrum, and a method with no bands estimates none.
     comparable = APPROACHES[approach].as_in_paper and fitter.settings.recipe.has_bands
@@ -70,7 +70,7 @@ def _outcome(
 
 def _error(graph: Graph, fitter: Fitter, model: Model) -> float:
     """‖Ω̂ − Ω₀‖_F, with the true inverse spectrum at the centre of each band, in the units of the fit."""
-    true = model.inverse_spectrum(graph.internals.limits.mean(axis=1))
+    true = model.inverse_spectrum(graph.estimate.limits.mean(axis=1))
     if fitter.settings.standardize:
         deviation = fitter.table.values.std(axis=0)
         true = true * np.outer(deviation, deviation)

@@ -7,8 +7,8 @@ from scipy.signal import lfilter
 
 import sglsp_core as sg
 from benchmarks.change import UNCHANGED, pool_of, prepared, rejections, tightening
-from sglsp_core.analysis.shuffling import Pool
-from sglsp_core.analysis.significance import p_values
+from sglsp_core.analysis.change.permutation_test import p_values
+from sglsp_core.analysis.change.pool import Pool
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.methods import METHODS
 from tests.helpers import edge_set, linked, noise

@@ -4,12 +4,12 @@ import pytest
 from sklearn.metrics import adjusted_rand_score, precision_recall_fscore_support
 
 import sglsp_core as sg
-from sglsp_core.analysis import matching, structure
+from sglsp_core.analysis import compare, structure
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.settings import Settings
 from sglsp_core.figures.layout import LAYOUTS
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.links import Links
 from sglsp_core.graph.table import as_table
 from tests.helpers import edge_set
@@ -63,12 +63,12 @@ def test_what_cannot_be_compared_is_refused(graph, other, message):
 
 @pytest.mark.parametrize("edges", [0, 5, 60])
 def test_lambda_is_found_for_a_number_of_edges(edges):
-    lam = matching.lambda_for_edges(Fitter(as_table(DATA), Settings(), Cache(0)), 0.1, 0.1, edges, silent)
+    lam = compare.lambda_for_edges(Fitter(as_table(DATA), Settings(), Cache(0)), 0.1, 0.1, edges, silent)
     assert len(sg.fit(DATA, lam=lam).edges) == edges
 
 
 def test_accuracy_along_lambda_is_that_of_single_fits():
-    path = matching.accuracy_along_lambda(
+    path = compare.accuracy_along_lambda(
         Fitter(as_table(DATA), Settings(), Cache(0)), 0.1, DATA.truth.to_numpy(), silent
     )
     assert path["recall"].iloc[0] < 0.2 and path["precision"].iloc[-1] < 0.25

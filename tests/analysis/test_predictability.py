@@ -6,12 +6,12 @@ import pytest
 from scipy.signal import lfilter
 
 import sglsp_core as sg
-from sglsp_core.analysis.predictability import held_out_scores
+from sglsp_core.analysis.predictability.score import held_out_scores
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.progress import silent
 from sglsp_core.estimate.methods import METHODS
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.table import as_table
 from sglsp_core.series.simulation import draw_model
 from tests.helpers import linked, noise

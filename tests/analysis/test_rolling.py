@@ -90,7 +90,7 @@ def test_the_gexf_holds_each_edge_for_just_its_windows(dated):
     frame = planted(names=HOSTILE_NAMES)
     frame = pd.concat([frame[600:], frame]).set_axis(pd.bdate_range("2001", periods=1800) if dated else range(1800))
     timeline = sg.rolling(frame, 300, 300)
-    content = dynamic_gexf(timeline.internals, np.zeros((8, 2)))
+    content = dynamic_gexf(timeline.history, np.zeros((8, 2)))
     network = nx.read_gexf(io.BytesIO(content))
     edge, ends = network.edges[HOSTILE_NAMES[:2]], timeline.windows["end"]
     starts = [f"{end:%Y-%m-%d}" if dated else end + 1 for end in ends]

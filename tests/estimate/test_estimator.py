@@ -9,7 +9,7 @@ from sglsp_core.common.parallel import at_most_threads
 from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.methods import METHODS
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.estimate.solving.solvers import SOLVERS
+from sglsp_core.estimate.solvers.dispatch import SOLVERS
 from sglsp_core.estimate.spectrum import band_spectrum
 from tests.helpers import linked, noise, residual_by_formula, standardised
 

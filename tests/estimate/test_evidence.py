@@ -3,7 +3,7 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.estimate.arrays import Precision
-from sglsp_core.estimate.evidence import _inflation
+from sglsp_core.estimate.selection.evidence import _inflation
 from tests.helpers import edge_set, noise
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from sglsp_core.estimate.penalties import LogSum, Scad
-from sglsp_core.estimate.solving.problem import prox
+from sglsp_core.estimate.solvers.problem import prox
 
 PENALTIES = [LogSum(1e-2), LogSum(10), Scad(), Scad(floor=0.1)]
 

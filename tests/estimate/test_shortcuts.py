@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from sglsp_core.estimate.arrays import median
-from sglsp_core.estimate.lagged import lagged_products
-from sglsp_core.estimate.preparing.periodogram import Periodogram
-from sglsp_core.estimate.preparing.trend import _slow_power
+from sglsp_core.estimate.inference.cross_covariance import lagged_products
+from sglsp_core.estimate.preprocess.periodogram import Periodogram
+from sglsp_core.estimate.preprocess.trend import _slow_power
 from sglsp_core.estimate.sample import Sample
 from tests.helpers import noise
 

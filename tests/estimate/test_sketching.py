@@ -10,12 +10,13 @@ from benchmarks.markets import simulated_market
 from sglsp_core.common.cache import Cache
 from sglsp_core.common.parallel import at_most_threads
 from sglsp_core.common.progress import silent
-from sglsp_core.estimate import estimator, grid, selection
+from sglsp_core.estimate import estimator
 from sglsp_core.estimate.estimator import Estimator
+from sglsp_core.estimate.selection import grid, rules
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.estimate.solving import descent
+from sglsp_core.estimate.solvers import descent
 from sglsp_core.estimate.spectrum import band_spectrum
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.table import as_table
 from tests.helpers import linked, noise, standardised
 
@@ -54,7 +55,7 @@ def test_auto_finds_the_minimum_at_whichever_step_it_lies(lowest, monkeypatch):
     monkeypatch.setattr(grid.Grid, "_first_look", parabola)
     monkeypatch.setattr(grid, "score", lambda *arguments: parabola(*arguments, sketched=False))
     fits = Estimator(band_spectrum(standardised(MARKET.frame.to_numpy()), 4), Settings())
-    found = selection._by_bic(grid.Grid(fits, 0.1, 1.0, silent), False, ())
+    found = rules._by_bic(grid.Grid(fits, 0.1, 1.0, silent), False, ())
     assert found.chosen.lam == pytest.approx(0.5 * 10 ** (-lowest / 10)) and not found.chosen.sketched
     lambdas = [point.lam for point in found.over_lambda]
     assert lambdas == sorted(set(lambdas), reverse=True)

@@ -10,10 +10,10 @@ import sglsp_core as sg
 from sglsp_core.common.progress import carry_on
 from sglsp_core.estimate.estimator import Estimator
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.estimate.solving import admm, descent
-from sglsp_core.estimate.solving.problem import Accuracy, Problem, Solution
-from sglsp_core.estimate.solving.screening import _components, emptying_factor, independent_blocks, no_edge_lambda
-from sglsp_core.estimate.solving.solvers import SOLVERS
+from sglsp_core.estimate.solvers import admm, descent
+from sglsp_core.estimate.solvers.dispatch import SOLVERS
+from sglsp_core.estimate.solvers.problem import Accuracy, Problem, Solution
+from sglsp_core.estimate.solvers.screening import _components, independent_blocks, lambda_max_factor, lasso_lambda_max
 from sglsp_core.estimate.spectrum import band_spectrum, covariance
 from tests.helpers import linked, noise, residual_by_formula, standardised
 
@@ -102,7 +102,7 @@ def test_descent_alone_agrees_with_admm(series, bands, ordinates, alpha, share, 
     if twin_noise is not None:
         values[:, -1] = values[:, 0] + twin_noise * values[:, -1]
     matrices = (band_spectrum if bands else covariance)(standardised(values), bands).matrices
-    top = no_edge_lambda(matrices, alpha)
+    top = lasso_lambda_max(matrices, alpha)
     problem = lasso(matrices, share * top, alpha)
     start = start_share and solve("descent", lasso(matrices, start_share * top, alpha), 1e-3).precision
 
@@ -126,7 +126,7 @@ def test_blocks_solved_on_threads_give_the_whole_solution():
 @pytest.mark.parametrize("alpha", [0, 0.1, 0.6, 1])
 def test_the_screening_value_is_where_the_first_edge_enters(alpha):
     matrices = band_spectrum(standardised(linked()), 4).matrices
-    top = no_edge_lambda(matrices, alpha)
+    top = lasso_lambda_max(matrices, alpha)
     edges = [solve("admm", lasso(matrices, lam, alpha), 1e-8).precision.edges for lam in (1.001 * top, 0.999 * top)]
     assert edges == [0, 1]
 
@@ -135,7 +135,7 @@ def test_the_screening_value_is_where_the_first_edge_enters(alpha):
 def test_the_emptying_factor_is_where_the_last_edge_leaves(alpha):
     estimator = Estimator(band_spectrum(standardised(linked()), 4), Settings(eps=0.01))
     first = solve("admm", lasso(estimator.spectrum.matrices, 0.2, alpha), 1e-6).precision
-    factor = emptying_factor(estimator.reweighted(estimator.penalty, first, 0.2, alpha))
+    factor = lambda_max_factor(estimator.reweighted(estimator.penalty, first, 0.2, alpha))
     problems = [estimator.reweighted(estimator.penalty, first, 0.2 * factor * by, alpha) for by in (1.001, 0.99)]
     assert [solve("admm", problem, 1e-8).precision.edges > 0 for problem in problems] == [False, True]
 

@@ -4,7 +4,7 @@ from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 from sglsp_core.estimate import spectrum
-from sglsp_core.estimate.preparing.prewhitening import prewhiten
+from sglsp_core.estimate.preprocess.prewhitening import prewhiten
 from sglsp_core.estimate.sample import Sample
 from tests.helpers import linked, noise, standardised
 

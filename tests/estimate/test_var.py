@@ -79,7 +79,7 @@ def test_the_precision_is_the_models_inverse_spectrum():
     rng = np.random.default_rng(0)
     model = draw_model(1, 6, 2, 0.2, rng)
     graph = sg.fit(model.sample(20_000, rng), "var", standardize=False, prewhiten=False)
-    true = model.inverse_spectrum(graph.internals.limits.mean(axis=1))
+    true = model.inverse_spectrum(graph.estimate.limits.mean(axis=1))
     assert np.linalg.norm(graph.precision - true) < 0.05 * np.linalg.norm(true)
 
 

@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 import sglsp_core as sg
 from sglsp_core.export import archive, files
 from sglsp_core.export.exhibit import Exhibit
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from tests.export.zips import VERSION_1, exported, repacked
 from tests.helpers import HOSTILE_NAMES, assert_sound, edge_set, linked_frame, noise
 
@@ -87,7 +87,7 @@ def test_a_zip_of_version_1_opens_with_its_stored_edges():
         assert files.matrix_csv(graph) == old.read("matrix.csv")
 
     assert_sound(graph)
-    assert graph.internals.settings.robust is False and graph.arrows.empty and graph.drivers is None
+    assert graph.estimate.settings.robust is False and graph.arrows.empty and graph.drivers is None
     norms = np.linalg.norm(graph.precision, axis=0) * (1 - np.eye(10))
     np.testing.assert_allclose(norms, graph.weights, rtol=1e-9, atol=0)
     np.testing.assert_allclose(graph.fitted.edges["coherence"], graph.edges["coherence"], atol=1e-3)

@@ -32,7 +32,7 @@ def test_a_dominant_driver_is_noted_counted_and_its_shares_follow_the_formula():
 
 def test_the_papers_var_has_no_dominant_driver():
     graph = sg.fit(sg.simulate_var(512, clusters=4), factors="auto", lam=1.0)
-    assert graph.drivers is None and not graph.internals.dominant
+    assert graph.drivers is None and not graph.estimate.dominant
 
 
 @pytest.mark.parametrize("longest", [3, 15])
@@ -92,7 +92,7 @@ def test_each_pair_is_found_in_its_own_range_only(method):
 
 
 def test_the_bands_divide_the_range():
-    limits = 256 * sg.fit(two_ranges(), frequencies=(30, 45), rate=256, bands=3, lam=1.0).internals.limits
+    limits = 256 * sg.fit(two_ranges(), frequencies=(30, 45), rate=256, bands=3, lam=1.0).estimate.limits
     np.testing.assert_allclose(limits, [[30, 35], [35, 40], [40, 45]], atol=0.3)
 
 

@@ -8,9 +8,9 @@ from scipy.signal import lfilter
 import sglsp_core as sg
 from benchmarks.disturbances import CURED, WARNED
 from sglsp_core.common.cache import Cache
-from sglsp_core.estimate.preparation import prepare
+from sglsp_core.estimate.preprocess.pipeline import prepare
 from sglsp_core.estimate.settings import Settings
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from sglsp_core.graph.table import as_table
 from tests.helpers import edge_set, linked, noise
 
@@ -94,7 +94,7 @@ def test_notes_speak_in_the_datas_own_time():
     graph = sg.fit(pd.DataFrame(disturbed(noise(1000, 6), "A daily cycle", "One bad row"), index=hours), lam=1.0)
     assert said(graph.notes, "every 24 hours", "every 12 hours") and said(graph.notes, f"{hours[333]:%Y-%m-%d %H:%M}")
     assert said(sg.fit(disturbed(noise(1000, 6), "Mains hum"), rate=256, lam=1.0).notes, "at 50 Hz")
-    low, high = prepare(disturbed(noise(1000, 6), "A low-pass filter"), Settings()).steps.dead[-1]
+    low, high = prepare(disturbed(noise(1000, 6), "A low-pass filter"), Settings()).steps.stop_bands[-1]
     assert 38 < 256 * low < 46 and high == 0.5
 
 

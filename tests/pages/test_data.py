@@ -7,7 +7,7 @@ import pandas as pd
 
 from sglsp_core.dashboard.shell.choices.source import CORRECTIONS
 from sglsp_core.dashboard.shell.labels import CONTROLS
-from sglsp_core.series.reading import ReadOptions
+from sglsp_core.series.reader import ReadOptions
 from tests.helpers import linked_frame
 from tests.pages.driving import address, alerts, click, dropped, metrics, on_tab, opened, ran, uploaded
 from tests.series.fake_yahoo import install

@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.dashboard.controls import running
+from sglsp_core.dashboard.controls import fit
 from sglsp_core.dashboard.shell import work
 from sglsp_core.estimate.methods import METHODS
-from sglsp_core.estimate.solving.solvers import SOLVERS
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.estimate.solvers.dispatch import SOLVERS
+from sglsp_core.graph.fit import Fitter
 from tests.helpers import linked_frame, noise
 from tests.pages.driving import SMALL_VAR, address, alerts, click, metrics, on_tab, opened, ran, uploaded
 
@@ -56,7 +56,7 @@ def test_with_lambda_by_hand_the_heatmap_comes_before_the_search(monkeypatch):
     def refuse(*_):
         raise sg.DataError("the search began")
 
-    monkeypatch.setattr("sglsp_core.estimate.selection.search", refuse)
+    monkeypatch.setattr("sglsp_core.estimate.selection.rules.search", refuse)
     app = opened(lam=0.1, seed=77, **SMALL_VAR)
     assert alerts(app) == "the search began" and len(app.get("bidi_component")) == 2
 
@@ -107,13 +107,13 @@ def test_a_slow_fit_shows_a_rough_graph_until_the_final_one_comes(monkeypatch, f
         return graph(fitter, progress)
 
     with monkeypatch.context() as patch:
-        patch.setattr(running, "PATIENCE_SECONDS", 0)
+        patch.setattr(fit, "PATIENCE_SECONDS", 0)
         patch.setattr(Fitter, "graph", held_up)
         patch.setattr(work, "finish", drawn.set)
         app = opened(lam=0.1, **SMALL_VAR) if first_fit else ran(app.select_slider(key="lam").set_value("0.1"))
     assert "rough graph" in words(app) and len(app.get("bidi_component")) == 2
     assert metrics(app, "Edges") == ["…"] and app.select_slider(key="lam").value == "0.1"
-    monkeypatch.setattr(running, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(fit, "PATIENCE_SECONDS", 0)
     assert metrics(ran(app), "Edges") == [str(len(sg.fit(sg.simulate_var(256, clusters=2), lam=0.1).edges))]
     assert "rough graph" not in words(app)
 

@@ -10,7 +10,7 @@ import pytest
 import sglsp_core as sg
 from sglsp_core.dashboard.shell import kept, places, shelf
 from sglsp_core.dashboard.shell.shelf import Shelf
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from tests.export.zips import VERSION_1, exported
 from tests.helpers import linked_frame
 from tests.pages.driving import address, alerts, click, dropped, metrics, on_tab, opened, ran, uploaded

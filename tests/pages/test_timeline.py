@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.graph.fitting import Fitter
+from sglsp_core.graph.fit import Fitter
 from tests.helpers import noise
 from tests.pages.driving import address, alerts, click, metrics, on_tab, opened, ran, uploaded
 

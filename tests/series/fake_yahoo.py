@@ -17,7 +17,7 @@ import pandas as pd
 import yfinance
 from curl_cffi import requests
 
-from sglsp_core.series.yahoo import fetching
+from sglsp_core.series.yahoo import batch
 
 DAYS = pd.bdate_range("2010-01-04", pd.Timestamp.today() + pd.Timedelta(days=1))
 # By a symbol's ending: the time zone, and the local hours at which the market opens and closes.
@@ -164,8 +164,8 @@ def install(monkeypatch, folder):
         return response
 
     monkeypatch.setattr(requests.Session, "request", request)
-    monkeypatch.setattr(fetching, "PAUSES", {key: (0,) * len(all_) for key, all_ in fetching.PAUSES.items()})
-    monkeypatch.setattr(fetching, "current_time", lambda: yahoo.time().to_pydatetime())
+    monkeypatch.setattr(batch, "PAUSES", {key: (0,) * len(all_) for key, all_ in batch.PAUSES.items()})
+    monkeypatch.setattr(batch, "current_time", lambda: yahoo.time().to_pydatetime())
     monkeypatch.setenv("SGLSP_CACHE_DIR", str(folder / "cache"))
     yfinance.set_tz_cache_location(str(folder / "yfinance"))
     forget_replies()

@@ -22,7 +22,7 @@ from scipy.io import savemat
 
 import sglsp_core as sg
 from sglsp_core.common.files import APP_FOLDER
-from sglsp_core.series.reading import NamedBytes, ReadOptions, read_files
+from sglsp_core.series.reader import NamedBytes, ReadOptions, read_files
 from tests.series.checks import assert_same, said
 
 
@@ -189,7 +189,7 @@ def test_what_cannot_be_read_is_named_with_a_remedy(read, prices, write, message
 
 def test_messages_name_options_only_in_the_form_that_the_dashboard_translates():
     options = "|".join(field.name for field in dataclasses.fields(ReadOptions) if "_" in field.name)
-    paths = [path for stage in ("reading/*", "cleaning") for path in APP_FOLDER.glob(f"sglsp_core/series/{stage}/*.py")]
+    paths = [path for stage in ("reader/*", "cleaning") for path in APP_FOLDER.glob(f"sglsp_core/series/{stage}/*.py")]
     nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))]
     docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
     sentences = [str(node.value) for node in nodes if isinstance(node, ast.Constant) and node not in docstrings]

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.series.reading import NamedBytes
-from sglsp_core.series.reading.formats import limits, sources
+from sglsp_core.series.reader import NamedBytes
+from sglsp_core.series.reader.formats import limits, sources
 from tests.series.checks import assert_same, said
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sglsp_core.series.reading.formats import delimited
+from sglsp_core.series.reader.formats import delimited
 
 ROWS = 400
 

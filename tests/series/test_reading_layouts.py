@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.series.reading import NamedBytes, ReadOptions, read_files, read_groups
+from sglsp_core.series.reader import NamedBytes, ReadOptions, read_files, read_groups
 from tests.series.checks import assert_same, said
 
 

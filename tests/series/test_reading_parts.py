@@ -8,7 +8,7 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.cli import main
-from sglsp_core.series.reading import NamedBytes, ReadOptions, read_files
+from sglsp_core.series.reader import NamedBytes, ReadOptions, read_files
 from tests.series.checks import said
 
 SERIES = ["a", "b", "c"]

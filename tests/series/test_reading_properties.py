@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sglsp_core as sg
-from sglsp_core.series.reading import NamedBytes
+from sglsp_core.series.reader import NamedBytes
 from tests.series.checks import assert_same
 
 NAMES = ["AAPL", "NA", "7203", "0050", "Nestlé", "BRK.B", "S&P 500", "a,b", "x;y", 'the "A" share']

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.series.reading import NamedBytes, is_groups_file
+from sglsp_core.series.reader import NamedBytes, is_groups_file
 from tests.series.checks import assert_same, said
 
 ROWS = np.arange(300)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.series.reading import NamedBytes
+from sglsp_core.series.reader import NamedBytes
 from tests.series.checks import assert_same, said
 
 

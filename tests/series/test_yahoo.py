@@ -10,7 +10,7 @@ import yfinance
 
 import sglsp_core as sg
 from sglsp_core.series.sectors import known_sectors
-from sglsp_core.series.yahoo import cache, fetching, parse_tickers, presets
+from sglsp_core.series.yahoo import batch, cache, parse_tickers, presets
 from tests.series.checks import said
 from tests.series.fake_yahoo import forget_replies, install
 
@@ -90,7 +90,7 @@ def test_a_lasting_rate_limit_stops_the_asking(yahoo):
     yahoo.status = 429
     with pytest.raises(sg.DataError, match="rate limit"):
         sg.download(presets()[0].tickers, *YEAR)
-    assert len(set(yahoo.asked)) <= fetching.WORKERS
+    assert len(set(yahoo.asked)) <= batch.WORKERS
 
 
 def test_a_second_run_and_any_part_of_it_work_offline(yahoo):

@@ -16,9 +16,9 @@ import sglsp_core as sg
 from sglsp_core.cli import main
 from sglsp_core.common.files import APP_FOLDER
 from sglsp_core.series.simulation import draw_model, draw_two_sided
-from sglsp_core.study import cluster, running, store
+from sglsp_core.study import cluster, runner, store
 from sglsp_core.study.design import APPROACHES, PAPER_SIZES, Design
-from sglsp_core.study.running import Study, run_in_memory, run_to_file
+from sglsp_core.study.runner import Study, run_in_memory, run_to_file
 from sglsp_core.study.summary import summarise
 from sglsp_core.study.trial import run_trial
 
@@ -167,7 +167,7 @@ def test_killed_and_started_again_it_loses_and_repeats_nothing(results, tmp_path
 def test_finished_trials_are_not_run_again(results, tmp_path, monkeypatch):
     path = tmp_path / "study.jsonl"
     path.write_bytes(results.to_bytes())
-    monkeypatch.delattr(running, "run_trial")
+    monkeypatch.delattr(runner, "run_trial")
     assert set(run_to_file(STUDY, path).trials) == set(results.trials)
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...analysis.matching import disagreements, measure_pairs
+from ...analysis.compare import disagreements, measure_pairs
 from ...estimate.arrays import Reals
-from ...estimate.preparation import Prepared
+from ...estimate.preprocess.pipeline import Prepared
 from ..controls import inspection
 from ..shell.work import cached
-from .pairing import Pairing
+from .pair import Pairing
 from .sides import Side
 
 _MOST_DISAGREEMENTS = 1000

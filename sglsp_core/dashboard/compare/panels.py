@@ -7,24 +7,23 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...analysis.clock import Clock
-from ...analysis.comparison import compare
-from ...analysis.matching import accuracy_along_lambda
+from ...analysis.compare import accuracy_along_lambda, compare
 from ...analysis.structure import edges_by_group, share_within_groups
-from ...common.wording import counted
+from ...common.text import counted
 from ...estimate.arrays import Mask
 from ...figures import marks
 from ...figures.curves import Axis, Curve, curves
 from ...figures.difference import difference
 from ...figures.heatmap import heatmap
 from ...figures.marks import Mark
+from ...graph.clock import Clock
 from ..controls import arrangement, inspection, widgets
 from ..controls.network import network
 from ..controls.table import table
 from ..shell import messages
 from ..shell.choices.view import NODE
 from ..shell.work import cached
-from .pairing import Pairing
+from .pair import Pairing
 from .sides import Side
 
 _HEIGHT = 430

@@ -7,8 +7,8 @@ import streamlit as st
 
 from ...estimate.methods import METHODS
 from ..shell import sources
-from ..shell.choices.comparing import LEFT, RIGHT, TRUTH, YEARS
-from ..shell.choices.fitting import TUNING
+from ..shell.choices.compare import LEFT, RIGHT, TRUTH, YEARS
+from ..shell.choices.fit import TUNING
 from ..shell.choices.source import SOURCE
 from ..shell.sources import Loaded
 from ..shell.state import reset

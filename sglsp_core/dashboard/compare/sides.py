@@ -8,21 +8,21 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from ...analysis.changes import drivers_found
-from ...analysis.clock import Clock
-from ...analysis.matching import lambda_for_edges
+from ...analysis.change.result import drivers_found
+from ...analysis.compare import lambda_for_edges
 from ...common.errors import DataError
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ...estimate.arrays import Indices
 from ...estimate.methods import METHODS
 from ...estimate.settings import Settings
-from ...graph.fitting import Fitter
+from ...graph.clock import Clock
+from ...graph.fit import Fitter
 from ...graph.links import Links
 from ...graph.notes import RULE_NAMES
 from ...graph.result import Graph
 from ..controls import tuning, widgets
 from ..shell import messages, sources
-from ..shell.choices.comparing import LEFT, RIGHT, TRUTH, YEARS, SideChoices
+from ..shell.choices.compare import LEFT, RIGHT, TRUTH, YEARS, SideChoices
 from ..shell.choices.source import SOURCE
 from ..shell.sources import Loaded
 from ..shell.state import Setting, reset

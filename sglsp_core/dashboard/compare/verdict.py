@@ -6,18 +6,17 @@ from typing import TypeVar
 
 import streamlit as st
 
-from ...analysis.changes import USUAL_PERMUTATIONS, Change, assess_change, drivers_found
-from ...analysis.clock import Clock
-from ...analysis.predictability import Scores, held_out_scores
-from ...analysis.significance import LEVEL
-from ...analysis.stages import stage
+from ...analysis.change.permutation_test import LEVEL
+from ...analysis.change.result import USUAL_PERMUTATIONS, Change, assess_change, drivers_found
+from ...analysis.predictability.score import Scores, held_out_scores
 from ...common.errors import DataError
-from ...common.progress import Progress
-from ...common.wording import counted
-from ...graph.fitting import Fitter
+from ...common.progress import Progress, stage
+from ...common.text import counted
+from ...graph.clock import Clock
+from ...graph.fit import Fitter
 from ..shell import messages
 from ..shell.work import CACHE, later
-from .pairing import Pairing
+from .pair import Pairing
 from .sides import Side
 
 Value = TypeVar("Value")

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from ...estimate.factors import most_drivers
+from ...estimate.preprocess.factors import most_drivers
 from ...graph.table import Table
-from ..shell.choices.fitting import Tuning
+from ..shell.choices.fit import Tuning
 from . import widgets
 from .lambdas import automatic_lambda
 

@@ -9,7 +9,7 @@ import streamlit as st
 from ...estimate.spectrum import FEWEST_ORDINATES
 from ...graph.table import Table
 from ...graph.timescale import Timescale
-from ..shell.choices.fitting import Tuning
+from ..shell.choices.fit import Tuning
 from ..shell.state import reset
 from . import widgets
 from .lambdas import automatic_lambda

@@ -9,12 +9,12 @@ import pandas as pd
 import streamlit as st
 
 from ...estimate.arrays import Reals
+from ...estimate.inference.coherence import Pair
 from ...figures.coherence import coherence_by_band
 from ...figures.remarks import MOVEMENTS, arrow_phrases, details_by_pair, lead_phrase, time_scale_phrase
 from ...figures.series import series_plot
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ...graph.links import Links
-from ...graph.pairs import Pair
 from ...graph.result import Graph
 from ...graph.timescale import Timescale
 from ..shell import messages
@@ -107,6 +107,6 @@ def _summary(names: tuple[str, str], pair: Pair, graph: Graph | None, timescale:
 
 
 def _fitted(graph: Graph, first: int, second: int) -> Reals:
-    sparse = graph.internals.sparse
+    sparse = graph.estimate.sparse
     edge = (sparse.rows == first) & (sparse.columns == second)
     return np.asarray(np.abs(sparse.partial_coherency()[:, edge]).sum(axis=1))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from ...estimate.methods import METHODS
 from ...estimate.settings import USUAL_ALPHA, Settings
-from ..shell.choices.fitting import Tuning
+from ..shell.choices.fit import Tuning
 
 
 def set_lambda(tuning: Tuning, lam: float, alpha: float) -> None:

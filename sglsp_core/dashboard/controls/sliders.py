@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import streamlit as st
 
 from ...common.errors import DataError
-from ...estimate.estimators import estimator_for
+from ...estimate.path import path_for
 from ...estimate.spectrum import default_bands, most_bands, ordinates_per_band
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ...graph.result import Graph
-from ..shell.choices.fitting import MOST_BANDS, Tuning
+from ..shell.choices.fit import MOST_BANDS, Tuning
 from ..shell.work import CACHE
 from . import widgets
 from .lambdas import automatic_lambda, set_lambda
@@ -74,7 +74,7 @@ class Sliders:
         """Whole decades round the λ that leaves no edge, which is known without a fit."""
         fitter, settings = self.fitter, self.fitter.settings
         key = (fitter.key, settings.recipe.estimator, "top")
-        top = CACHE.get(key, lambda: estimator_for(fitter.prepared, settings).lambda_scale(0))
+        top = CACHE.get(key, lambda: path_for(fitter.prepared, settings).lambda_scale(0))
         highest = math.ceil(math.log10(max(top, 1e-110) * max(settings.eps, 1)))
         steps = range((highest - 4) * _LAMBDAS_A_DECADE, highest * _LAMBDAS_A_DECADE + 1)
         return [float(f"{10 ** (step / _LAMBDAS_A_DECADE):.3g}") for step in steps]

@@ -6,16 +6,16 @@ from streamlit.delta_generator import DeltaGenerator
 from ...common.errors import DataError
 from ...estimate.methods import METHODS
 from ...estimate.settings import Settings
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ...graph.result import Graph
 from ...graph.table import Table
-from ..shell.choices.comparing import TRUTH
-from ..shell.choices.fitting import Tuning
+from ..shell.choices.compare import TRUTH
+from ..shell.choices.fit import Tuning
 from ..shell.state import Setting
 from ..shell.work import CACHE
 from . import drivers, frequencies, widgets
+from .fit import Fit, fitted
 from .lambdas import automatic_lambda
-from .running import Fit, fitted
 from .sliders import Sliders
 
 PAPER = (

@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from ...common.wording import listed
+from ...common.text import listed
 from ...graph.timescale import Timescale
-from ...series.reading import SEPARATORS, Reading, ReadOptions
+from ...series.reader import SEPARATORS, Reading, ReadOptions
 from ..controls import widgets
 from ..shell.labels import CHOICES, CONTROLS
 from ..shell.messages import literal

@@ -12,7 +12,7 @@ from ...figures.theme import shortened
 from ...series.dataset import Dataset
 from ..controls import widgets
 from ..shell import messages, uploads
-from ..shell.choices.fitting import TUNING
+from ..shell.choices.fit import TUNING
 from ..shell.choices.source import SOURCE, WEEKLY
 from ..shell.sources import Loaded
 from . import yahoo_form

@@ -6,12 +6,12 @@ from typing import Any, cast
 import streamlit as st
 
 from ...common.errors import DataError
-from ...common.wording import listed
+from ...common.text import listed
 from ...export.archive import is_bundle
-from ...series.reading import FORMATS, NamedBytes, ReadOptions, is_groups_file, missing_codes
+from ...series.reader import FORMATS, NamedBytes, ReadOptions, is_groups_file, missing_codes
 from ..shell import link, messages, sources, uploads
 from ..shell.uploads import Files, Upload
-from . import corrections, grouping, reopening
+from . import corrections, groups, open_zip
 
 _ATTEMPT, _OFFERED, _DROPS = "upload attempt", "upload offered", "upload drops"
 
@@ -40,7 +40,7 @@ def show() -> None:
         help=f"{FORMATS}. Several files are lined up by date.",
     )
     attempt, upload = _attempt(), uploads.in_use()
-    grouping.show_notes()
+    groups.show_notes()
     if upload and _OFFERED in st.session_state:
         _ask(upload, st.session_state[_OFFERED])
     if attempt and attempt.problem:
@@ -89,7 +89,7 @@ def read_pending() -> None:
     uploads.use(upload)
     sources.set_own_groups(sources.own_groups() | edited)
     if upload.saved:
-        reopening.restore(upload.saved)
+        open_zip.restore(upload.saved)
     link.follow_if_for(upload.key)
     del st.session_state[_ATTEMPT]
 
@@ -107,7 +107,7 @@ def _take(key: str) -> None:
     failed, upload = st.session_state.pop(_ATTEMPT, None), uploads.in_use()
     if upload and _only_groups(files):
         for file in files:
-            grouping.take(file, list(upload.series))
+            groups.take(file, list(upload.series))
     elif upload:
         st.session_state[_OFFERED] = files
     else:

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from ...estimate.selection import ALPHAS
+from ...estimate.selection.rules import ALPHAS
 from ...figures.score_curve import score_curve
 from ...graph.notes import RULE_NAMES
 from ..controls import lambdas, tuning, widgets
-from ..shell.choices.fitting import TUNING
+from ..shell.choices.fit import TUNING
 from ..shell.work import let_browser_draw, working
 from .view import View
 

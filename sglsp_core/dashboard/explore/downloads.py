@@ -43,7 +43,7 @@ def show(view: View) -> None:
     )
     with st.container(horizontal=True):
         for label, stem, suffix, about in _FILES:
-            if stem == "arrows" and not len(view.graph.internals.arrows):
+            if stem == "arrows" and not len(view.graph.estimate.arrows):
                 continue
             st.download_button(
                 label,

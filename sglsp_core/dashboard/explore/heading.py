@@ -7,11 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from ...analysis.structure import share_within_groups
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ...graph.links import Links
 from ..controls import drivers
 from ..shell import messages
-from ..shell.choices.fitting import TUNING
+from ..shell.choices.fit import TUNING
 from ..shell.choices.view import BAND, COLOURING
 from ..shell.sources import Loaded
 from . import tables
@@ -54,7 +54,7 @@ def finding(view: View) -> str:
     scope = [f"at {view.fitter.timescale.stretch(*settings.span)}"] if settings.span else []
     if settings.given:
         scope.append(f"allowing for {listed(settings.given, 3)}")
-    if found := view.graph.internals.drivers:
+    if found := view.graph.estimate.drivers:
         scope.append(f"with {counted(found.count, 'hidden driver')} taken out")
     sentence = f"no direct link is found among the {pairs}"
     if len(links):
@@ -79,7 +79,7 @@ def remarks(view: View) -> None:
     _dominant_driver(view)
     messages.warn(view.graph.warnings)
     if BAND.value:
-        label = view.fitter.timescale.band_labels(view.graph.internals.limits)[BAND.value - 1]
+        label = view.fitter.timescale.band_labels(view.graph.estimate.limits)[BAND.value - 1]
         st.caption(f"Showing band {BAND.value} of {view.graph.bands} alone: {label}.")
     if hidden := len(view.coherences) - len(view.links):
         st.caption(f"This view hides {counted(hidden, 'edge')} of the graph. See View.")
@@ -96,7 +96,7 @@ def remarks(view: View) -> None:
 
 def _dominant_driver(view: View) -> None:
     """One click takes it out, and one puts it back."""
-    count, taken = view.graph.internals.dominant, view.graph.internals.drivers
+    count, taken = view.graph.estimate.dominant, view.graph.estimate.drivers
     if taken:
         count, share = 0, f"{taken.shares.mean():.0%} of a series' movements on average"
         note = f"What was taken out explains {share}: see the Drivers tab."

@@ -15,7 +15,7 @@ def figures(view: View) -> None:
     links, arrows = view.links, arrow_matrix(view.graph)
     truth = view.truth if MARKS.value else None
     marks = () if truth is None else against_truth(links, truth, view.coherences.matrix() > 0)
-    remarks = {} if view.is_rough and view.graph.internals.timing is None else edge_remarks(view.graph)
+    remarks = {} if view.is_rough and view.graph.estimate.timing is None else edge_remarks(view.graph)
     left, right = st.container(key="figures").columns([1.1, 1], gap="small")
     with left:
         figure = heatmap(links, node=view.node, stability=view.stability, marks=marks, remarks=remarks)

@@ -9,7 +9,7 @@ from ...graph.notes import preparation_notes
 from ..controls import tuning, widgets
 from ..controls.table import table
 from ..shell import messages
-from ..shell.choices.fitting import TUNING
+from ..shell.choices.fit import TUNING
 from ..shell.work import working
 from .view import View
 

@@ -6,11 +6,11 @@ from typing import cast
 
 import streamlit as st
 
-from ...analysis.predictability import held_out_scores
+from ...analysis.predictability.score import held_out_scores
 from ...common.errors import DataError
 from ...common.progress import Progress, silent
 from ...estimate.arrays import Reals
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ..shell.choices.view import SHARES
 from ..shell.sources import Loaded
 from ..shell.work import CACHE, later

@@ -56,7 +56,7 @@ def edges(view: View) -> None:
         f"Open shows an edge up close. {alone}Movement says whether the two rise and fall together, once any "
         f"delay is allowed for, and time scale where the link is strongest. {about}"
     )
-    if len(graph.internals.arrows):
+    if len(graph.estimate.arrows):
         _arrows(view)
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import streamlit as st
 
-from ...analysis.resampling import frequencies
+from ...analysis.stability import frequencies
 from ...estimate.arrays import Mask, Reals
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ...graph.links import Links
 from ...graph.result import Graph
 from ..controls import arrangement, widgets
-from ..controls.running import Fit
+from ..controls.fit import Fit
 from ..shell import messages
 from ..shell.choices.view import (
     BAND,
@@ -108,7 +108,7 @@ def controls(view: View) -> None:
 def _edge_controls(view: View) -> None:
     about = "Coherence is a link's strength from 0 to 1, like a correlation. Weight, the paper's measure, has no limit."
     widgets.segments("Strength of an edge", MEASURES, widgets.showing(MEASURE), help=about)
-    labels = view.fitter.timescale.band_labels(view.graph.internals.limits) if view.graph.bands > 1 else []
+    labels = view.fitter.timescale.band_labels(view.graph.estimate.limits) if view.graph.bands > 1 else []
     bands = {0: "All bands", **{number: f"{number}: {label}" for number, label in enumerate(labels, 1)}}
     widgets.select("Band", bands, widgets.showing(BAND), disabled=not labels, help="Only the edges of one time scale.")
     about = f"Refit on {RESAMPLES} random halves of the data, and count how often each edge comes back."

@@ -5,19 +5,19 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
+from ...estimate.inference.coherence import Pair
 from ...estimate.penalties import LogSum, Scad
 from ...figures.band_grid import band_grid
 from ...figures.curves import Axis, Curve, curves
 from ...figures.diagram import diagram
 from ...graph.links import Links
-from ...graph.pairs import Pair
 from ...graph.timescale import Timescale
 from ...series.simulation import simulate_var
 from ...study import experiments
 from ..controls import inspection
 from ..controls.tuning import PAPER
 from ..shell import messages
-from ..shell.choices import learning
+from ..shell.choices import learn
 from ..shell.work import cached
 from . import practice
 from .stage import figures, fitted, marked, sliders
@@ -31,7 +31,7 @@ def chain() -> None:
         "A's movements on. Once B is known, A tells nothing more about C: they are **conditionally independent**, "
         "and the graph leaves that edge out."
     )
-    strength, rows = sliders({learning.CHAIN_STRENGTH: "Strength of each link", learning.CHAIN_ROWS: "Rows"})
+    strength, rows = sliders({learn.CHAIN_STRENGTH: "Strength of each link", learn.CHAIN_ROWS: "Rows"})
     data = experiments.chain(rows, strength)
     links = Links.of(fitted(data, lam="evidence")[1], "coherence")
     correlation = links.with_matrix(data.frame.corr().abs().to_numpy(), "correlation")
@@ -49,7 +49,7 @@ def lag() -> None:
         "one row, so a delay hides the link from it. **SGLSP** compares them wave by wave, and a delay shifts a wave "
         "(its phase) but does not weaken it."
     )
-    delay, strength = sliders({learning.LAG_DELAY: "Delay, in rows", learning.LAG_STRENGTH: "Strength of both links"})
+    delay, strength = sliders({learn.LAG_DELAY: "Delay, in rows", learn.LAG_STRENGTH: "Strength of both links"})
     data = experiments.delayed(_ROWS, delay, strength)
     fitter, graph = fitted(data, lam="evidence")
     links = Links.of(graph, "coherence")
@@ -71,9 +71,7 @@ def penalties() -> None:
         "strong links by the same amount. **SCAD** and **log-sum** level off, so these keep their size. "
         "A small ε makes log-sum count edges whatever their size, and a large ε turns it into the lasso."
     )
-    eps, lam = sliders(
-        {learning.PENALTY_EPS: "ε, leniency to weak edges", learning.PENALTY_LAM: "λ, the price of an edge"}
-    )
+    eps, lam = sliders({learn.PENALTY_EPS: "ε, leniency to weak edges", learn.PENALTY_LAM: "λ, the price of an edge"})
     sizes, observed = np.linspace(0, 4, 801), np.linspace(0, 4, 321)
     costs = {
         "Lasso": lam * sizes,
@@ -102,7 +100,7 @@ def alpha_and_bands() -> None:
         "the frequencies into bands: more bands place a link more finely, from less data each. **α** lets an "
         "edge be zero in some bands: at 0 it is in all bands or none, and at 1 each band stands alone."
     )
-    alpha, bands = sliders({learning.BANDS_ALPHA: "α, lets an edge skip bands", learning.BANDS_COUNT: "M, bands"})
+    alpha, bands = sliders({learn.BANDS_ALPHA: "α, lets an edge skip bands", learn.BANDS_COUNT: "M, bands"})
     graph = fitted(experiments.banded(2 * _ROWS), lam=0.06, alpha=alpha, bands=bands)[1]
     figures(("Partial coherence of each edge, band by band: its strength from 0 to 1", band_grid(graph, Timescale())))
     st.caption("A blank cell is exactly zero. Raise α a little, and the bands that hold only noise go blank.")
@@ -114,7 +112,7 @@ def passes() -> None:
         "by how weak it was before, so weak edges vanish, true ones among them. The paper solves each pass by "
         "**ADMM**, which repeats until little error (the residual) is left. The data is three clusters of eight series."
     )
-    lam, count = sliders({learning.PASSES_LAM: "λ, the price of an edge", learning.PASSES_COUNT: "Passes"})
+    lam, count = sliders({learn.PASSES_LAM: "λ, the price of an edge", learn.PASSES_COUNT: "Passes"})
     data = simulate_var(512, clusters=3)
     assert data.truth is not None
     fitter, graph = fitted(data, lam=lam, passes=count)
@@ -128,7 +126,7 @@ def passes() -> None:
         ),
         marked(f"After pass {count}", graph, data),
     )
-    counts = [len(fitted(data, lam=lam, passes=number)[1].edges) for number in learning.STOPS[learning.PASSES_COUNT]]
+    counts = [len(fitted(data, lam=lam, passes=number)[1].edges) for number in learn.STOPS[learn.PASSES_COUNT]]
     st.caption(
         f"Edges pass by pass: {', '.join(map(str, counts))}. The true graph has {data.truth.sum().sum() // 2}. "
         f"The default is two passes. See {PAPER}."

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...analysis.predictability import Scores, held_out_scores
-from ...common.wording import counted
+from ...analysis.predictability.score import Scores, held_out_scores
+from ...common.text import counted
 from ...figures import theme
 from ...figures.bars import bars
 from ...figures.heatmap import heatmap
@@ -14,7 +14,7 @@ from ...graph.links import Links
 from ...graph.result import Graph
 from ...series.examples import example
 from ...study import experiments
-from ..shell.choices.learning import DRIVER_COUNT, DRIVER_SHARE, WEATHER_BANDS
+from ..shell.choices.learn import DRIVER_COUNT, DRIVER_SHARE, WEATHER_BANDS
 from ..shell.choices.source import SOURCE
 from ..shell.work import CACHE, working
 from .stage import figures, fitted, marked, sliders
@@ -80,7 +80,7 @@ def _verdict(sglsp: Scores, iid: Scores) -> str:
 
 
 def _by_speed(graph: Graph) -> tuple[Mark, ...]:
-    inner = graph.internals
+    inner = graph.estimate
     others = Mark("Edges", theme.GROUP_COLOURS[-1], inner.sparse.adjacency())
     if graph.bands == 1:
         return (others,)

@@ -6,18 +6,18 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from ...analysis.comparison import compare
-from ...common.wording import counted
+from ...analysis.compare import compare
+from ...common.text import counted
 from ...estimate.settings import Settings
 from ...figures.heatmap import heatmap
 from ...figures.marks import against_truth
-from ...graph.fitting import Fitter
+from ...graph.fit import Fitter
 from ...graph.links import Links
 from ...graph.result import Graph
 from ...graph.table import as_table
 from ...series.dataset import Dataset
 from ..controls import widgets
-from ..shell.choices.learning import LESSON, STOPS
+from ..shell.choices.learn import LESSON, STOPS
 from ..shell.state import Setting
 from ..shell.work import CACHE, working
 

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import streamlit as st
 
-from ...series.reading import NamedBytes
+from ...series.reader import NamedBytes
 from .shelf import Shelf, days, sweep
 
 _COOKIE = "sglsp_browser"

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from ...common.errors import DataError
-from ...common.wording import listed
+from ...common.text import listed
 from ...series.journal import quoted
 from . import kept, sources, uploads
 from .choices import TIED_TO_DATA

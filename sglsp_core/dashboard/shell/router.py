@@ -22,7 +22,7 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 def run() -> None:
     """Draw the navigation and the page that the address names."""
-    # A Material icon here would be fetched from Google.
+    # A Regressors icon here would be fetched from Google.
     st.set_page_config(page_title="SGLSP", page_icon=Path(__file__).with_name("icon.svg").read_text(), layout="wide")
     pages = [
         st.Page(

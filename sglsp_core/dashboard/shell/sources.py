@@ -9,8 +9,8 @@ import pandas as pd
 import streamlit as st
 
 from ...common.errors import DataError
-from ...common.wording import counted, listed
-from ...graph.fitting import Fitter
+from ...common.text import counted, listed
+from ...graph.fit import Fitter
 from ...graph.result import Graph
 from ...graph.table import Table, as_table
 from ...graph.timescale import Timescale

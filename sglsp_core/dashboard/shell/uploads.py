@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, cast
 import streamlit as st
 
 from ...common.errors import DataError
-from ...common.wording import listed
+from ...common.text import listed
 from ...export.archive import is_bundle
 from ...series.dataset import Dataset
-from ...series.reading import NamedBytes, Reading, ReadOptions, is_groups_file, read_files
+from ...series.reader import NamedBytes, Reading, ReadOptions, is_groups_file, read_files
 from . import kept, messages
 from .choices.source import CORRECTIONS, FILES, SOURCE
 from .work import working
 
 if TYPE_CHECKING:
-    from ...export.loading import Saved
+    from ...export.load import Saved
 
 Files = tuple[NamedBytes, ...]
 
@@ -48,7 +48,7 @@ def opened(files: Files, options: ReadOptions) -> Upload:
     if zips := [file for file in files if is_bundle(file.content)]:
         if len(files) > 1:
             raise DataError(f"{zips[0].name} is an export with its own data and groups. Upload it by itself.")
-        from ...export.loading import open_bundle
+        from ...export.load import open_bundle
 
         saved = open_bundle(zips[0])
         return Upload(files, key_of(files), options, zips[0].name, saved.data, saved=saved)

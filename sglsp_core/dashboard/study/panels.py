@@ -6,17 +6,17 @@ import pandas as pd
 import streamlit as st
 
 from ...common.errors import DataError
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ...export.files import table_csv
 from ...figures.study import MEASURES, study_plot
 from ...study import store
 from ...study.design import APPROACHES, MODELS, PAPER_SIZES, Design
-from ...study.running import Study, run_in_memory
+from ...study.runner import Study, run_in_memory
 from ...study.store import Results
 from ...study.summary import summarise
 from ..controls import widgets
 from ..shell import messages
-from ..shell.choices.studying import STUDY
+from ..shell.choices.study import STUDY
 from ..shell.work import CACHE, working
 
 _OWN = "own study"

@@ -6,21 +6,21 @@ from functools import cached_property
 import pandas as pd
 import streamlit as st
 
-from ...analysis.history import History
-from ...analysis.rolling import USUAL_STEP, USUAL_WINDOW, Timeline, roll
-from ...analysis.windows import SHORTEST_WINDOW, longest_standstill
+from ...analysis.rolling.history import History
+from ...analysis.rolling.timeline import USUAL_STEP, USUAL_WINDOW, Timeline, roll
+from ...analysis.rolling.windows import SHORTEST_WINDOW, longest_standstill
 from ...common.cache import digest
 from ...common.errors import DataError
 from ...estimate.arrays import Reals
 from ...graph.links import Links
 from ...graph.table import Table
 from ..controls import arrangement, tuning, widgets
-from ..controls.following import follow_explore
+from ..controls.shared_tuning import follow_explore
 from ..shell import sources
-from ..shell.choices import fitting
-from ..shell.choices.comparing import copy, settings_in
-from ..shell.choices.rolling import MOST_WINDOWS, SHOWN, STEP, TUNING, WINDOW, YEARS
+from ..shell.choices import fit
+from ..shell.choices.compare import copy, settings_in
 from ..shell.choices.source import SOURCE
+from ..shell.choices.timeline import MOST_WINDOWS, SHOWN, STEP, TUNING, WINDOW, YEARS
 from ..shell.sources import Loaded
 from ..shell.state import Setting
 from ..shell.work import cached
@@ -44,7 +44,7 @@ class Rolled:
 
     @property
     def history(self) -> History:
-        return self.timeline.internals
+        return self.timeline.history
 
     @cached_property
     def peak(self) -> int:
@@ -80,16 +80,16 @@ def sidebar_and_windows(shared: Loaded) -> Rolled:
         "Fitting the windows",
         lambda progress: roll(table, settings, window, step, progress),
     )
-    overall = timeline.internals.overall()
+    overall = timeline.history.overall()
     overall = overall if overall.groups else arrangement.by_community(overall)
     positions = arrangement.positions(overall, "force", "timeline", (data, overall.names))
     values = table.values[:, table.names.get_indexer(timeline.names)]
-    volatility = timeline.internals.volatility(values)
-    return Rolled(loaded, timeline, overall, positions, volatility, timeline.internals.loudest(values, volatility))
+    volatility = timeline.history.volatility(values)
+    return Rolled(loaded, timeline, overall, positions, volatility, timeline.history.loudest(values, volatility))
 
 
 def _start_from_explore() -> None:
-    copy(fitting.TUNING, TUNING)
+    copy(fit.TUNING, TUNING)
     TUNING.lam.reset()  # A λ for all rows is too low for a window.
 
 

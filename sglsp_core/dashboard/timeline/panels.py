@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...analysis.rolling import overall_warnings
-from ...common.wording import counted
+from ...analysis.rolling.timeline import overall_warnings
+from ...common.text import counted
 from ...figures.timeline import edge_history
 from ..controls import inspection, widgets
 from ..controls.table import table
 from ..shell import messages
-from ..shell.choices import comparing
-from ..shell.choices.rolling import TUNING, YEARS
+from ..shell.choices import compare
 from ..shell.choices.source import SOURCE
+from ..shell.choices.timeline import TUNING, YEARS
 from .controls import Rolled
 
 
@@ -71,13 +71,13 @@ def two_windows(rolled: Rolled) -> None:
         go = st.button("Open in Compare", icon=":material/compare:", disabled=windows[0] == windows[1])
     st.caption("Compare tests whether two windows differ by more than chance, and says in which pairs.")
     if go:
-        for side, window in zip((comparing.LEFT, comparing.RIGHT), windows, strict=True):
+        for side, window in zip((compare.LEFT, compare.RIGHT), windows, strict=True):
             side.start_from(TUNING, rows=history.spans[window])
             side.tuning.lam.set(rolled.timeline.lam)
             side.tuning.factors.set(history.settings.factors)
-        for setting, own in zip(comparing.YEARS, YEARS, strict=True):
+        for setting, own in zip(compare.YEARS, YEARS, strict=True):
             setting.set(own.value if SOURCE.value == "example" else None)
-        comparing.SAME_EDGES.reset()
+        compare.SAME_EDGES.reset()
         st.switch_page("pages/compare.py")
 
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from ...common.wording import counted
+from ...common.text import counted
 from ...figures.marks import scale_top
 from ...figures.timeline import timeline
 from ..controls import inspection, widgets
 from ..controls.network import network
 from ..shell import messages
-from ..shell.choices.rolling import SHOWN
+from ..shell.choices.timeline import SHOWN
 from ..shell.choices.view import NODE
 from .controls import Rolled
 

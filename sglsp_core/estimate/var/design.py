@@ -1,7 +1,7 @@
 """The two regressions of a fit, and the pilot fits that settle their lags and prices. None of it depends on λ.
 
 The first regression predicts each series from the past of all. The second links what is left of the series within
-one row. For two-sided material there is only the second, at leads and lags too.
+one row. For two-sided regressors there is only the second, at leads and lags too.
 """
 
 import math
@@ -12,9 +12,9 @@ from scipy.sparse import csc_array
 
 from ...common.progress import Checkpoint
 from ..arrays import Indices, Mask, Reals
-from .lagged import Layout
-from .material import Material
-from .pricing import Candidates, Coincidences, as_share, price
+from .entry_thresholds import Candidates, Coincidences, as_share, price
+from .gram import Layout
+from .regressors import Regressors
 from .stepwise import Gram, Regression
 
 _FIRST_LAGS = 3
@@ -62,7 +62,7 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    material: Material
+    regressors: Regressors
     layout: Layout
     gram: Gram
     own: Mask
@@ -74,7 +74,7 @@ class Design:
 
     @property
     def link_lags(self) -> tuple[int, ...]:
-        return self.layout.lags if self.material.two_sided else (0,)
+        return self.layout.lags if self.regressors.two_sided else (0,)
 
     def scale(self, lam: float) -> float:
         """λ multiplies all limits by this, except those for a series' own past."""
@@ -89,7 +89,7 @@ class Design:
         # A link is judged once, by the mean of what it does for its two series.
         either = left.regress(chosen)
         shares = np.zeros(chosen.shape)
-        shares[either.targets, either.columns] = either.shares * left.discount(chosen.sum(axis=1))[either.targets]
+        shares[either.targets, either.columns] = either.shares * left.effective_size(chosen.sum(axis=1))[either.targets]
         here, there = (either.targets, either.columns), self.mirrored(either.targets, either.columns)
         chosen[here] = shares[here] + shares[there] > link_limits[here] + link_limits[there]
         return Terms(past, left.regress(chosen))
@@ -101,7 +101,7 @@ class Design:
         return sources, opposite[blocks] * self.layout.size + targets
 
     def _left(self, past: Regression) -> Gram:
-        if self.material.two_sided:
+        if self.regressors.two_sided:
             return self.gram
         weights = weights_of(past, self.layout)
         return Gram.of(weights.T @ (weights.T @ self.gram.matrix).T, self.gram.rows)
@@ -114,33 +114,35 @@ def weights_of(past: Regression, layout: Layout) -> csc_array:
     return csc_array((np.append(np.ones(layout.size), -past.slopes), places), (layout.width, layout.size))
 
 
-def plan(material: Material, checkpoint: Checkpoint) -> Design:
+def plan(regressors: Regressors, checkpoint: Checkpoint) -> Design:
     """Start with three lags. While the pilot leaves something unexplained at other lags, add them and start again."""
-    coincidences = Coincidences.of(material.shocks)
-    layout = _with_lags(Layout(material.size, (0,)), list(range(1, min(_FIRST_LAGS, material.reach) + 1)), material)
-    design, terms = _pilot(material, layout, coincidences, checkpoint)
+    coincidences = Coincidences.of(regressors.shocks)
+    layout = _with_lags(
+        Layout(regressors.size, (0,)), list(range(1, min(_FIRST_LAGS, regressors.reach) + 1)), regressors
+    )
+    design, terms = _pilot(regressors, layout, coincidences, checkpoint)
     for _ in range(_SCANS):
         wider = _widened(design, terms, coincidences, checkpoint)
         if wider.width == design.layout.width:
             break
-        design, terms = _pilot(material, wider, coincidences, checkpoint)
+        design, terms = _pilot(regressors, wider, coincidences, checkpoint)
     return design
 
 
 def _pilot(
-    material: Material, layout: Layout, coincidences: Coincidences, checkpoint: Checkpoint
+    regressors: Regressors, layout: Layout, coincidences: Coincidences, checkpoint: Checkpoint
 ) -> tuple[Design, Terms]:
     """Each round sets the prices from the number of terms that the last one found, and from where they lie."""
     size = layout.size
-    gram = material.series.gram(layout)
-    gram = replace(gram, rows=max(round(gram.rows * material.worth), 2))
+    gram = regressors.series.gram(layout)
+    gram = replace(gram, rows=max(round(gram.rows * regressors.effective_share), 2))
     block, source = np.divmod(np.arange(layout.width), size)
     same = source == np.arange(size)[:, None]
-    lagged = (block > 0) & (not material.two_sided)
+    lagged = (block > 0) & (not regressors.two_sided)
     own_limits = np.where(same & lagged, as_share(math.log(gram.rows), gram.rows), math.inf)
     own = gram.select(own_limits, np.zeros_like(same), checkpoint)
     inflation = coincidences.of_columns(layout)
-    width = layout.width if material.two_sided else size
+    width = layout.width if regressors.two_sided else size
     for_past, for_links = ~same & lagged & (block < len(layout.lags)), ~same[:, :width]
 
     near, counts = np.zeros((size, size), bool), (0, 0)
@@ -150,8 +152,8 @@ def _pilot(
         past_limits, past_share = past.limits(counts[0], gram.rows)
         link_limits, link_share = links.limits(counts[1], gram.rows)
         stages = Stage(past, np.minimum(past_limits, own_limits)), Stage(links, link_limits)
-        lam = math.sqrt(link_share if material.two_sided else past_share)
-        design = Design(material, layout, gram, own, *stages, lam)
+        lam = math.sqrt(link_share if regressors.two_sided else past_share)
+        design = Design(regressors, layout, gram, own, *stages, lam)
         terms = design.terms(lam, checkpoint)
         counts = (int(for_past[terms.past.targets, terms.past.columns].sum()), len(terms.links.targets))
         if not any(counts):
@@ -163,29 +165,29 @@ def _pilot(
 
 def _widened(design: Design, terms: Terms, coincidences: Coincidences, checkpoint: Checkpoint) -> Layout:
     """With the lags at which the residuals are correlated beyond chance, strongest first."""
-    material, layout, size = design.material, design.layout, design.layout.size
-    residuals = material.series.combined(layout, weights_of(terms.past, layout))
+    regressors, layout, size = design.regressors, design.layout, design.layout.size
+    residuals = regressors.series.combined(layout, weights_of(terms.past, layout))
     variances = np.maximum(residuals.products(0)[0].diagonal(), 1e-150)
-    unused = [lag for lag in range(1, material.reach + 1) if lag not in layout.lags]
+    unused = [lag for lag in range(1, regressors.reach + 1) if lag not in layout.lags]
     # The filters already know the far past of a steep series, at the cost of one column and not of one for each lag.
-    has_memory = layout.memory is None and not material.two_sided and len(material.filters) > _FIRST_LAGS + 1
-    remembered = material.filters[_FIRST_LAGS + 1 :].any(axis=0) & has_memory
+    has_memory = layout.memory is None and not regressors.two_sided and len(regressors.filters) > _FIRST_LAGS + 1
+    remembered = regressors.filters[_FIRST_LAGS + 1 :].any(axis=0) & has_memory
     bar = float(price(1, 2 * len(unused) * size**2))
     strengths, wants_memory = {}, False
     for lag in unused:
         checkpoint()
         products, count = residuals.products(lag)
-        scores = count * material.worth * products**2 / np.outer(variances, variances)
+        scores = count * regressors.effective_share * products**2 / np.outer(variances, variances)
         wants_memory |= bool((scores.diagonal()[remembered] > price(1, 2 * len(unused) * size)).any())
-        scores[np.diag(remembered | material.two_sided)] = 0
+        scores[np.diag(remembered | regressors.two_sided)] = 0
         if scores.max() > bar and (strength := float((scores / coincidences.inflation(lag)).max())) > bar:
             strengths[lag] = strength
     if wants_memory:
-        return replace(layout, memory=-material.filters[1:])
-    room = (min(_MOST_LAGS + 1, _MOST_COLUMNS // size) - len(layout.lags)) // (1 + material.two_sided)
-    return _with_lags(layout, sorted(strengths, key=strengths.__getitem__, reverse=True)[: max(room, 0)], material)
+        return replace(layout, memory=-regressors.filters[1:])
+    room = (min(_MOST_LAGS + 1, _MOST_COLUMNS // size) - len(layout.lags)) // (1 + regressors.two_sided)
+    return _with_lags(layout, sorted(strengths, key=strengths.__getitem__, reverse=True)[: max(room, 0)], regressors)
 
 
-def _with_lags(layout: Layout, lags: list[int], material: Material) -> Layout:
-    leads = [-lag for lag in lags if material.two_sided]
+def _with_lags(layout: Layout, lags: list[int], regressors: Regressors) -> Layout:
+    leads = [-lag for lag in lags if regressors.two_sided]
     return replace(layout, lags=(*layout.lags, *lags, *leads))

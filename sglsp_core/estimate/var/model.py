@@ -8,9 +8,9 @@ from scipy.sparse import csr_array, triu
 
 from ..arrays import Indices, Mask, Matrices, Precision, Reals
 from .arrows import Arrows
-from .checking import borne_out
 from .design import Design, Terms
-from .lagged import delays
+from .gram import delays
+from .implied_links import borne_out
 from .stepwise import Regression
 
 _FEWEST_FREQUENCIES = 8
@@ -78,13 +78,13 @@ def inverse_spectrum(design: Design, terms: Terms, lam: float) -> InverseSpectru
 def arrows(design: Design, terms: Terms, graph: Precision, standardize: bool) -> Arrows:
     """The terms from one series' past to another, among the pairs that are edges."""
     layout = design.layout
-    found = terms.links if design.material.two_sided else terms.past
+    found = terms.links if design.regressors.two_sided else terms.past
     blocks, sources = np.divmod(found.columns, layout.size)
     lags: Indices = np.append(layout.lags, 0)[blocks]
     deviations = np.sqrt(design.gram.matrix.diagonal()) if standardize else np.ones(layout.size)
     every = Arrows(sources, found.targets, lags, found.slopes * deviations[sources] / deviations[found.targets])
     kept = (lags > 0) & graph.adjacency()[sources, found.targets]
-    return every.only(kept & _surely_past(design, found) if design.material.two_sided else kept)
+    return every.only(kept & _surely_past(design, found) if design.regressors.two_sided else kept)
 
 
 def _surely_past(design: Design, found: Regression) -> Mask:

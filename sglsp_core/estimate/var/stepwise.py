@@ -81,7 +81,7 @@ class Gram:
                 break
         return chosen
 
-    def discount(self, terms: Indices | int) -> Reals:
+    def effective_size(self, terms: Indices | int) -> Reals:
         """Each term uses up a row, which makes chance correlations that much larger."""
         return np.asarray(np.maximum(self.rows - terms - 1, 0) / self.rows)
 
@@ -96,7 +96,7 @@ class Gram:
             usable = spreads > _NOTHING_LEFT * whole
             waiting &= usable
             margins = products**2 / np.where(usable, spreads, np.inf)
-            margins *= (self.discount(step + 1) / left)[:, None]
+            margins *= (self.effective_size(step + 1) / left)[:, None]
             margins -= limits
             margins[waiting] = np.inf
             best = margins.argmax(axis=1)
@@ -129,7 +129,7 @@ class Gram:
             asked[targets] = chosen[targets]
             fit = self.regress(asked)
             terms = np.bincount(fit.targets)[fit.targets]
-            margins = fit.shares * self.discount(terms) - limits[fit.targets, fit.columns]
+            margins = fit.shares * self.effective_size(terms) - limits[fit.targets, fit.columns]
             failing = np.flatnonzero(margins < 0)
             failing = failing[np.argsort(margins[failing], kind="stable")]
             targets, weakest = np.unique(fit.targets[failing], return_index=True)

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ...common.errors import DataError, require_whole
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import drop_closed_days, point_out_uneven_steps
 from .gaps import GAPS, close_gaps, short_gap
 from .runs import part_numbers
 from .transforms import TRANSFORMS, apply_codes, blank_non_positive, choose_codes, note_codes
-from .wandering import find_wanderers
+from .unit_root import find_wanderers
 
 __all__ = ["GAPS", "TRANSFORMS", "prepare"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.errors import DataError
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ..journal import Journal
 from .runs import Mask, part_numbers, short_holes, times_of
 

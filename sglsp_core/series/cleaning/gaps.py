@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...common.errors import DataError
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import moment
 from .runs import Mask, hole_lengths, next_true, part_numbers

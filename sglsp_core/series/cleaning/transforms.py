@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...common.errors import DataError
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import moment
 from .runs import part_numbers
-from .wandering import Wanderers, is_positive
+from .unit_root import Wanderers, is_positive
 
 TRANSFORMS = ("auto", "none", "log-return", "difference")
 

@@ -7,16 +7,16 @@ import pandas as pd
 
 from ...common.errors import DataError, require_choice
 from ...common.progress import Progress, silent
-from ...common.wording import counted, listed
+from ...common.text import counted, listed
 from ..cleaning import GAPS, TRANSFORMS, prepare
 from ..cleaning.calendar import on_one_calendar
 from ..dataset import Dataset
 from ..journal import Journal
 from ..period import Day, period
 from ..sectors import OTHER, groups_of
-from . import fetching
+from . import batch
+from .batch import Outcome
 from .cache import cache_folder
-from .fetching import Outcome
 from .history import History
 from .markets import closing_groups, false_leads
 from .tickers import RENAMED, Preset, parse_tickers, presets
@@ -75,7 +75,7 @@ def download(
         if switch not in (True, False):
             raise DataError(f"{name} is {switch!r}. Give True or False.")
     first, last = _days(start, end)
-    outcomes = fetching.fetch_all(symbols, first, last, refresh, progress or silent)
+    outcomes = batch.fetch_all(symbols, first, last, refresh, progress or silent)
     outcomes = {symbol: _unless_empty(outcome, first, last) for symbol, outcome in outcomes.items()}
     journal = Journal()
     _report(outcomes, journal)
@@ -95,7 +95,7 @@ def download(
 
 
 def _days(start: Day, end: Day) -> tuple[dt.date, dt.date]:
-    days, today = period(start, end), fetching.current_time().date()
+    days, today = period(start, end), batch.current_time().date()
     first, last = max(days.start or _EARLIEST, _EARLIEST), min(days.end or today, today)
     if first >= last:
         raise DataError(f"There is no stretch of past trading days from {days}. Choose an earlier start.")

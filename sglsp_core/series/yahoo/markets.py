@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from ...common.wording import listed
+from ...common.text import listed
 
 # In hours after midnight UTC, in January. Only for cached prices that do not say when their market closes.
 _USUAL_CLOSES = {

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ...common.errors import DataError
-from ...common.wording import listed
+from ...common.text import listed
 from ..dataset import MAX_SERIES
 from ..journal import quoted
 from ..sectors import listings, yahoo_symbol

@@ -9,7 +9,7 @@ from ....common.errors import DataError
 from ....series.cleaning import GAPS, TRANSFORMS
 from ....series.examples import EXAMPLE_YEARS
 from ....series.period import period
-from ....series.reading import ReadOptions, missing_codes
+from ....series.reader import ReadOptions, missing_codes
 from ....series.yahoo import parse_tickers
 from ..state import Setting, choice, day, flag, names, number, whole
 

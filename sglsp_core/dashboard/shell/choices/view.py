@@ -4,7 +4,7 @@ from typing import Any
 
 from ....figures.layout import LAYOUTS
 from ..state import Setting, choice, flag, number, whole
-from .fitting import MOST_BANDS
+from .fit import MOST_BANDS
 
 MEASURES = {"weight": "Weight", "coherence": "Coherence"}
 MEASURE = choice("measure", "weight", MEASURES)

@@ -1,0 +1,1 @@
+"""The permutation test of whether two periods or groups have one graph."""

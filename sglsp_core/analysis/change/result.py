@@ -1,0 +1,183 @@
+"""``change``: whether two periods or groups differ by more than chance, and in which pairs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.cache import Cache, digest
+from ...common.errors import DataError, require_whole
+from ...common.parallel import at_most_threads
+from ...common.progress import Progress, stage
+from ...common.text import listed
+from ...estimate.settings import as_settings
+from ...graph.fit import Fitter, checked_progress
+from ...graph.links import Links
+from ...graph.result import Graph
+from ...graph.table import Data, Table, as_table
+from .null_edges import edges_differing_by_chance
+from .permutation_test import LEVEL, p_values
+from .pool import FEWEST_STRETCHES, Pool
+
+USUAL_PERMUTATIONS = 199
+_FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS = 19, 100_000
+_CACHE_BYTES = 48 * 2**20
+_SIDES = ("first", "second")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Change:
+    """The outcome of ``change``.
+
+    Attributes
+    ----------
+    p_value : float
+        How often the two sides would differ as much if nothing had changed.
+    edges : DataFrame
+        The pairs that changed, clearest first: source, target, coherence_first, coherence_second, p_value. A
+        coherence is 0 where that side's graph has no edge. The chance of naming any pair wrongly is about 5%.
+    observed : int
+        How many edges only one of the two graphs has.
+    expected : float
+        How many would differ by chance alone.
+    closer : "first", "second" or None
+        The side on which the series as a whole move together more closely, if that is what shows the change.
+    notes : tuple of str
+        How the test was made, followed by the warnings.
+    warnings : tuple of str
+        The reasons to doubt either side's graph.
+    """
+
+    p_value: float
+    edges: pd.DataFrame
+    observed: int
+    expected: float
+    closer: str | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"Change(p_value={self.p_value:.3g}, {len(self.edges)} pairs changed, observed={self.observed}, "
+            f"expected={self.expected:.1f})"
+        )
+
+
+def change(
+    first: Data,
+    second: Data,
+    permutations: int = USUAL_PERMUTATIONS,
+    seed: int = 0,
+    *,
+    progress: Progress | None = None,
+    **fit_options: Any,
+) -> Change:
+    """Test whether the graph differs between two periods, or two groups, of the same series.
+
+    Parameters
+    ----------
+    first, second : Dataset, DataFrame or array
+        As for ``fit``. They must share no rows, and may differ in length. Columns are matched by name.
+    permutations : int
+        How often the two are shuffled. The smallest p-value is 1 / (permutations + 1).
+    seed : int
+    progress : callable, optional
+        As for ``fit``.
+    **fit_options
+        Any option of ``fit``, for both sides.
+
+    Returns
+    -------
+    Change
+    """
+    settings, cache = as_settings(fit_options), Cache(_CACHE_BYTES)
+    permutations = require_whole("permutations", permutations, _FEWEST_PERMUTATIONS, _MOST_PERMUTATIONS)
+    seed, tables = require_whole("seed", seed, 0), []
+    for name, data in zip(_SIDES, (first, second), strict=True):
+        try:
+            tables.append(as_table(data))
+        except DataError as problem:
+            raise DataError(f"The {name} side cannot be used. {problem}") from None
+    fitters = Fitter(tables[0], settings, cache), Fitter(_in_order_of(*tables), settings, cache)
+    return assess_change(fitters, checked_progress(progress), permutations, seed)
+
+
+def assess_change(
+    fitters: Sequence[Fitter], progress: Progress, permutations: int = USUAL_PERMUTATIONS, seed: int = 0
+) -> Change:
+    """The two fitters have the same series, and settings that differ in nothing but the penalty."""
+    graphs = _graphs(fitters, progress)
+    if fitters[0].settings.factors == "auto" and len(counts := set(map(drivers_found, fitters))) > 1:
+        # A driver that is taken out of one side only would pass for a change.
+        return assess_change(
+            [side.with_settings(factors=max(counts)) for side in fitters], progress, permutations, seed
+        )
+    pool = Pool.of(fitters[0].prepared, fitters[1].prepared)
+    with at_most_threads(fitters[0].prepared.fits_at_once):
+        found = p_values(pool, permutations, seed, stage(progress, 0.3, 0.7, "Shuffling the two sides"))
+    expected = edges_differing_by_chance(fitters, graphs, seed, stage(progress, 0.7, 1, "Fitting shuffled sides"))
+
+    rows, columns = np.nonzero(np.triu(found.pairs <= LEVEL, 1))
+    order = np.argsort(-found.sizes[rows, columns], kind="stable")
+    rows, columns = rows[order], columns[order]
+    before, after = (Links.of(graph, "coherence").matrix() for graph in graphs)
+    edges = pd.DataFrame(
+        {
+            "source": graphs[0].names[rows],
+            "target": graphs[0].names[columns],
+            "coherence_first": before[rows, columns],
+            "coherence_second": after[rows, columns],
+            "p_value": found.pairs[rows, columns],
+        }
+    )
+    warnings = _warnings(fitters, graphs, pool)
+    what = "parts" if pool.by_part else "stretches of rows"
+    notes = [f"Shuffled {len(pool.is_first):,} {what} between the two sides, {permutations:,} times."]
+    closer = None if found.closer is None else _SIDES[found.closer]
+    if closer:
+        notes.append(f"As a whole, the series move together more closely on the {closer} side.")
+    progress(1.0, "Done")
+    observed = int(np.count_nonzero((before > 0) != (after > 0))) // 2
+    return Change(found.whole, edges, observed, expected, closer, (*notes, *warnings), warnings)
+
+
+def drivers_found(fitter: Fitter) -> int:
+    drivers = fitter.prepared.steps.drivers
+    return 0 if drivers is None else drivers.count
+
+
+def _in_order_of(first: Table, second: Table) -> Table:
+    if len(strays := first.names.symmetric_difference(second.names, sort=False)):
+        raise DataError(
+            f"The two sides do not have the same series: they differ in {listed(strays)}. Keep the same columns."
+        )
+    values = np.ascontiguousarray(second.values[:, second.names.get_indexer(first.names)])
+    return replace(second, values=values, names=first.names, groups=first.groups, key=digest(values, second.key))
+
+
+def _graphs(fitters: Sequence[Fitter], progress: Progress) -> list[Graph]:
+    graphs = []
+    for start, name, fitter in zip((0, 0.15), _SIDES, fitters, strict=True):
+        try:
+            graphs.append(fitter.graph(stage(progress, start, start + 0.15, f"Fitting the {name} side")))
+        except DataError as problem:
+            raise DataError(f"The {name} side cannot be fitted. {problem}") from None
+    return graphs
+
+
+def _warnings(fitters: Sequence[Fitter], graphs: Sequence[Graph], pool: Pool) -> tuple[str, ...]:
+    # An empty graph on one side is a finding, and no reason for doubt.
+    warnings = [
+        f"On the {name} side: {warning}"
+        for name, graph in zip(_SIDES, graphs, strict=True)
+        for warning in graph.warnings
+        if graph.estimate.sparse.edges
+    ]
+    if not pool.by_part and any(len(fitter.table.lengths) > 1 for fitter in fitters):
+        warnings.append(
+            f"A side has fewer than {FEWEST_STRETCHES} parts, so stretches of rows were shuffled and not whole parts. "
+            "A change then says that these recordings differ, not that the groups behind them do."
+        )
+    return tuple(warnings)

@@ -1,0 +1,1 @@
+"""A graph for each window of the data."""

@@ -1,0 +1,176 @@
+"""``rolling``: a graph for each window of the data, all at one λ."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.parallel import all_cores, at_most_threads, in_parallel
+from ...common.progress import Checkpoint, Progress, stage
+from ...common.text import counted, listed
+from ...estimate.settings import Settings, as_settings
+from ...graph.clock import Clock
+from ...graph.fit import checked_progress
+from ...graph.table import Data, Table, as_table
+from .history import History, Snapshot
+from .windows import Windows
+
+USUAL_WINDOW, USUAL_STEP = 250, 20
+_OFTEN_EMPTY = 0.25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Timeline:
+    """The graphs of windows that roll over the data, as ``rolling`` returns them.
+
+    Attributes
+    ----------
+    names : Index
+        The series.
+    windows : DataFrame
+        A row for each window: start, end, edges, connectedness. ``start`` and ``end`` are the labels of its first
+        and last row. Connectedness is the share of a series that its neighbours explain, on average, from 0 to 1.
+    lam : float
+        The λ of every window.
+    notes : tuple of str
+        What was chosen and left out, followed by the warnings.
+    warnings : tuple of str
+        The reasons to doubt the graphs. Empty on a clean run.
+    """
+
+    names: "pd.Index[Any]"
+    windows: pd.DataFrame
+    lam: float
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    history: History
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """A row for each edge of each window, strongest first within a window: end, source, target, coherence."""
+        links = [snapshot.links for snapshot in self.history.snapshots]
+        window = np.repeat(np.arange(len(links)), self.windows["edges"])
+        coherence = np.concatenate([one.strength for one in links])
+        order = np.lexsort((-coherence, window))
+        return pd.DataFrame(
+            {
+                "end": self.windows["end"].array[window],
+                "source": self.names[np.concatenate([one.rows for one in links])[order]],
+                "target": self.names[np.concatenate([one.columns for one in links])[order]],
+                "coherence": coherence[order],
+            }
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Timeline({len(self.windows)} windows, {len(self.names)} series, lam={self.lam:.4g}, "
+            f"{len(self.warnings)} warnings)"
+        )
+
+
+def rolling(
+    data: Data,
+    window: int = USUAL_WINDOW,
+    step: int = USUAL_STEP,
+    *,
+    progress: Progress | None = None,
+    **fit_options: Any,
+) -> Timeline:
+    """Fit a graph to each window of the data.
+
+    λ is chosen once, for all windows together, so that a change in the graph is no change in the tuning.
+
+    Parameters
+    ----------
+    data : Dataset, DataFrame or array
+        As for ``fit``.
+    window : int
+        The rows in a window.
+    step : int
+        The rows from the start of one window to the start of the next.
+    progress : callable, optional
+        As for ``fit``.
+    **fit_options
+        Any option of ``fit``, such as ``method`` or ``lam``.
+
+    Returns
+    -------
+    Timeline
+
+    Raises
+    ------
+    DataError
+        If a window is too short or cannot be fitted. The message names the window.
+    """
+    settings = as_settings(fit_options)
+    return roll(as_table(data), settings, window, step, checked_progress(progress))
+
+
+def roll(table: Table, settings: Settings, window: int, step: int, progress: Progress) -> Timeline:
+    windows = Windows.over(table, window, step)
+    settings, notes = windows.shared_settings(settings, stage(progress, 0, 0.2, "Choosing λ"))
+    spans, snapshots = windows.spans, list[Snapshot]()
+    with windows.blamed(spans[0]):
+        first = windows.fitter(spans[0], settings)
+        first.estimator(stage(progress, 0.2, 0.2, "Loading the solver"))
+
+    def report() -> None:
+        progress(0.2 + 0.8 * len(snapshots) / len(spans), f"Window {len(snapshots) + 1:,} of {len(spans):,}")
+
+    def fit_window(span: slice, checkpoint: Checkpoint) -> Snapshot:
+        with windows.blamed(span):
+            return Snapshot.of(windows.fitter(span, settings).graph(lambda *_: checkpoint()))
+
+    with (
+        all_cores(),
+        at_most_threads(first.prepared.fits_at_once),
+        closing(in_parallel(fit_window, spans, report)) as fitted,
+    ):
+        for snapshot in fitted:
+            snapshots.append(snapshot)
+    notes = [*table.notes, *notes]
+    history = History(Clock(table.index), spans, tuple(snapshots), settings)
+    if left_over := len(table.values) - spans[-1].stop:
+        notes.append(f"No window reaches the last {counted(left_over, 'row')}, which is less than one step.")
+    warnings = (*overall_warnings(history), *_window_warnings(history))
+    summary = pd.DataFrame(
+        {
+            "start": table.index[[span.start for span in spans]].to_flat_index(),
+            "end": table.index[[span.stop - 1 for span in spans]].to_flat_index(),
+            "edges": history.edge_counts(),
+            "connectedness": history.connectedness(),
+        }
+    )
+    progress(1.0, "Done")
+    return Timeline(first.table.names, summary, float(settings.lam), (*notes, *warnings), warnings, history)
+
+
+def overall_warnings(history: History) -> list[str]:
+    """The reasons for doubt that no single window shows."""
+    if not history.edge_counts().any():
+        return ["No window has an edge. The series may be independent: try a longer window, or a lower λ."]
+    # Empty windows show that λ stands at the edge of noise, which some of many windows will cross.
+    if np.mean(history.edge_counts() == 0) < _OFTEN_EMPTY or not len(brief := history.fleeting()):
+        return []
+    pairs = (f"{brief.names[row]}–{brief.names[column]}" for row, column in zip(brief.rows, brief.columns, strict=True))
+    return [
+        f"Many windows are empty, and these edges last less than the length of a window: {listed(pairs)}. "
+        "Among so many windows, chance alone draws a few like them. Do not rely on them."
+    ]
+
+
+def _window_warnings(history: History) -> list[str]:
+    """One of each kind, where every window might bring its own. Those of a kind differ in names and numbers."""
+    kinds: dict[str, list[tuple[slice, str]]] = {}
+    for span, snapshot in zip(history.spans, history.snapshots, strict=True):
+        for warning in snapshot.warnings:
+            remedy = "".join(filter(str.isalpha, warning.rsplit(". ", 1)[-1]))
+            kinds.setdefault(remedy, []).append((span, warning))
+    return [
+        f"A warning like this one, from {history.clock.period(found[0][0])}, applies to {len(found):,} of "
+        f"{counted(len(history), 'window')}: {found[0][1]}"
+        for found in kinds.values()
+    ]

@@ -1,0 +1,63 @@
+"""Getting the first page ready while the server starts and the browser loads."""
+
+import gc
+import sys
+import threading
+from contextlib import suppress
+from importlib import import_module
+
+from streamlit import delta_generator
+
+_SWITCH_SECONDS = 0.0005
+_LISTENING_SECONDS = 3.0
+_PATIENCE_SECONDS = 1.0
+_idle = threading.Event()
+_idle.set()
+
+
+def warm_up() -> None:
+    from . import serving
+
+    # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    # To learn that it is not in a REPL, Streamlit would look up the file of every loaded module on the first page.
+    vars(delta_generator)["_use_warning_has_been_displayed"] = True
+    _idle.clear()
+    listening = threading.Event()
+    serving.install(on_start=listening.set)
+    threading.Thread(target=_warm, args=(listening,), name="sglsp-warm-up", daemon=True).start()
+
+
+def wait() -> None:
+    """A page that came too soon would do the same work again. It waits once, and not for the solver to compile."""
+    _idle.wait(_PATIENCE_SECONDS)
+    _idle.set()
+
+
+def _warm(listening: threading.Event) -> None:
+    # The server comes first: once it listens, the browser can work too, on another core.
+    listening.wait(_LISTENING_SECONDS)
+    # Libraries make a million objects that last. Looking for garbage among them stalls the start, and later pages too.
+    try:
+        _fit_example()
+    finally:
+        gc.freeze()
+        gc.enable()
+        _idle.set()
+
+
+def _fit_example() -> None:
+    # Whatever fails here fails again on the page, where it can be explained.
+    with suppress(Exception):
+        # A page imports the router first too, so it waits here, and the two never load one library side by side.
+        import_module(".shell.router", __package__)
+        from ..estimate.settings import Settings
+        from ..graph.fit import Fitter
+        from ..graph.table import as_table
+        from .shell.choices.source import FIRST_YEAR, LAST_YEAR
+        from .shell.sources import example_stocks
+        from .shell.work import CACHE
+
+        fitter = Fitter(as_table(example_stocks(str(FIRST_YEAR.default), str(LAST_YEAR.default))), Settings(), CACHE)
+        fitter.graph()
+        import_module(".explore.shares", __package__).measure(fitter)

@@ -1,0 +1,1 @@
+"""What can be said of a pair of series beyond the fit: its test, sign, lead and time scale."""

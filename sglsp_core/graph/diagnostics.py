@@ -1,0 +1,203 @@
+"""What in the data may mislead any method."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..common.cache import Cache, digest
+from ..common.parallel import single_threaded_blas
+from ..common.text import counted, listed
+from ..estimate.arrays import Indices, Mask, Reals
+from ..estimate.inference.delays import Delay, bands_for, long_delays
+from ..estimate.preprocess.factors import count_drivers
+from ..estimate.preprocess.marginals import mostly_one_value
+from ..estimate.preprocess.pipeline import Prepared, centred
+from ..estimate.selection.grid import Search
+from ..estimate.settings import Settings
+from ..estimate.solvers.problem import Solution
+from ..estimate.spectrum import RELIABLE_ORDINATES, most_bands
+from ..estimate.var.arrows import Arrows
+from .checks import spacing_warnings
+from .table import Table
+from .timescale import Timescale
+
+# Daily stock returns have rows beyond 10 standard deviations, so size alone does not make an outlier.
+_OUTLIER_DEVIATIONS = 6
+_OUTLIER_VARIANCE_SHARE = 0.35
+_TWIN_CORRELATION = 0.98
+_UNEXPLAINED_SHARE = 1e-4
+_SPARE_ROWS = 10
+# Shares are often rounded, so their sum is not exactly constant.
+_STEADY_SUM = 2e-3
+_NEARLY_FULL = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnostics:
+    """Series are known by their positions."""
+
+    outliers: Indices
+    twins: list[tuple[int, int]]
+    combinations: Indices
+    rare: Indices
+    constant_sum: Indices
+    dominant: int
+    delays: list[Delay] = field(default_factory=list)
+
+    def beyond(self, arrows: Arrows) -> "Diagnostics":
+        """Without the long delays that a fit has found by itself."""
+        found = set(zip(arrows.sources.tolist(), arrows.targets.tolist(), strict=True))
+        return replace(self, delays=[delay for delay in self.delays if (delay.leader, delay.follower) not in found])
+
+
+@single_threaded_blas()
+def diagnose(table: Table, prepared: Prepared, cache: Cache) -> Diagnostics:
+    """Another M often leaves the prepared series as they were, and then only the delays are looked for again."""
+    sample = prepared.sample
+    key = digest(sample.series, table.key, table.given_columns.tolist(), sample.usable_rows)
+    found = cache.get((key, "diagnostics"), lambda: _in_the_series(table, prepared))
+    among = ~np.isin(np.arange(len(table.names)), found.rare)
+    return replace(found, delays=long_delays(sample, prepared.filters, prepared.spectrum, among, cache, key))
+
+
+def _in_the_series(table: Table, prepared: Prepared) -> Diagnostics:
+    sample, series = prepared.sample, centred(prepared.series, standardize=True)
+    rows, count = sample.usable_rows, series.shape[1]
+    rare = mostly_one_value(table.values)
+    # In the raw series too: the weights tame such a row, but it may still be an error that its owner should mend.
+    outliers = _has_outlier(series) | _has_outlier(centred(table.values, standardize=True))
+    outliers[prepared.steps.skewed] = False
+    correlation = series.T @ series / len(series)
+    twins = np.argwhere(np.triu(np.abs(correlation) > _TWIN_CORRELATION, 1) & (rows > _SPARE_ROWS))
+    summed = _summing_to_a_constant(table.values)
+    # With fewer rows than series, every series is a combination of the others.
+    combined = _unexplained(correlation) < _UNEXPLAINED_SHARE if rows > count + _SPARE_ROWS else np.zeros(count, bool)
+    combined[twins.ravel()] = False
+    return Diagnostics(
+        np.flatnonzero(outliers),
+        [(int(first), int(second)) for first, second in twins],
+        np.flatnonzero(combined & ~summed),
+        np.flatnonzero(rare),
+        np.flatnonzero(summed),
+        0 if prepared.steps.drivers else count_drivers(sample),
+    )
+
+
+def _has_outlier(standardised: Reals) -> Mask:
+    peak = np.abs(standardised).max(axis=0)
+    return np.asarray((peak > _OUTLIER_DEVIATIONS) & (peak**2 > _OUTLIER_VARIANCE_SHARE * len(standardised)))
+
+
+def _unexplained(correlation: Reals) -> Reals:
+    """The share of each series' variance that the others leave."""
+    ridge = _UNEXPLAINED_SHARE**2 * np.eye(len(correlation))
+    return np.asarray(1 / np.linalg.inv(correlation + ridge).diagonal())
+
+
+def _summing_to_a_constant(values: Reals) -> Mask:
+    """All series, or those that are combinations of each other. Differences keep a slow drift from posing as one."""
+    steps = np.diff(values / np.abs(values).max(), axis=0)
+    rows, count = steps.shape
+
+    def steady(members: Mask) -> bool:
+        some = steps[:, members]
+        return bool(members.sum() > 2 and some.sum(axis=1).var() < _STEADY_SUM * some.var(axis=0).sum())
+
+    members = np.ones(count, bool)
+    if rows > count + _SPARE_ROWS:
+        scaled = centred(steps, standardize=True)
+        combined = _unexplained(scaled.T @ scaled / rows) < _STEADY_SUM * count
+        members = combined if steady(combined) else members
+    return members if rows > _SPARE_ROWS and steady(members) else np.zeros(count, bool)
+
+
+def data_warnings(
+    table: Table, prepared: Prepared, diagnostics: Diagnostics, settings: Settings, timescale: Timescale
+) -> list[str]:
+    names, ordinates = table.names, prepared.spectrum.ordinates
+    warnings = [*table.warnings, *spacing_warnings(table)]
+    if ordinates < RELIABLE_ORDINATES:
+        bands = most_bands(prepared.sample.usable_rows, RELIABLE_ORDINATES)
+        remedy = f"Use M = {bands} or fewer, or more rows." if bands else "Use more rows."
+        warnings.append(
+            f"Each band averages only K = {ordinates} ordinates. Below {RELIABLE_ORDINATES}, no rule for λ is "
+            f"reliable and edges may be noise. {remedy}"
+        )
+    if len(diagnostics.outliers):
+        warnings.append(
+            f"One extreme outlier holds over a third of the variance of {listed(names[diagnostics.outliers])}. "
+            "It can bend the edges there: check that row for an error, such as an unadjusted split."
+        )
+    if diagnostics.twins:
+        pairs = listed((f"{names[first]} with {names[second]}" for first, second in diagnostics.twins), 3)
+        warnings.append(
+            f"Some series are near-duplicates: {pairs}. Twins hide each other's links and can tempt BIC into "
+            "false ones, so keep one of each pair."
+        )
+    if len(diagnostics.combinations):
+        warnings.append(
+            f"Each of {listed(names[diagnostics.combinations])} is a combination of other series, as with an index "
+            "beside its members. That links series which may be independent: drop the sum or index."
+        )
+    if len(diagnostics.constant_sum):
+        warnings.append(
+            f"{listed(names[diagnostics.constant_sum])} sum to a constant, as shares or an average reference do. That "
+            "alone links every pair of them, and leaving one out only hides it. Use the raw amounts, or subtract one "
+            "series from the others (in logarithms, for shares) and set factors to 1."
+        )
+    if len(diagnostics.rare):
+        warnings.append(
+            f"Most rows have one value in {listed(names[diagnostics.rare])}, as with rare events or counts that are "
+            "mostly zero. A few chance coincidences can then make an edge. Sum such series over longer steps."
+        )
+    if diagnostics.delays:
+        warnings.append(_on_delays(table, diagnostics.delays, prepared, settings, timescale))
+    return warnings
+
+
+def result_warnings(found: Solution, search: Search | None, settings: Settings, diagnostics: Diagnostics) -> list[str]:
+    edges, size = found.precision.edges, found.precision.size
+    pairs = size * (size - 1) // 2
+    warnings = []
+    if found.residual > settings.tol:
+        warnings.append(
+            f"The fit did not converge: its residual is {found.residual:.2g}, above tol = {settings.tol:g}, so "
+            "edges may be wrong. Raise λ, use fewer bands, or drop series that repeat others."
+        )
+    if edges == 0 and diagnostics.delays:
+        warnings.append("The graph is empty, but the series are not unrelated: see the warning on long delays.")
+    elif edges == 0 and search is not None:
+        warnings.append(
+            "The graph is empty: no link stands out from what chance gives. The series may be independent, or the "
+            "data too short to tell. Use more rows, or set a lower λ by hand to see the strongest candidates."
+        )
+    elif edges == 0:
+        warnings.append(
+            "The graph is empty: at this λ the penalty outweighs every link. Lower λ, or let a rule choose."
+        )
+    elif edges > _NEARLY_FULL * pairs and size > 3:
+        cause = "λ may be too small, or a trend or hidden driver may move all series. Raise λ, or use differences."
+        warnings.append(
+            f"The graph is {'' if edges == pairs else 'nearly '}full: {edges:,} of {pairs:,} pairs are linked. "
+            + ("The constant sum explains that." if 2 * len(diagnostics.constant_sum) > size else cause)
+        )
+    if search is not None and search.end and 0 < edges < pairs:
+        advice = {
+            "high": 'A sparser graph, even the empty one, may be better: try the rule "auto" or "evidence".',
+            "low": "A smaller λ may score better, but gives more edges than these rows can support. Use more rows.",
+        }
+        warnings.append(f"The best λ lies at the {search.end} end of the range searched. {advice[search.end]}")
+    return warnings
+
+
+def _on_delays(table: Table, delays: list[Delay], prepared: Prepared, settings: Settings, timescale: Timescale) -> str:
+    def described(delay: Delay) -> str:
+        time = "" if timescale.unit == "row" else f" ({timescale.duration(delay.rows)})"
+        return (
+            f"{table.names[delay.follower]} follows {table.names[delay.leader]} by {counted(delay.rows, 'row')}{time}"
+        )
+
+    bands = bands_for(max(delay.rows for delay in delays), prepared.sample)
+    remedy = f"Set bands to M = {bands}" if settings.recipe.fits_by_band else f"Use SGLSP with M = {bands}"
+    remedy = f"{remedy} to find it, or shift the series." if bands else "Shift the series, or use more rows."
+    return f"A long delay can hide a link or misplace its edge: {listed(map(described, delays))}. {remedy}"

@@ -1,0 +1,168 @@
+"""The whole chain, with a result that tells what was guessed and what else there was to choose."""
+
+import datetime as dt
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.errors import DataError
+from ...common.progress import Progress, silent
+from ...common.text import counted, listed
+from ..cleaning import prepare
+from ..cleaning.runs import times_of
+from ..dataset import MAX_SERIES, Dataset
+from ..journal import Journal, quoted
+from ..period import period
+from .formats import format_of, sheets_of
+from .formats.limits import LimitError
+from .formats.sources import Source, load, name_of, stem_of
+from .groups import Groups, assign_groups
+from .join import piece_of
+from .join.files import Piece, combine
+from .layout import TRANSPOSE_HINT, tables_of
+from .options import ReadOptions
+
+_PROBE_BYTES = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A dataset, and what a form needs to let the user correct it."""
+
+    dataset: Dataset
+    guessed: ReadOptions
+    """The options as given, with each guess filled in. One stays open if it does not apply, or if
+    files or series differ in it."""
+    tables: tuple[str, ...]
+    """Choices for ``table``; empty where there is only one."""
+    columns: tuple[str, ...]
+    """Choices for ``time_column``, besides "none"."""
+    fields: tuple[str, ...]
+    """Choices for ``field``, besides "all"; empty where there are no fields."""
+    series: tuple[str, ...]
+    """Choices for ``series``: every one found, before any was picked or left out."""
+    span: tuple[dt.date, dt.date] | None
+    """The first and last day found, before ``start`` and ``end``; None without dates."""
+    suggested_parts: tuple[str, ...] = ()
+    """Likely values for ``by``. None is used unasked."""
+    left_out: tuple[str, ...] = ()
+    """Columns taken for counters, clocks or identifiers, which ``field="all"`` keeps."""
+    prices: bool = False
+    """Whether most series are prices, whatever the transform."""
+
+    @property
+    def part_columns(self) -> tuple[str, ...]:
+        """Choices for ``by``, besides "none" and "file", with the likely ones first."""
+        return tuple(dict.fromkeys((*self.suggested_parts, *self.columns)))
+
+
+def read_files(
+    files: Sequence[Source],
+    options: ReadOptions,
+    groups: Groups | None = None,
+    progress: Progress = silent,
+) -> Reading:
+    """Read each file, combine them, pick series and dates, clean, transform and group."""
+    if not files:
+        raise DataError("There is no file to read. Give at least one.")
+    names = [name_of(file) for file in files]
+    journals, pieces = [(name, Journal()) for name in names], []
+    for done, (file, (name, own)) in enumerate(zip(files, journals, strict=True)):
+        progress(done / (len(files) + 1), f"Reading {name}")
+        with _naming(name):
+            _refuse_early(name, content := load(file), options)
+            pieces += _pieces(name, content, options, own)
+    progress(len(files) / (len(files) + 1), "Cleaning")
+    journal = Journal()
+    journal.absorb(journals)
+    whole = combine(pieces, journal)
+    with _naming(listed(names, 3), TRANSPOSE_HINT if any(TRANSPOSE_HINT in note for note in journal.notes) else ""):
+        frame = prepare(
+            _picked(whole.levels, options),
+            journal,
+            transform=options.transform,
+            known_prices=whole.prices,
+            known_rates=whole.rates,
+            codes=whole.codes,
+            gaps=options.gaps,
+            max_gap=options.max_gap,
+        )
+    prices = 2 * len(journal.offers["prices"]) > frame.shape[1]
+    assigned = assign_groups(
+        frame.columns.tolist(), groups, journal, prices=prices or options.transform == "log-return"
+    )
+    frame, parts = _parts_apart(frame, options.by, journal)
+    times = times_of(whole.levels)
+    return Reading(
+        dataset=Dataset(frame, assigned, notes=tuple(journal.notes), parts=parts),
+        guessed=_with_guesses(options, journal.guesses),
+        series=tuple(whole.levels.columns.tolist()),
+        span=(times.min().date(), times.max().date()) if isinstance(times, pd.DatetimeIndex) else None,
+        prices=prices,
+        **{kind: journal.offers[kind] for kind in ("tables", "columns", "fields", "suggested_parts", "left_out")},
+    )
+
+
+@contextmanager
+def _naming(files: str, hint: str = "") -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{files}: {error} {hint}".rstrip()) from None
+
+
+def _pieces(name: str, content: bytes, options: ReadOptions, journal: Journal) -> list[Piece]:
+    """The stages in order, for one file."""
+    sheets = sheets_of(content, options, journal)
+    tables = tables_of(sheets, options, stem_of(name), journal)
+    return [piece_of(name, table, options, journal) for table in tables]
+
+
+def _refuse_early(name: str, content: bytes, options: ReadOptions) -> None:
+    """Too many series show in the first lines of a large file, so the rest need not be read."""
+    head = content[:_PROBE_BYTES]
+    if len(content) > 8 * _PROBE_BYTES and not format_of(content) and head.count(b"\n") < _PROBE_BYTES / MAX_SERIES / 2:
+        try:
+            _pieces(name, head[: head.rfind(b"\n") + 1], options, Journal())
+        except LimitError:
+            raise
+        except DataError:
+            pass  # The whole file will tell whether anything else is wrong.
+
+
+def _parts_apart(frame: pd.DataFrame, by: str | None, journal: Journal) -> "tuple[pd.DataFrame, pd.Series[Any] | None]":
+    """The frame on its dates or on plain row numbers, and the part of each row."""
+    if frame.index.nlevels == 1:
+        return frame, None
+    times, (codes, names) = times_of(frame), frame.index.get_level_values(0).factorize()
+    frame = frame.set_axis(times if isinstance(times, pd.DatetimeIndex) else pd.RangeIndex(len(frame)))
+    numbered = all(re.fullmatch("0|[1-9][0-9]{0,17}", name) for name in names)
+    sizes = np.bincount(codes)
+    rows = listed(f"{size:,}" for size in sorted({sizes.min(), sizes.max()})).replace(" and ", " to ")
+    journal.note(f"Read {counted(len(names), 'part')} of {rows} rows, by {quoted(by)}.")
+    return frame, pd.Series(np.asarray(names, np.int64 if numbered else object)[codes], frame.index, name=by)
+
+
+def _picked(levels: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """Picking comes before cleaning, so that a late starter is whole within a later period."""
+    if options.series is not None:
+        unknown = [name for name in options.series if name not in levels.columns]
+        if unknown or not options.series:
+            cause = f"There is no series {listed(unknown)}" if unknown else "No series is chosen"
+            raise DataError(f"{cause}. Choose from {listed(levels.columns)}.")
+        levels = levels.loc[:, levels.columns.isin(options.series)]
+    if options.start is None and options.end is None:
+        return levels
+    if not isinstance(times_of(levels), pd.DatetimeIndex):
+        raise DataError("The rows have no dates to choose a period from. Leave the first and last day open.")
+    return period(options.start, options.end).cut(levels)
+
+
+def _with_guesses(options: ReadOptions, guesses: dict[str, Any]) -> ReadOptions:
+    left_open = [field.name for field in fields(options) if getattr(options, field.name) == field.default]
+    return replace(options, **{name: guesses[name] for name in left_open if name in guesses})

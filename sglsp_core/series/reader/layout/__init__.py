@@ -1,0 +1,117 @@
+"""Stage 3, sheets to tables: where the table is, its header, the role of each column, and one row for each time."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pandas as pd
+
+from ....common.errors import DataError
+from ....common.text import listed
+from ...dataset import MAX_SERIES
+from ...journal import Journal, quoted
+from ..formats import Sheet
+from ..formats.columns import Columns
+from ..formats.limits import require_few_series
+from ..options import NONE, ReadOptions
+from ..values.cells import matches
+from ..values.names import Label, key_of
+from ..values.numbers import Values
+from .orientation import oriented, seems_transposed
+from .periods import one_frequency, unfolded
+from .pivot import reshape
+from .roles import Role, Roles, assign_roles
+from .sheets import choose_tables
+from .symbols import only_symbol
+
+_MOST_FIELDS = 10
+TRANSPOSE_HINT = "The table may be transposed. Set transpose to true if each row is a series."
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of numbers on one ordered index, which for a recording in parts has the part and then the time."""
+
+    index: pd.Index
+    labels: list[Label]
+    columns: list[Values]
+    owner: str
+    """Whose Open and Close these are, if they are: the one ticker in the table, else its sheet or file."""
+    codes: Mapping[str, int]
+    about: str
+    """What is said of all its series: the file's name, the heading of a long table's values, a percent sign."""
+
+
+def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal: Journal) -> list[Table]:
+    """The tables to read, of which there is nearly always one. ``file`` is the file's name without its suffix."""
+    tables = []
+    for found in choose_tables(sheets, options.table, journal):
+        for remark in found.remarks:
+            journal.note(remark)
+        upright = unfolded(oriented(found, options, journal), options.time_column, file, journal)
+        for one in _side_by_side(upright, options.time_column, journal):
+            timed = one if options.time_column == NONE else one_frequency(one, journal)
+            tables.append(_table(timed, options, file, journal))
+    return tables
+
+
+def _side_by_side(table: Columns, time_column: str | None, journal: Journal) -> list[Columns]:
+    """Split Date, A, Date, B into tables of their own, since the dates in one row need not agree."""
+    require_few_series(len(table.labels), _MOST_FIELDS * MAX_SERIES)
+    dates = table.date_columns
+    titles = {re.sub(r"\d+$", "", key_of(table.labels[i].name)) for i in dates}
+    edges = [0, *dates[1:], len(table.labels)]
+    widths = {stop - start for start, stop in pairwise([*dates, edges[-1]])}
+    alike = len(titles) == 1 or (len(widths) == 1 and all("date" in title for title in titles))
+    if len(dates) < 2 or 1 in widths or not alike or any(time_column not in (None, table.titles[i]) for i in dates):
+        return [table]
+    journal.note(f"Found {len(dates)} date columns and read each as the dates of the columns to its right.")
+    return [table.only(list(range(start, stop))) for start, stop in pairwise(edges)]
+
+
+def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) -> Table:
+    journal.offer("columns", (label.name for label in table.labels if label.name and not label.field))
+    roles = assign_roles(table, options, file, journal)
+    hint = roles.times is None and options.transpose is None and not roles.suggested and seems_transposed(table)
+    if not roles.values:
+        raise DataError(
+            f"There is no column of numbers to use among {table.called(range(len(table.labels)))}. "
+            "Give a column for each series, or set decimal or set separator."
+        )
+    time_name = _note_roles(table, roles, journal)
+    if hint:
+        journal.note(TRANSPOSE_HINT)
+    index, labels, columns = reshape(table, roles, journal)
+    if roles.parts and options.by is None:
+        index = pd.RangeIndex(len(index))
+    elif roles.times is not None:
+        index = index.set_names([None, time_name] if roles.parts else [time_name])
+    first = next(iter(roles.values))
+    percent = all(matches(table.sample(i, 3), "%$").any() for i in roles.values)
+    about = f"{file} {table.titles[first] if len(roles.values) == 1 else ''} {'%' * percent}"
+    return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes, about)
+
+
+def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
+    """Say what became of the columns that are no series, and return the name of the time."""
+    names = {role: [table.titles[i] for i in roles.of if roles.of[i] is role] for role in Role}
+    time_name = next((table.labels[i].name or None for i in roles.of if roles.of[i] is Role.TIME), NONE)
+    journal.guess("time_column", time_name)
+    if roles.times is None:
+        cause = f"The time in {listed(names[Role.TIME])} repeats" if names[Role.TIME] else "Found no dates"
+        journal.note(f"{cause}, so the rows are taken in the order of the file.")
+    elif not isinstance(roles.times, pd.DatetimeIndex):
+        journal.note(f"Took {quoted(names[Role.TIME][0])} as the time. Set time_column to none if it is a series.")
+    for role in Role:
+        if names[role] and isinstance(role.value, str):
+            remedy = " Set field to all to keep them." if role is Role.COUNTER else ""
+            journal.note(f"Left out {role.value}: {listed(names[role], 8)}.{remedy}")
+    journal.offer("left_out", names[Role.COUNTER])
+    journal.offer("suggested_parts", roles.suggested)
+    for name in roles.suggested[:1]:
+        journal.note(
+            f"The rows seem to come in parts, one for each {quoted(name)}. Joins between parts can make false edges. "
+            f"Set by to {quoted(name)} to keep them apart."
+        )
+    return time_name

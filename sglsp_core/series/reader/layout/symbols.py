@@ -1,0 +1,113 @@
+"""For a long table: the column, or pair of columns, that says which series each row belongs to."""
+
+import re
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from ....common.text import listed
+from ...journal import Journal, quoted
+from ..formats.columns import Columns
+from ..values.cells import Positions, as_text
+from ..values.names import key_of
+from ..values.numbers import Values
+
+# How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
+_TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno|gvkey")
+_PERMANENT = ("permno", "gvkey", "secid")
+_SOURCE_NAME = re.compile(r"(series|variable|station|sensor|device|stock|asset|node|site)(id|name)?")
+_KEY_NAME = re.compile(r".*(id|name|code|symbol|ticker)")
+_NAMES = (_TICKER_NAME, _SOURCE_NAME, _KEY_NAME)
+_TEXT, _WHOLE_NUMBERS = len(_NAMES), len(_NAMES) + 1
+
+MOST_REPEATS = 0.2
+"""A few repeated times are an accident; past this share they need explaining."""
+
+
+@dataclass(frozen=True, eq=False)
+class Symbols:
+    """The series of each row, as a position in ``names``."""
+
+    columns: tuple[int, ...]
+    codes: Positions
+    names: list[tuple[str, ...]]
+
+
+def only_symbol(table: Columns) -> str | None:
+    """The one security that a column of tickers names throughout."""
+    columns = [table.columns[i] for i, key in enumerate(table.keys) if _TICKER_NAME.fullmatch(key)]
+    names = [str(symbols[0].as_py()) for cells in columns if len(symbols := as_text(cells).unique()) == 1]
+    return min(names, key=str.isdigit, default=None)
+
+
+def find_symbols(
+    table: Columns, free: list[int], numbers: dict[int, Values], slots: Positions, journal: Journal
+) -> Symbols | None:
+    """Which of the ``free`` columns tell apart the rows that share a slot in time. None if the table is not long."""
+    rows, times = int((slots >= 0).sum()), int(slots.max()) + 1
+    ranks = {i: _rank(table.keys[i], i in numbers) for i in free}
+    if times > (1 - MOST_REPEATS) * rows:
+        # Series that never share a time must still not be taken for one.
+        candidates = [i for i, rank in ranks.items() if rank < 2 and i not in numbers]
+    else:
+        candidates = [i for i, rank in ranks.items() if rank < _WHOLE_NUMBERS or (numbers[i] % 1 == 0).all()]
+    # A permanent number outlasts changes of ticker.
+    candidates = sorted(candidates, key=lambda i: (table.keys[i] not in _PERMANENT, ranks[i]))[:6]
+    for columns in [*combinations(candidates, 1), *combinations(candidates, 2)]:
+        symbols = symbols_in(table, columns)
+        count, places = len(symbols.names), _places(symbols.codes, slots)
+        # Whole numbers are symbols only if they fill the calendar as series do.
+        dense = all(ranks[i] < _WHOLE_NUMBERS for i in columns) or 2 * places > count * times
+        if places >= 0.95 * rows and 1 < count <= rows / 2 and dense and numbers.keys() - set(columns):
+            words = [i for i in candidates if ranks[i] < _TEXT and i not in numbers]
+            numbered = len(columns) == 1 and columns[0] in numbers and words
+            return _renamed(symbols, table, words[0], slots) if numbered else _respelled(symbols, slots, journal)
+    return None
+
+
+def _renamed(symbols: Symbols, table: Columns, position: int, slots: Positions) -> Symbols:
+    """Call numbered series by their latest ticker or name, if that too tells them apart."""
+    order = np.argsort(slots, kind="stable")
+    words = pd.Series(as_text(table.columns[position]).to_numpy(zero_copy_only=False)[order])
+    latest = words.where(words != "").groupby(symbols.codes[order]).last()
+    names = [(word,) if isinstance(word, str) else old for word, old in zip(latest, symbols.names, strict=True)]
+    return Symbols((*symbols.columns, position), symbols.codes, names) if len(set(names)) == len(names) else symbols
+
+
+def is_key_name(name: str) -> bool:
+    """Whether a column's name suits the symbols of a long table."""
+    return _rank(name, numeric=False) < _TEXT
+
+
+def _rank(name: str, numeric: bool) -> int:
+    suited = (rank for rank, pattern in enumerate(_NAMES) if pattern.fullmatch(key_of(name)))
+    return next(suited, _WHOLE_NUMBERS if numeric else _TEXT)
+
+
+def symbols_in(table: Columns, columns: tuple[int, ...]) -> Symbols:
+    """The different combinations of cells in some columns, in order of appearance."""
+    coded = [as_text(table.columns[position]).dictionary_encode() for position in columns]
+    sizes = [len(column.dictionary) for column in coded]
+    codes, distinct = pd.factorize(np.ravel_multi_index([column.indices.to_numpy() for column in coded], sizes))
+    parts = np.unravel_index(distinct, sizes)
+    words = [column.dictionary.take(part).to_pylist() for column, part in zip(coded, parts, strict=True)]
+    return Symbols(columns, codes, list(zip(*words, strict=True)))
+
+
+def _places(codes: Positions, slots: Positions) -> int:
+    """How many different pairs of series and time there are."""
+    return len(pd.unique((codes * len(slots) + slots)[slots >= 0]))
+
+
+def _respelled(symbols: Symbols, slots: Positions, journal: Journal) -> Symbols:
+    """Take "aapl" and "AAPL." for AAPL, unless two spellings have values at the same time."""
+    spellings = np.array([key_of("".join(name)) or "".join(name) for name in symbols.names], dtype=object)
+    merged, distinct = pd.factorize(spellings)
+    if len(distinct) == len(merged) or _places(merged[symbols.codes], slots) < _places(symbols.codes, slots):
+        return symbols
+    commonest = pd.Series(np.bincount(symbols.codes)).groupby(merged).idxmax().tolist()
+    rare = [quoted(" ".join(symbols.names[i])) for i in sorted(set(range(len(merged))) - set(commonest))]
+    journal.note(f"Took {listed(rare)} for another spelling of a commoner name.")
+    return Symbols(symbols.columns, merged[symbols.codes], [symbols.names[i] for i in commonest])
