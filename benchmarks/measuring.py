@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -17,6 +17,7 @@ Result = TypeVar("Result")
 
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE = "412a20f"
+LAST_RELEASE = "5582c48"
 _CALL = """
 import importlib, pickle, sys
 with open(sys.argv[1], "rb") as file:
@@ -41,14 +42,18 @@ def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
+def first_release() -> AbstractContextManager[Path]:
+    return release(FIRST_RELEASE)
+
+
 @contextmanager
-def first_release() -> Iterator[Path]:
-    """A temporary folder with version 1.0.0 and today's benchmarks. Its first fit compiles the solver."""
-    with tempfile.TemporaryDirectory(prefix="sglsp-1.0.0-") as name:
+def release(commit: str = LAST_RELEASE) -> Iterator[Path]:
+    """Unpack a release, with today's benchmarks, in a temporary folder. Its first fit compiles the solver."""
+    with tempfile.TemporaryDirectory(prefix=f"sglsp-{commit}-") as name:
         folder = Path(name)
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=False)
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=False)
         if archive.returncode:
-            raise SystemExit(f"This benchmark needs a git clone that holds commit {FIRST_RELEASE}.")
+            raise SystemExit(f"This benchmark needs a git clone that holds commit {commit}.")
         subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
         shutil.copytree(ROOT / "benchmarks", folder / "benchmarks", dirs_exist_ok=True)
         yield folder
