@@ -40,6 +40,11 @@ class Table:
     warnings: tuple[str, ...] = ()
     whole: "Table | None" = None
     """The table before any given columns were set aside."""
+    observed: Mask | None = None
+    """True where a value was measured; None if all were. The other values are only for show."""
+    rate: float | None = None
+    places: pd.DataFrame | None = None
+    """Columns x and y, a row for each series in order, and NaN where a series has no place."""
 
     @property
     def lengths(self) -> tuple[int, ...]:
@@ -63,7 +68,11 @@ class Table:
         whole = self.whole or self
         frame = pd.DataFrame(whole.values[which], index=whole.index[which], columns=whole.names)
         parts = None if whole.parts is None else whole.parts.iloc[which]
-        return as_table(Dataset(frame, whole.groups, parts=parts, warnings=whole.warnings))
+        if whole.observed is not None:
+            frame = frame.where(whole.observed[which])
+        return as_table(
+            Dataset(frame, whole.groups, parts=parts, warnings=whole.warnings, rate=whole.rate, places=whole.places)
+        )
 
     def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":
         """The same data, in which these columns are no series of the graph. A link knows names only as text."""
@@ -79,22 +88,43 @@ class Table:
         if nodes.sum() < 2:
             raise DataError("A graph needs at least two series that are not given. Give fewer, or add more columns.")
         groups = None if whole.groups is None else whole.groups[nodes]
-        return replace(whole, values=whole.values[:, nodes], names=whole.names[nodes], groups=groups, whole=whole)
+        return replace(
+            whole,
+            values=whole.values[:, nodes],
+            names=whole.names[nodes],
+            groups=groups,
+            whole=whole,
+            observed=None if whole.observed is None else whole.observed[:, nodes],
+            places=None if whole.places is None else whole.places[nodes],
+        )
 
 
 def as_table(data: Data) -> Table:
     """Copy the data into a Table, or say which column is at fault and what to do."""
     dataset = _as_dataset(data)
-    frame, parts, notes = _without_stubs(dataset.frame, dataset.parts)
+    frame, parts, notes = _without_stubs(_with_holes(dataset), dataset.parts)
     names = frame.columns.to_flat_index()
     _check_shape(frame, names)
     values = _numbers(frame, names)
     _check_values(values, names, single=np.array([str(kind).lower() == "float32" for kind in frame.dtypes]))
+    observed = ~np.isnan(values)
     groups = dataset.groups
     if groups is not None:
         groups = groups[~groups.index.duplicated()].astype(object).reindex(names).fillna(OTHER).astype(str)
-    table = Table(values, names, groups, "", frame.index, parts, notes, dataset.warnings)
+    places = None if dataset.places is None else dataset.places.reindex(names)
+    table = Table(
+        values, names, groups, "", frame.index, parts, notes, dataset.warnings, None, None, dataset.rate, places
+    )
+    if not observed.all():
+        values = np.where(observed, values, np.nan)
+        table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=observed)
     return replace(table, key=digest(values, *(() if parts is None else table.lengths)))
+
+
+def _with_holes(dataset: Dataset) -> pd.DataFrame:
+    """Return the frame with NaN where nothing was measured."""
+    observed = dataset.observed.to_numpy()
+    return dataset.frame if observed.all() else dataset.frame.where(observed)
 
 
 def _as_dataset(data: Any) -> Dataset:
@@ -104,8 +134,10 @@ def _as_dataset(data: Any) -> Dataset:
         return Dataset(as_frame(data))
     if any(getattr(part, "parts", None) is not None for part in data):
         raise DataError("A part cannot itself be in parts. Pass one Dataset, or a list of plain tables.")
-    frame, parts = stacked([part.frame if isinstance(part, Dataset) else as_frame(part) for part in data])
-    return Dataset(frame, data[0].groups if isinstance(data[0], Dataset) else None, parts=parts)
+    frame, parts = stacked([_with_holes(part) if isinstance(part, Dataset) else as_frame(part) for part in data])
+    if isinstance(first := data[0], Dataset):
+        return Dataset(frame, first.groups, parts=parts, rate=first.rate, places=first.places)
+    return Dataset(frame, parts=parts)
 
 
 def _without_stubs(
@@ -169,15 +201,18 @@ def _column(column: "pd.Series[Any]", name: object) -> Reals:
 
 
 def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask) -> None:
-    holes = ~np.isfinite(values)
-    if holes.any():
-        row, column = np.argwhere(holes)[0]
-        holed = names[np.flatnonzero(holes.any(axis=0))]
+    if (infinite := np.isinf(values)).any():
+        row, column = np.argwhere(infinite)[0]
         raise DataError(
-            f"There are missing (NaN) or infinite values in {_columns(holed)}, first in row "
-            f"{row + 1} of {names[column]}. Fill or drop them, or load the data with read(), which does that."
+            f"There are infinite values in {_columns(names[infinite.any(axis=0)])}, first in row {row + 1} of "
+            f"{names[column]}. Replace them by NaN, which marks a value as missing."
         )
-    highest, lowest = values.max(axis=0), values.min(axis=0)
+    empty: Mask = np.isfinite(values).sum(axis=0) < _FEWEST_ROWS
+    if empty.any():
+        raise DataError(
+            f"Fewer than {_FEWEST_ROWS} values were measured in {_columns(names[empty])}. Drop such columns."
+        )
+    highest, lowest = np.nanmax(values, axis=0), np.nanmin(values, axis=0)
     level = np.maximum(np.abs(highest), np.abs(lowest))
     constant = highest / 2 - lowest / 2 <= np.where(single, _SINGLE_ROUNDING, _ROUNDING) * level / 2
     if constant.any():

@@ -1,11 +1,14 @@
 """Time series that are ready to fit, with what is known about them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..common.errors import DataError
 from ..common.text import listed
@@ -16,13 +19,14 @@ MAX_SERIES = 2000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Evenly spaced series with no holes.
+    """Evenly spaced series, with a record of which values were measured.
 
     Attributes
     ----------
     frame : DataFrame, shape (n, p)
         One column a series, rows in time order. The index holds the dates where there are any. It may be given as
-        a polars or Arrow table, a dict of columns or an array.
+        a polars or Arrow table, a dict of columns or an array. Missing values (NaN) become holes. The frame shows
+        them filled by straight lines, which no fit uses.
     groups : Series or None
         The sector or cluster of each series, by name. It may be given as a dict, or as a list in the series' order.
     truth : DataFrame, shape (p, p), or None
@@ -33,6 +37,18 @@ class Dataset:
         For a recording in parts, such as trials or people, the part of each row. The rows of a part lie together.
     warnings : tuple of str
         The notes that are reasons to doubt any graph of this data. ``fit`` passes them on.
+    observed : DataFrame of booleans, shape (n, p)
+        True where a value was measured. Give it to mark values as bad; a missing value is False in any case.
+    rate : float or None
+        The rows in one second, where the file or object says so.
+    places : DataFrame or None
+        Where to draw each series, by name: columns ``x`` and ``y``, with y upwards.
+
+    Examples
+    --------
+    >>> data = Dataset({"a": [1.0, None, 3.0], "b": [4.0, 6.0, 5.0]})
+    >>> data.frame["a"].tolist(), data.observed["a"].tolist()
+    ([1.0, 2.0, 3.0], [True, False, True])
     """
 
     frame: pd.DataFrame
@@ -41,18 +57,25 @@ class Dataset:
     notes: tuple[str, ...] = ()
     parts: "pd.Series[Any] | None" = None
     warnings: tuple[str, ...] = ()
+    observed: pd.DataFrame = None  # type: ignore[assignment]
+    rate: float | None = None
+    places: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
         frame = as_frame(self.frame)
         notes = (self.notes,) if isinstance(self.notes, str) else tuple(self.notes)
         if isinstance(self.groups, Mapping) and (unknown := [name for name in self.groups if name not in frame]):
             notes += (f"The groups name series that are not in the data: {listed(unknown)}.",)
+        present = frame.notna()
         checked = {
-            "frame": frame,
+            "frame": frame if present.to_numpy().all() else _filled(frame),
             "groups": None if self.groups is None else _groups(self.groups, frame.columns.to_flat_index()),
             "truth": None if self.truth is None else _truth(self.truth, frame.columns),
             "notes": notes,
             "parts": None if self.parts is None else _parts(self.parts, frame.index),
+            "observed": present if self.observed is None else present & _observed(self.observed, frame),
+            "rate": None if self.rate is None else _rate(self.rate),
+            "places": None if self.places is None else _places(self.places),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -60,6 +83,48 @@ class Dataset:
     def __repr__(self) -> str:
         rows, series = self.frame.shape
         return f"Dataset({rows} rows, {series} series, {len(self.notes)} notes)"
+
+
+def _filled(frame: pd.DataFrame) -> pd.DataFrame:
+    """Draw straight lines through the holes. Columns that hold no numbers are left for ``fit`` to refuse."""
+    filled = frame.copy()
+    for position, (_, column) in enumerate(frame.items()):
+        if column.hasnans and column.dtype.kind in "biufO":
+            with suppress(TypeError, ValueError, OverflowError):
+                numbers = pd.Series(
+                    column.to_numpy(np.float32 if column.dtype == "float32" else float, na_value=np.nan)
+                )
+                filled.isetitem(position, numbers.interpolate(limit_direction="both").fillna(0).to_numpy())
+    return filled
+
+
+def _observed(observed: Any, frame: pd.DataFrame) -> NDArray[np.bool_]:
+    """Align the mask with the frame: by label if it is of other rows or series, as after ``dataclasses.replace``."""
+    wanted = f"observed must be a table of {len(frame):,} × {frame.shape[1]} booleans, True where a value was measured."
+    if isinstance(observed, pd.DataFrame):
+        if observed.to_numpy().all():
+            return np.ones(frame.shape, bool)
+        for axis, (own, labels) in enumerate(zip(observed.axes, frame.axes, strict=True)):
+            shared = labels.isin(own)
+            if own.is_unique and (shared.all() or (shared.any() and len(own) != len(labels))):
+                observed = observed.reindex(labels, axis=1 if axis else 0, fill_value=True)
+    mask = np.asarray(observed)
+    if mask.shape != frame.shape or not (mask.dtype == bool or np.isin(mask, (0, 1)).all()):
+        raise DataError(wanted)
+    return mask.astype(bool)
+
+
+def _rate(rate: Any) -> float:
+    if not isinstance(rate, Real) or not 0 < float(rate) < np.inf:
+        raise DataError(f"rate is {rate!r}. Give the rows in one second as a positive number, or None.")
+    return float(rate)
+
+
+def _places(places: Any) -> pd.DataFrame:
+    if isinstance(places, pd.DataFrame):
+        with suppress(KeyError, TypeError, ValueError):
+            return places.loc[~places.index.duplicated(), ["x", "y"]].astype(float)
+    raise DataError("places must be a DataFrame with the series' names as its index, and numbers in columns x and y.")
 
 
 def _groups(groups: Any, names: "pd.Index[Any]") -> "pd.Series[Any]":

@@ -106,12 +106,9 @@ def with_cell(value, kind=float):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (with_cell(np.nan), "column C, first in row 8.*Fill or drop"),
-        (with_cell(-np.inf), "column C, first in row 8.*Fill or drop"),
-        (with_cell(pd.NA, "Float64"), "column C, first in row 8"),
-        (with_cell(None, object), "column C, first in row 8"),
+        (with_cell(-np.inf), "column C, first in row 8.*by NaN"),
+        (FRAME.assign(C=np.nan), "Fewer than 3 values were measured in column C"),
         (with_cell("n/a", object), "Column C holds values that are not numbers. Drop"),
-        (np.ma.masked_greater(linked(), 3), "missing"),
         (FRAME.assign(day=pd.date_range("2020", periods=400)), "Column day holds dates.*set_index"),
         (FRAME.assign(day=pd.date_range("2020", periods=400).date), "Column day holds dates"),
         (FRAME.assign(day=pd.date_range("2020", periods=400).astype(str)), "Column day .*index"),
