@@ -3,40 +3,38 @@
 import gc
 import sys
 import threading
+import time
 from contextlib import suppress
 from importlib import import_module
 
-from streamlit import delta_generator
+from streamlit import runtime
 
 _SWITCH_SECONDS = 0.0005
-_LISTENING_SECONDS = 3.0
+_STARTING_SECONDS = 3.0
 _PATIENCE_SECONDS = 1.0
 _idle = threading.Event()
 _idle.set()
 
 
 def warm_up() -> None:
-    from . import serving
-
+    """Start to load the libraries and fit the first view, in a thread."""
     # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
     sys.setswitchinterval(_SWITCH_SECONDS)
-    # To learn that it is not in a REPL, Streamlit would look up the file of every loaded module on the first page.
-    vars(delta_generator)["_use_warning_has_been_displayed"] = True
     _idle.clear()
-    listening = threading.Event()
-    serving.install(on_start=listening.set)
-    threading.Thread(target=_warm, args=(listening,), name="sglsp-warm-up", daemon=True).start()
+    threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
 
 
 def wait() -> None:
-    """A page that came too soon would do the same work again. It waits once, and not for the solver to compile."""
+    """Hold a page that came too soon, as it would do the same work again. It waits once, and not for the compiler."""
     _idle.wait(_PATIENCE_SECONDS)
     _idle.set()
 
 
-def _warm(listening: threading.Event) -> None:
-    # The server comes first: once it listens, the browser can work too, on another core.
-    listening.wait(_LISTENING_SECONDS)
+def _warm() -> None:
+    # The server comes first: once it is up, the browser can work too, on another core.
+    deadline = time.monotonic() + _STARTING_SECONDS
+    while not runtime.exists() and time.monotonic() < deadline:
+        time.sleep(0.02)
     # Libraries make a million objects that last. Looking for garbage among them stalls the start, and later pages too.
     try:
         _fit_example()
