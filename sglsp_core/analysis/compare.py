@@ -81,7 +81,7 @@ def compare(graph: Graph, other: Graph | pd.DataFrame | ArrayLike) -> Comparison
 
 
 def accuracy(found: Mask, truth: Mask) -> tuple[float, float, float]:
-    """Precision, recall and F1 of one symmetric adjacency against another."""
+    """Return the precision, recall and F1 of one symmetric adjacency against another."""
     hits, claimed, real = (int(np.count_nonzero(linked)) for linked in (found & truth, found, truth))
     return (
         hits / claimed if claimed else 1.0,
@@ -118,7 +118,7 @@ def _adjacency(other: object, graph: Graph) -> Mask:
 
 
 def lambda_for_edges(fitter: Fitter, lam: float, alpha: float, edges: int, progress: Progress) -> float:
-    """The λ, searched from ``lam``, whose graph comes closest to this many edges."""
+    """Search from ``lam`` for the λ whose graph comes closest to this many edges."""
     estimator, floor = fitter.estimator(progress), lam * _SMALLEST_SHARE
     low, high = 0.0, math.inf
     misses: dict[float, int] = {}
@@ -133,7 +133,7 @@ def lambda_for_edges(fitter: Fitter, lam: float, alpha: float, edges: int, progr
 
 
 def accuracy_along_lambda(fitter: Fitter, alpha: float, truth: Mask, progress: Progress) -> pd.DataFrame:
-    """Edges, precision, recall and F1 from the empty graph down, to five times the true number of edges."""
+    """Follow edges, precision, recall and F1 from the empty graph down, to five times the true number of edges."""
     estimator = fitter.estimator(progress)
     points: list[tuple[float, ...]] = []
 
@@ -156,7 +156,7 @@ def accuracy_along_lambda(fitter: Fitter, alpha: float, truth: Mask, progress: P
 
 
 def disagreements(left: Links, right: Links) -> pd.DataFrame:
-    """The edges that only one side has, strongest first: row, column, side and that side's strength."""
+    """List the edges that only one side has, strongest first: row, column, side and that side's strength."""
     tables = []
     for side, own, other in (("left", left, right), ("right", right, left)):
         alone = own.only(other.matrix()[own.rows, own.columns] == 0)
@@ -167,7 +167,7 @@ def disagreements(left: Links, right: Links) -> pd.DataFrame:
 
 
 def measure_pairs(pairs: pd.DataFrame, prepared: Prepared, strengths: Reals) -> Reals:
-    """Shape (pairs, M): the partial coherence in each band; for a covariance, the signed partial correlation."""
+    """Measure each pair's partial coherence by band, shape (pairs, M); for a covariance, its partial correlation."""
     values = np.array(
         [
             Pair.among(prepared, strengths, row, column).partial_coherency()

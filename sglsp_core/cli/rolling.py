@@ -55,7 +55,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _check(out: Path, inputs: list[str]) -> None:
-    """Before the work, so that a bad name costs no fit."""
+    """Refuse a bad name for the output. This comes before the work, so that it costs no fit."""
     if out.suffix.lower() not in (".csv", ".gexf"):
         raise DataError(f"{out} has no known format. End its name in .csv or .gexf.")
     if not out.parent.is_dir():

@@ -9,7 +9,7 @@ from .layout import circular
 
 
 def diagram(links: Links, height: int = 340) -> go.Figure:
-    """The strengths are taken to lie from 0 to 1."""
+    """Draw a few series and their edges, whose strengths lie from 0 to 1."""
     turn = -np.pi * (1 + len(links.names) % 2) / len(links.names)  # So that the first series is on the left.
     points = circular(links) @ np.array([[np.cos(turn), -np.sin(turn)], [np.sin(turn), np.cos(turn)]])
     traces, numbers = [], []

@@ -19,7 +19,7 @@ def difference(
     height: int = 480,
     pixels: int = 320,
 ) -> go.Figure:
-    """``changed`` holds the pairs whose difference exceeds chance."""
+    """Draw a heatmap of the edges in both graphs and in only one. ``changed`` marks differences beyond chance."""
     own, other = left.matrix(), right.matrix()
     marks = [
         Mark(f"Only {titles[0]}", theme.CONTRAST, (own > 0) & (other == 0)),

@@ -14,7 +14,7 @@ _MOST_POINTS = 2000
 
 
 def series_plot(frame: pd.DataFrame, height: int = 380) -> go.Figure:
-    """Each series fills its own lane, whatever its units."""
+    """Plot each series in a lane of its own, which it fills whatever its units."""
     scaled = centred(frame.to_numpy(float), standardize=True)
     times, traces = time_axis(frame.index), []
     for lane, name in enumerate(frame.columns):
@@ -42,14 +42,14 @@ def series_plot(frame: pd.DataFrame, height: int = 380) -> go.Figure:
 
 
 def time_axis(index: "pd.Index[Any]") -> "pd.Index[Any]":
-    """The rows' own labels if they are dates that only rise, as they need not in parts. Otherwise their numbers."""
+    """Return the rows' labels if they are dates that only rise, as they need not in parts, or else their numbers."""
     times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
     rising = times.is_monotonic_increasing and times.is_unique
     return times if rising and isinstance(times, pd.DatetimeIndex) else pd.RangeIndex(1, len(index) + 1)
 
 
 def extremes(values: Reals) -> Indices:
-    """The rows to draw. Keeping each stretch's high and low keeps every spike."""
+    """Choose the rows to draw. Keeping each stretch's high and low keeps every spike."""
     if len(values) <= _MOST_POINTS:
         return np.arange(len(values))
     stretches = np.array_split(np.arange(len(values)), _MOST_POINTS // 2)

@@ -16,7 +16,7 @@ MEASURES = {
 
 
 def study_plot(summary: pd.DataFrame, measure: str, height: int = 440) -> go.Figure:
-    """F1 has its standard error, and the error has Theorem 1's rate. Dashed approaches never see the truth."""
+    """Plot a measure against n: F1 with its standard error, and the error with Theorem 1's rate."""
     lines = []
     for style, (name, approach) in enumerate(APPROACHES.items()):
         rows = summary[summary["approach"] == name].dropna(subset=measure)

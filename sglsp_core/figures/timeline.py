@@ -18,7 +18,7 @@ _NAME_LETTERS = 13
 def timeline(
     history: History, overall: Links, volatility: Reals, loudest: dict[int, int], words: tuple[str, str], shown: int
 ) -> go.Figure:
-    """``overall`` has the groups. ``words`` name a group and the volatility. A line marks the window ``shown``.
+    """Plot a timeline, with a line at the window ``shown``. ``words`` name a group and the volatility.
 
     ``loudest`` has the windows to label, each with a row. A click returns one window, or an edge's two positions.
     """
@@ -83,7 +83,7 @@ def timeline(
 
 
 def edge_history(history: History, coherence: Reals, height: int = 300) -> go.Figure:
-    """One pair's coherence in each window."""
+    """Plot one pair's coherence in each window."""
     trace = go.Scatter(
         x=history.clock.moments(history.last_rows),
         y=coherence,
@@ -110,7 +110,7 @@ def _peak(history: History, window: int, row: int, height: float) -> dict[str, A
 
 
 def _strip(history: History, overall: Links) -> tuple[list[Any], list[str]]:
-    """A lane for each of the strongest edges. A heatmap takes no clicks, so unseen markers lie over it."""
+    """Draw a lane for each of the strongest edges. A heatmap takes no clicks, so unseen markers lie over it."""
     order = np.argsort(-overall.strength, kind="stable")[:STRIP_EDGES]
     rows, columns = overall.rows[order], overall.columns[order]
     moments, coherences = history.clock.moments(history.last_rows), history.coherences(rows, columns)

@@ -21,7 +21,7 @@ class Clock:
 
     @cached_property
     def format(self) -> str | None:
-        """No finer than the rows are spaced; None for row numbers."""
+        """Return the pattern for dates, no finer than the rows are spaced; None for row numbers."""
         if not isinstance(self.index, pd.DatetimeIndex) or len(self.index) < 2:
             return None
         step = (self.index[1:] - self.index[:-1]).min()
@@ -32,19 +32,19 @@ class Clock:
         return self.format == _FORMATS[0][1]
 
     def moments(self, rows: Indices) -> "pd.Index[Any]":
-        """For an axis."""
+        """Return the rows' places on an axis of time."""
         return self.index[rows] if self.format else pd.Index(rows + 1)
 
     def moment(self, row: int) -> str:
         return f"{self.index[row]:{self.format}}" if self.format else f"row {row + 1:,}"
 
     def rough_moment(self, row: int) -> str:
-        """For a label: among years of days, the month is enough."""
+        """Name a row's moment for a label. Among years of days, the month is enough."""
         is_long = self.counts_days and self.index[-1] - self.index[0] > pd.Timedelta(days=_MANY_DAYS)
         return f"{self.index[row]:%b %Y}" if is_long else self.moment(row)
 
     def period(self, span: slice) -> str:
-        """Such as "2019-01-03 to 2019-12-31", or "rows 1 to 250"."""
+        """Name a stretch of rows, such as "2019-01-03 to 2019-12-31" or "rows 1 to 250"."""
         if self.format:
             return f"{self.moment(span.start)} to {self.moment(span.stop - 1)}"
         return f"rows {span.start + 1:,} to {span.stop:,}"

@@ -13,7 +13,7 @@ from ..series.dataset import Dataset
 
 
 def chain(rows: int, strength: float) -> Dataset:
-    """A drives B and B drives C, each with correlation ``strength``. A and C have no link of their own."""
+    """Simulate A driving B and B driving C, each with correlation ``strength``. A and C have no link of their own."""
     series = np.random.default_rng(0).standard_normal((rows, 3))
     for follower in (1, 2):
         series[:, follower] = strength * series[:, follower - 1] + np.sqrt(1 - strength**2) * series[:, follower]
@@ -21,7 +21,7 @@ def chain(rows: int, strength: float) -> Dataset:
 
 
 def delayed(rows: int, lag: int, strength: float) -> Dataset:
-    """B follows A after ``lag`` rows, and D follows C at once."""
+    """Simulate B following A after ``lag`` rows, and D following C at once."""
     noise = np.random.default_rng(0).standard_normal((rows + lag, 4))
     series = noise[lag:].copy()
     own = np.sqrt(1 - strength**2)
@@ -31,7 +31,7 @@ def delayed(rows: int, lag: int, strength: float) -> Dataset:
 
 
 def banded(rows: int) -> Dataset:
-    """Three pairs: A and B share their slow movements, C and D their fast ones, and E and F all of them."""
+    """Simulate three pairs: A and B share their slow movements, C and D their fast ones, and E and F all."""
     transform = np.fft.rfft(np.random.default_rng(0).standard_normal((rows, 6)), axis=0)
     frequency = np.fft.rfftfreq(rows)
     for leader, share in ((0, 0.75 * (frequency < 1 / 8)), (2, 0.75 * (frequency > 3 / 8)), (4, 0.45)):
@@ -40,7 +40,7 @@ def banded(rows: int) -> Dataset:
 
 
 def driven(rows: int, share: float) -> Dataset:
-    """Sixteen series that owe ``share`` of their variance to one driver. Four pairs have a link of their own too."""
+    """Simulate 16 series that owe ``share`` of their variance to one driver. Four pairs have their own link too."""
     rng, names = np.random.default_rng(0), list("ABCDEFGHIJKLMNOP")
     own, truth = rng.standard_normal((rows, len(names))), np.zeros((len(names),) * 2, bool)
     for leader in range(0, len(names), 4):
@@ -51,12 +51,12 @@ def driven(rows: int, share: float) -> Dataset:
 
 
 def shrinkage(costs: Reals, sizes: Reals, observed: Reals) -> Reals:
-    """For each observed value z, the x among ``sizes`` with the lowest ½(z − x)² + cost."""
+    """Find, for each observed value z, the x among ``sizes`` with the lowest ½(z − x)² + cost."""
     return np.asarray(sizes[((observed[:, None] - sizes) ** 2 / 2 + costs).argmin(axis=1)])
 
 
 def admm_residuals(fitter: Fitter, lam: float, iterations: int) -> pd.DataFrame:
-    """The optimality residual and the number of edges after each iteration of pass 1."""
+    """Record the optimality residual and the number of edges after each iteration of pass 1."""
     alpha = fitter.settings.first_alpha
     problem = Problem.uniform(fitter.prepared.spectrum.matrices, alpha * lam, (1 - alpha) * lam)
     steps = []

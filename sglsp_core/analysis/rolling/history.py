@@ -18,7 +18,7 @@ _LOUD, _MOST_PEAKS = 1.5, 3
 
 
 def edge_shares(precision: Precision) -> Reals:
-    """What each edge adds to the connectedness of its graph."""
+    """Return what each edge adds to the connectedness of its graph."""
     rows, columns = precision.rows, precision.columns
     shares = np.zeros(precision.edges)
     for inverse, diagonal, values in zip(precision.dense(), precision.diagonal, precision.values, strict=True):
@@ -33,7 +33,7 @@ class Snapshot:
     """What is kept of one window's graph."""
 
     links: Links
-    """With the coherence as the strength."""
+    """The edges, with the coherence as the strength."""
     shares: Reals
     """What each edge adds to the connectedness."""
     warnings: tuple[str, ...]
@@ -54,7 +54,7 @@ class History:
     """The rows of each window."""
     snapshots: tuple[Snapshot, ...]
     settings: Settings
-    """As every window was fitted, so with a number for λ."""
+    """The settings of every window, so with a number for λ."""
 
     def __len__(self) -> int:
         return len(self.spans)
@@ -76,11 +76,11 @@ class History:
         return np.array([snapshot.shares.sum() for snapshot in self.snapshots])
 
     def within(self, codes: Indices) -> Reals:
-        """The part of the connectedness that edges within a group make, given each series' group."""
+        """Return the part of the connectedness that edges within a group make, given each series' group."""
         return np.array([one.shares[codes[one.links.rows] == codes[one.links.columns]].sum() for one in self.snapshots])
 
     def overall(self) -> Links:
-        """Every pair that is ever linked, with its mean coherence over all windows."""
+        """Return every pair that is ever linked, with its mean coherence over all windows."""
         first = self.links(0)
         total = np.zeros((len(first.names),) * 2)
         for snapshot in self.snapshots:
@@ -88,7 +88,7 @@ class History:
         return first.with_matrix(total / len(self), "coherence")
 
     def fleeting(self) -> Links:
-        """The pairs that are never linked in two windows that share no row, so that one accident can explain them."""
+        """Return the pairs never linked in two windows that share no row, so that one accident can explain them."""
         overall = self.overall()
         size = len(overall.names)
         first_end, last_start = np.full((size, size), np.inf), np.zeros((size, size))
@@ -98,7 +98,7 @@ class History:
         return overall.only((last_start < first_end)[overall.rows, overall.columns])
 
     def coherences(self, rows: Indices, columns: Indices) -> Reals:
-        """Shape (pairs, windows), with 0 where a pair has no edge."""
+        """Return each pair's coherence in each window, shape (pairs, windows), with 0 where it has no edge."""
         size = len(self.links(0).names)
         wanted = np.minimum(rows, columns) * size + np.maximum(rows, columns)
         found = np.zeros((len(wanted), len(self)))
@@ -109,13 +109,13 @@ class History:
         return found
 
     def volatility(self, values: Reals) -> Reals:
-        """The raw standard deviation in each window over that in the median window, averaged over the series."""
+        """Return each window's raw standard deviation over the median window's, averaged over the series."""
         scaled = values / np.abs(values).max(axis=0)
         deviations = np.array([scaled[span].std(axis=0) for span in self.spans])
         return np.asarray((deviations / np.median(deviations, axis=0)).mean(axis=1))
 
     def loudest(self, values: Reals, volatility: Reals) -> dict[int, int]:
-        """The windows at the highest peaks of the volatility, far enough apart to label, and each one's loudest row."""
+        """Find the highest peaks of the volatility that lie far enough apart to label, and each one's loudest row."""
         scaled = values / np.abs(values).max(axis=0)
         size, left = np.abs((scaled - scaled.mean(axis=0)) / scaled.std(axis=0)).mean(axis=1), volatility.copy()
         apart, found = max(self.spans[0].stop, len(values) / 6), dict[int, int]()

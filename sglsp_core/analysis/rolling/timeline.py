@@ -149,7 +149,7 @@ def roll(table: Table, settings: Settings, window: int, step: int, progress: Pro
 
 
 def overall_warnings(history: History) -> list[str]:
-    """The reasons for doubt that no single window shows."""
+    """List the reasons for doubt that no single window shows."""
     if not history.edge_counts().any():
         return ["No window has an edge. The series may be independent: try a longer window, or a lower λ."]
     # Empty windows show that λ stands at the edge of noise, which some of many windows will cross.
@@ -163,7 +163,7 @@ def overall_warnings(history: History) -> list[str]:
 
 
 def _window_warnings(history: History) -> list[str]:
-    """One of each kind, where every window might bring its own. Those of a kind differ in names and numbers."""
+    """Sum up the windows' own warnings, one of each kind. Those of a kind differ in names and numbers."""
     kinds: dict[str, list[tuple[slice, str]]] = {}
     for span, snapshot in zip(history.spans, history.snapshots, strict=True):
         for warning in snapshot.warnings:

@@ -27,7 +27,7 @@ _CACHE_BYTES = 48 * 2**20
 
 
 def longest_standstill(table: Table) -> int:
-    """The most rows for which a series keeps one value, as rain does in a dry spell."""
+    """Count the most rows for which a series keeps one value, as rain does in a dry spell."""
     moves = np.diff(table.values, axis=0, prepend=np.nan, append=np.nan) != 0
     return max(int(np.diff(np.flatnonzero(column)).max()) for column in moves.T)
 
@@ -89,7 +89,7 @@ class Windows:
             return count_drivers(self.fitter(span, replace(settings, factors=0)).prepared.sample)
 
     def _lambda(self, spans: list[slice], settings: Settings, progress: Progress) -> float:
-        """The λ with the best score summed over the windows, from the range in which their own choices lie."""
+        """Choose the λ with the best score summed over the windows, from the range in which their own choices lie."""
         cache, searches = Cache(_CACHE_BYTES), []
         shares = [stage(progress, *ends, "Choosing λ") for ends in pairwise(np.linspace(0, 1, 2 * len(spans) + 1))]
         for span, report in zip(spans, shares, strict=False):

@@ -35,7 +35,7 @@ class Pairing:
 
     @property
     def titles(self) -> tuple[str, str]:
-        """The shortest words that tell the sides apart."""
+        """Return the shortest words that tell the sides apart."""
         left, right = self.sides
         if left.label != right.label:
             return left.label, right.label
@@ -53,7 +53,7 @@ class Pairing:
 
     @property
     def shared(self) -> int:
-        """How many edges both sides have."""
+        """Count the edges that both sides have."""
         return int(np.count_nonzero(self.left.links.matrix() * self.right.links.matrix())) // 2
 
     @property
@@ -62,7 +62,7 @@ class Pairing:
 
     @cached_property
     def union(self) -> Links:
-        """Every edge of either side, in the groups that both are drawn in."""
+        """Return every edge of either side, in the groups that both are drawn in."""
         either = self.left.links.with_matrix(
             np.maximum(*(self._scaled(side).matrix() for side in self.sides)), "coherence"
         )
@@ -70,7 +70,7 @@ class Pairing:
 
     @property
     def changed_pairs(self) -> list[tuple[int, int]]:
-        """The pairs whose change exceeds chance, clearest first."""
+        """List the pairs whose change exceeds chance, clearest first."""
         if self.change is None:
             return []
         place = {name: position for position, name in enumerate(self.left.links.names)}
@@ -85,7 +85,7 @@ class Pairing:
         return pairs
 
     def marks(self, side: Side) -> list[Mark]:
-        """Only on the side's own edges, since a mark would draw one that the side lacks."""
+        """Mark the changed pairs among the side's own edges. A mark on any other pair would draw it."""
         changed = self.changed & (side.links.matrix() > 0)
         return [Mark("Changed beyond chance", theme.SECTOR_OUTLINE, changed)] if self.changed_pairs else []
 
@@ -93,9 +93,9 @@ class Pairing:
         return replace(self._scaled(side), groups=self.union.groups)
 
     def side_with(self, edge: tuple[int, int]) -> Side:
-        """The side to inspect an edge on: the right one, unless only the left has it."""
+        """Choose the side to inspect an edge on: the right one, unless only the left has it."""
         return self.left if self.left.links.matrix()[edge] and not self.right.links.matrix()[edge] else self.right
 
     def _scaled(self, side: Side) -> Links:
-        """A true edge has no strength, so it is drawn at the middle of the scale."""
+        """Return the side's edges on the shared scale. A true edge has no strength, so it gets the middle."""
         return side.links if side.graph else replace(side.links, strength=side.links.strength * self.top / 2)

@@ -38,7 +38,7 @@ def title(pairing: Pairing) -> None:
 
 
 def headline(pairing: Pairing) -> None:
-    """Above each side: its name, its edges, and how they sit with the groups or the truth."""
+    """Write above each side its name, its edges, and how they sit with the groups or the truth."""
     word, truth = pairing.loaded.group_word, pairing.loaded.dataset.truth
     left, right = (side.graph.warnings if side.graph else () for side in pairing.sides)
     common = [warning for warning in left if warning in right]
@@ -157,7 +157,7 @@ def against_truth(pairing: Pairing) -> None:
 
 
 def _side_by_side(pairing: Pairing, figures: str) -> Iterator[tuple[Side, str]]:
-    """Each side within its column. The columns stack on a narrow screen, so each says whose it is."""
+    """Yield each side within its column. The columns stack on a narrow screen, so each says whose it is."""
     columns = st.container(key=f"figures_{figures}").columns(2)
     for column, side, title, name in zip(columns, pairing.sides, pairing.titles, ("left", "right"), strict=True):
         with column, st.container(gap=None):
@@ -166,7 +166,7 @@ def _side_by_side(pairing: Pairing, figures: str) -> Iterator[tuple[Side, str]]:
 
 
 def _truth_for(side: Side, truth: pd.DataFrame) -> pd.DataFrame:
-    """Allowing for a known driver leaves the true graph among the other series as it is."""
+    """Cut the true graph to a side's series. Allowing for a known driver leaves the rest of it as it is."""
     return truth.loc[side.fitter.table.names, side.fitter.table.names]
 
 

@@ -17,7 +17,7 @@ _BASELINE = "iid"
 
 
 def show(loaded: Loaded) -> None:
-    """``loaded`` is the data as the other pages have it."""
+    """Draw a button for each usual comparison. ``loaded`` is the data as the other pages have it."""
     method = _method()
     driver = "the market" if loaded.is_prices else "the main driver"
     shortcuts: dict[str, Callable[[], None]] = {
@@ -39,7 +39,7 @@ def against_baseline() -> None:
 
 
 def _method() -> str:
-    """Explore's method, unless that is the baseline itself."""
+    """Return Explore's method, unless that is the baseline itself."""
     return TUNING.method.default if TUNING.method.value == _BASELINE else TUNING.method.value
 
 
@@ -57,7 +57,7 @@ def _with_and_without_driver() -> None:
 
 
 def _half(loaded: Loaded) -> int:
-    """Between two parts, if there are any."""
+    """Count the rows of the first half, which ends between two parts if there are any."""
     *joins, rows = accumulate(loaded.table().lengths)
     return min(joins, key=lambda join: abs(join - rows / 2), default=rows // 2)
 

@@ -34,11 +34,11 @@ class Side:
     rows: slice
     fitter: Fitter
     graph: Graph | None
-    """None for the true graph."""
+    """The fit; None for the true graph."""
     links: Links
-    """Among the series that both sides draw. A known driver of one side is left out of both."""
+    """The edges among the series that both sides draw. A known driver of one side is left out of both."""
     period: str
-    """Empty for all rows."""
+    """The rows in words; empty for all rows."""
     held: bool = False
     """Whether λ was moved to match the other side's number of edges."""
 
@@ -48,11 +48,11 @@ class Side:
 
     @property
     def places(self) -> Indices:
-        """Where each series of ``links`` stands among those that this side fitted."""
+        """Return where each series of ``links`` stands among those that this side fitted."""
         return self.fitter.table.names.map(str).get_indexer(pd.Index(self.links.names))
 
     def as_fitted(self, links: Links) -> Links:
-        """The same edges, among all the series that this side fitted."""
+        """Return the same edges, among all the series that this side fitted."""
         names, places = tuple(map(str, self.fitter.table.names)), self.places
         return Links(names, None, places[links.rows], places[links.columns], links.strength, links.measure)
 
@@ -72,7 +72,7 @@ class Side:
 
 
 def own_data(loaded: Loaded) -> Loaded:
-    """The data of the other pages, or the example stocks in years of Compare's own."""
+    """Return the data of the other pages, or the example stocks in years of Compare's own."""
     years = sorted(setting.value for setting in YEARS if setting.value is not None)
     if SOURCE.value != "example" or not years:
         return loaded

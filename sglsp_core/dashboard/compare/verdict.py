@@ -143,7 +143,7 @@ def _what_remains(pairing: Pairing) -> str:
 
 
 def _question(side: Side) -> tuple[object, ...]:
-    """What decides which movements a side is asked to predict."""
+    """Return what decides which movements a side is asked to predict."""
     settings = side.fitter.settings
     return frozenset(settings.given or ()), settings.span, drivers_found(side.fitter)
 
@@ -159,7 +159,7 @@ def _against_truth(pairing: Pairing) -> Verdict:
 
 
 def _apart(first: slice, second: slice) -> tuple[slice, slice]:
-    """The rows that two periods share are left to the shorter one."""
+    """Make two periods disjoint, leaving the rows that they share to the shorter one."""
     if first.stop <= second.start or second.stop <= first.start:
         return first, second
     if first.stop - first.start < second.stop - second.start:
@@ -169,7 +169,7 @@ def _apart(first: slice, second: slice) -> tuple[slice, slice]:
 
 
 def _cancellable(key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value | None:
-    """The result, or None with the reason on the page. The figures do not wait for it, and any click stops it."""
+    """Return the result, or None with the reason on the page. The figures do not wait, and any click stops it."""
 
     def cancel(which: Hashable) -> None:
         st.session_state[_CANCELLED] = which

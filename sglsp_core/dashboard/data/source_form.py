@@ -12,7 +12,7 @@ _OPEN = "open form"
 
 
 def show() -> None:
-    """A form with nothing loaded yet can be open while another source stays in use."""
+    """Draw the choice of source and its form. An empty form can be open while another source stays in use."""
 
     def keep(source: str) -> None:
         if source in sources.available():

@@ -71,7 +71,7 @@ def change(**options: Any) -> None:
 
 
 def change_loaded(**options: Any) -> None:
-    """As ``change``, for the files in use, whatever attempt has failed since."""
+    """Read the files in use again with other options, whatever attempt has failed since."""
     st.session_state.pop(_ATTEMPT, None)
     change(**options)
 

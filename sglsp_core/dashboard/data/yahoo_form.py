@@ -72,7 +72,7 @@ def _want(refresh: bool = False) -> None:
 
 
 def _download(refresh: bool) -> None:
-    """The settings change only once the download has worked, so a failure loses nothing."""
+    """Download what was typed. The settings change only once that has worked, so a failure loses nothing."""
     typed, *rest = (st.session_state[f"typed_{setting.name}"] for setting in YAHOO)
     try:
         if None in rest:

@@ -25,7 +25,7 @@ STYLE = Path(__file__).with_name("style.css")
 
 
 def sliders(labels: dict[Setting[Any], str]) -> list[Any]:
-    """Draw them side by side, and return their values."""
+    """Draw sliders side by side, and return their values."""
     for column, (setting, label) in zip(st.columns(len(labels)), labels.items(), strict=True):
         column.select_slider(label, STOPS[setting], format_func=lambda stop: f"{stop:g}", **widgets.showing(setting))
     return [setting.value for setting in labels]
@@ -38,7 +38,7 @@ def fitted(data: Dataset, **settings: Any) -> tuple[Fitter, Graph]:
 
 
 def marked(title: str, graph: Graph, data: Dataset) -> tuple[str, go.Figure]:
-    """A heatmap of true, false and missed edges, with a title that counts them."""
+    """Draw a heatmap of true, false and missed edges, with a title that counts them."""
     assert data.truth is not None
     links, found = Links.of(graph, "coherence"), compare(graph, data.truth)
     counts = f"{counted(len(links), 'edge')}, {len(found.only_graph)} of them false"
@@ -46,7 +46,7 @@ def marked(title: str, graph: Graph, data: Dataset) -> tuple[str, go.Figure]:
 
 
 def figures(*titled: tuple[str, go.Figure]) -> None:
-    """Their size is set in style.css."""
+    """Show figures side by side under their titles, at the size that style.css sets."""
     with st.container(horizontal=True, key="lesson_figures"):
         for index, (title, figure) in enumerate(titled):
             with st.container(key=f"panel_{index}"):

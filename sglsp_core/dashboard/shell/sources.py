@@ -57,11 +57,11 @@ _SIMULATORS: dict[str, tuple[Callable[..., Dataset], tuple[Setting[Any], ...]]] 
 @dataclass(frozen=True, eq=False)
 class Loaded:
     dataset: Dataset
-    """After the user's choice of series and groups."""
+    """The data after the user's choice of series and groups."""
     offered: tuple[str, ...]
     """Every series of the source, also those that cleaning left out."""
     name: str
-    """For a heading. It may be a file's name, so it is a user's text."""
+    """What a heading calls the data. It may be a file's name, so it is a user's text."""
     is_prices: bool = False
     """Whether words from finance apply."""
 
@@ -81,7 +81,7 @@ class Loaded:
 
 
 def current() -> Loaded:
-    """The chosen data. Where a link names data that cannot be had, say so and go back to the example."""
+    """Load the chosen data. Where a link names data that cannot be had, say so and go back to the example."""
     if SOURCE.value in ("upload", "yahoo"):
         try:
             whole = (
@@ -101,7 +101,7 @@ def current() -> Loaded:
 
 
 def span(loaded: Loaded) -> tuple[dt.date, dt.date] | None:
-    """The first and last day that ``during`` can give, or None if the rows have no dates."""
+    """Return the first and last day that ``during`` can give, or None if the rows have no dates."""
     if SOURCE.value == "example":
         return dt.date(EXAMPLE_YEARS[0], 1, 1), dt.date(EXAMPLE_YEARS[1], 12, 31)
     index = loaded.dataset.frame.index
@@ -109,7 +109,7 @@ def span(loaded: Loaded) -> tuple[dt.date, dt.date] | None:
 
 
 def during(loaded: Loaded, start: Day | None = None, end: Day | None = None) -> Loaded:
-    """The same series and groups in another period, with no effect on other pages. None leaves that end open.
+    """Return the same series in another period, with no effect on other pages. None leaves that end open.
 
     The example stocks reach beyond the years in use. Any other data is cut from what is in use.
     """
@@ -126,7 +126,7 @@ def during(loaded: Loaded, start: Day | None = None, end: Day | None = None) -> 
 
 
 def available() -> list[str]:
-    """The sources that can be switched to without a form."""
+    """List the sources that can be switched to without a form."""
     ready = {"upload": uploads.exists(), "yahoo": bool(TICKERS.value)}
     return [source for source in SOURCES if ready.get(source, True)]
 
@@ -148,13 +148,13 @@ def yahoo(request: tuple[Any, ...], refresh: bool = False) -> Dataset:
 
 
 def picked(names: Iterable[str]) -> list[str]:
-    """Those of the names that the user has kept."""
+    """Return those of the names that the user has kept."""
     wanted, dropped = set(KEPT.value), set(DROPPED.value)
     return [name for name in names if (not wanted or name in wanted) and name not in dropped]
 
 
 def own_groups() -> dict[str, str]:
-    """The groups that the user gave for the data in use, by series."""
+    """Return the groups that the user gave for the data in use, by series."""
     return kept.get(f"groups of {_identity()}")
 
 
@@ -163,7 +163,7 @@ def set_own_groups(groups: dict[str, str]) -> None:
 
 
 def stored_graph(fitter: Fitter) -> Graph | None:
-    """The graph in the zip that is open, for as long as the data and the settings are the zip's."""
+    """Return the graph in the zip that is open, for as long as the data and the settings are the zip's."""
     upload = uploads.in_use()
     return upload.saved.graph_for(fitter) if upload and upload.saved else None
 
@@ -175,12 +175,12 @@ def keep_places() -> None:
 
 
 def expect_new_data() -> None:
-    """A link brings data and settings that belong together, so the new data must not reset the settings."""
+    """Keep the next new data from resetting the settings, as a link brings both and they belong together."""
     st.session_state.pop(_LAST_DATA, None)
 
 
 def _identity() -> str:
-    """What stays the same while the user corrects one data set, or picks its series and dates."""
+    """Name the data in a way that lasts while the user corrects it, or picks its series and dates."""
     telling = {"upload": (FILES, CORRECTIONS["table"]), "synthetic": (MODEL, *_SIMULATORS[MODEL.value][1])}
     return " ".join(setting.text for setting in (SOURCE, *telling.get(SOURCE.value, ())))
 
@@ -259,7 +259,7 @@ def _subset(whole: Dataset, names: list[str]) -> Dataset:
 
 
 def _meet(source: Loaded) -> None:
-    """New data resets what was set for the old, and brings back its own places."""
+    """Reset what was set for the old data if this data is new, and bring back its own node positions."""
     frame = source.dataset.frame
     series, origin = (_identity(), source.offered), f"{_identity()} {len(frame)} {frame.index[0]}"
     last = st.session_state.get(_LAST_DATA)

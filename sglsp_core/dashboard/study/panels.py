@@ -80,7 +80,7 @@ def _runs(summary: pd.DataFrame) -> str:
 
 
 def _verdict(summary: pd.DataFrame) -> str:
-    """On the two approaches that a user chooses between. Within two standard errors, neither is ahead."""
+    """Say whether our default or the VAR is ahead. Within two standard errors, neither is."""
     ours, var = (summary[summary["approach"] == name].set_index("n") for name in ("default", "var"))
     lead, margin = ours["f1"] - var["f1"], 2 * (ours["f1_se"] ** 2 + var["f1_se"] ** 2) ** 0.5
     outcomes = {

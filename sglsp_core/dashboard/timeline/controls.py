@@ -52,18 +52,18 @@ class Rolled:
 
     @property
     def shown(self) -> int:
-        """The window on screen, from 0."""
+        """Return the window on screen, from 0."""
         return self.peak if SHOWN.value is None else min(SHOWN.value, len(self.history)) - 1
 
     @property
     def words(self) -> tuple[str, str]:
-        """What to call a group, and the size of the movements."""
+        """Return what to call a group, and the size of the movements."""
         group = self.loaded.group_word if self.history.links(0).groups else "community"
         return group, "Raw volatility" if self.loaded.is_prices else "Raw spread"
 
 
 def sidebar_and_windows(shared: Loaded) -> Rolled:
-    """``shared`` is the data as the other pages have it."""
+    """Draw the sidebar, and fit the windows that it asks for. ``shared`` is the data as the other pages have it."""
     follow_explore("timeline", settings_in(TUNING), _start_from_explore)
     with st.sidebar:
         loaded = _in_own_years(shared)

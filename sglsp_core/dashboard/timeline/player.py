@@ -28,7 +28,7 @@ _STEADY = """<style>
 
 
 def show(rolled: Rolled) -> None:
-    """While it plays, only this part of the page runs again. No step costs a fit."""
+    """Draw the figures and the player. While it plays, only this part of the page runs again, with no fit."""
     if st.session_state.get(_PLAYING):
         st.session_state[_FIRST_FRAME] = True
         st.html(_STEADY)
