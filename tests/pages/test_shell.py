@@ -63,7 +63,7 @@ def test_no_page_or_tab_fails_on_awkward_data(frame):
     "link",
     [{"n": 10**9}, {"lam": "nan"}, {"alpha": 2}, {"method": "![a](b)"}, {"bands": "4.5"},
      {"keep": "[" * 5000}, {"keep": '["ZZZ"]'}, {"node": "ZZZ"}, {"tickers": "../x"}, {"start": "soon"},
-     {"other": 1}, {"v": 2}, {"source": "upload"}, {"source": "yahoo"}],
+     {"other": 1}, {"v": 3}, {"source": "upload"}, {"source": "yahoo"}],
     ids=lambda link: str(link)[:20],
 )  # fmt: skip
 def test_a_bad_link_is_explained_and_the_example_shown(link):

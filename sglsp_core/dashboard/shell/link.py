@@ -13,9 +13,9 @@ from . import kept, sources, uploads
 from .choices import TIED_TO_DATA
 from .choices import view as view_choices
 from .choices.source import DROPPED, FILES, KEPT, SOURCE, UPLOAD
-from .state import REGISTRY, Setting, changed, declared_in, reset
+from .state import FORMER, REGISTRY, Setting, changed, declared_in, reset
 
-VERSION = "1"
+VERSION = "2"
 _VERSION_NAME = "v"
 _LAST, _AWAITING, _WAS_READ = "last address", "awaiting link", "link was read"
 _LONGEST_MESSAGE = 200
@@ -51,8 +51,9 @@ def follow_if_for(files: str) -> None:
 def follow(link: Mapping[str, str]) -> list[str]:
     """Make every setting what the link says, or else its default. Return what was wrong with the link."""
     reset(*REGISTRY.values())
+    link = {_VERSION_NAME: "1", **link}
     problems = take(link, REGISTRY.values())
-    if link.get(_VERSION_NAME, VERSION) != VERSION:
+    if link.get(_VERSION_NAME) not in ("1", VERSION):
         problems.insert(0, "This link is from a newer release, so the view may differ. Upgrade SGLSP.")
     if strays := [name for name in link if name not in REGISTRY and name != _VERSION_NAME]:
         problems.append(
@@ -63,7 +64,12 @@ def follow(link: Mapping[str, str]) -> list[str]:
 
 
 def take(link: Mapping[str, str], settings: Iterable[Setting[Any]]) -> list[str]:
-    """Set those of the settings that the link names. Return what was wrong with them."""
+    """Set those of the settings that the link names. Return what was wrong with them.
+
+    What has no version was stored under version 1, in which some names had other defaults.
+    """
+    if link.get(_VERSION_NAME, "1") == "1":
+        link = {**{name: text for name, (text, needs) in FORMER.items() if needs.items() <= link.items()}, **link}
     problems = []
     for setting in settings:
         if setting.name in link:
@@ -76,13 +82,12 @@ def take(link: Mapping[str, str], settings: Iterable[Setting[Any]]) -> list[str]
 
 def write(page: str) -> None:
     """Writing adds to the browser's history, so it happens only when the page or a setting has changed."""
-    held = changed()
-    kept.put(_LAST, held)
+    address = _address()
+    kept.put(_LAST, address if len(address) > 1 else {})
     if uploads.in_use():
-        kept.put(uploads.LAST, held)
+        kept.put(uploads.LAST, address)
         if st.session_state.get(_AWAITING, {}).get(FILES.name) == FILES.value:
             del st.session_state[_AWAITING]
-    address = _address()
     if st.session_state.get("address", ())[:2] != (page, address):
         st.session_state["address"] = page, address, time.monotonic()
         if st.query_params.to_dict() != address:
@@ -91,11 +96,14 @@ def write(page: str) -> None:
 
 def view() -> dict[str, str]:
     """How the graph is drawn, for a zip to carry."""
-    return {name: text for name, text in changed().items() if REGISTRY[name] in declared_in(view_choices)}
+    names = {_VERSION_NAME, *(setting.name for setting in declared_in(view_choices))}
+    return {name: text for name, text in _address().items() if name in names}
 
 
 def _new_link() -> dict[str, str] | None:
+    """Return the link that this run should follow, if any. One that was typed with no version is of today's."""
     given = st.query_params.to_dict()
+    given = given and {_VERSION_NAME: VERSION, **given}
     if "address" not in st.session_state:
         if not given and (given := kept.get(_LAST)):
             st.toast("This is where you left off. To start afresh, go to the foot of the Data page.")

@@ -16,6 +16,8 @@ from ...series.period import period
 Value = TypeVar("Value")
 
 REGISTRY: dict[str, "Setting[Any]"] = {}
+FORMER: dict[str, tuple[str, dict[str, str]]] = {}
+"""By name: what a link of version 1 means by leaving a setting out, and what else it must say for that to matter."""
 # JSON can spell half of a surrogate pair, which no page can show.
 _HALF_LETTER = re.compile("[\ud800-\udfff]")
 
@@ -32,6 +34,11 @@ class Setting(Generic[Value]):
 
     def __post_init__(self) -> None:
         REGISTRY[self.name] = self
+
+    def formerly(self, text: str, **only_with: str) -> "Setting[Value]":
+        """Declare the default under links of version 1, as a link would spell it, and return this setting."""
+        FORMER[self.name] = text, only_with
+        return self
 
     @property
     def value(self) -> Value:
