@@ -27,6 +27,20 @@ BARRED = {
     "sglsp_core.series": lambda layer: layer == "estimate",
 }
 
+# These import upwards, inside the method, as pandas' own plot does.
+UPWARD_METHODS = {"plot", "save", "to_networkx", "nodes", "_repr_html_"}
+
+
+def statements(node):
+    """Every node of a tree, but for the upward methods and the import that names what plot returns."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(node, ast.ClassDef) and getattr(child, "name", None) in UPWARD_METHODS:
+            continue
+        if isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING" and "plotly" in ast.unparse(child):
+            continue
+        yield child
+        yield from statements(child)
+
 
 def dotted(path):
     return ".".join(path.relative_to(APP_FOLDER).with_suffix("").parts)
@@ -35,7 +49,7 @@ def dotted(path):
 @cache
 def imports(path):
     found = []
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in statements(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             found += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):

@@ -1,6 +1,8 @@
-"""Tables of any kind as pandas frames: polars, Arrow, a dict of columns, an array, or a list of parts."""
+"""Anything in memory as the contents of a Dataset: a table, an array, a recording, or a list of parts."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from dataclasses import is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +10,38 @@ import pandas as pd
 
 from ..common.errors import DataError
 from ..common.text import listed
+from .axes import Contents, as_dates, axis_warning, flat, from_index, label_warning
+from .labelled import from_mne, from_xarray
 
 _WANTED = "Pass a Dataset, a table or an array of shape (rows, series). To load a file, use read()."
 
 
+def contents_of(data: Any, parts_known: bool = False) -> Contents:
+    """Take an object apart into its numbers and what it says about them. Masked cells become NaN.
+
+    With ``parts_known``, no parts are looked for in a table's index, so its rows keep their order.
+    """
+    if _is_xarray(data):
+        return from_xarray(data)
+    if _is_mne(data):
+        return from_mne(data)
+    if is_dataclass(data) and hasattr(data, "observed"):
+        known = {name: getattr(data, name) for name in ("parts", "groups", "rate", "places", "notes", "warnings")}
+        return Contents(vars(data)["frame"].where(data.observed.to_numpy()), **known)
+    if is_in_parts(data):
+        found = _stacked(data if isinstance(data, Mapping) else dict(enumerate(data, 1)))
+        return replace(found, notes=(), warnings=()).warned(axis_warning(data)) if hasattr(data, "ndim") else found
+    frame = as_frame(data)
+    if parts_known:
+        return Contents(frame.set_axis(as_dates(frame.index)))
+    found = from_index(frame)
+    if isinstance(data, np.ndarray | Sequence):
+        return found.warned(axis_warning(frame.to_numpy()))
+    return found.warned(label_warning(found.frame) if found.parts is None else None)
+
+
 def as_frame(data: object) -> pd.DataFrame:
-    """A table that has no index of its own gets its one column of dates as the index."""
+    """Convert one plain table to pandas. If it has no index of its own, its one column of dates becomes the index."""
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, pd.Series):
@@ -28,35 +56,61 @@ def as_frame(data: object) -> pd.DataFrame:
         raise DataError(f"The rows differ in length. {_WANTED}") from None
     if array.ndim not in (1, 2):
         raise DataError(f"The data, of type {type(data).__name__}, has {array.ndim} dimensions. {_WANTED}")
-    return pd.DataFrame(array)
+    if isinstance(data, list | tuple) and data and isinstance(data[0], np.ma.MaskedArray):
+        array = np.ma.stack(data)
+    return _dated(pd.DataFrame(array)) if array.dtype.names else pd.DataFrame(array)
 
 
 def is_in_parts(data: object) -> bool:
-    """A 3-D array, or a list of tables. A list of lists of numbers is one table."""
+    """Tell whether this is a 3-D array, or a list or dict of tables. A list of lists of numbers is one table."""
     if isinstance(data, np.ndarray):
         return data.ndim == 3 and len(data) > 0
-    if not isinstance(data, list | tuple) or not data:
+    if not isinstance(data, list | tuple | Mapping) or not data:
         return False
-    first = data[0]
+    first = next(iter(data.values() if isinstance(data, Mapping) else data))
     if isinstance(first, list | tuple):
         return bool(first) and np.ndim(first[0]) == 1
-    return isinstance(first, Mapping) or hasattr(first, "frame") or len(getattr(first, "shape", ())) == 2
+    if isinstance(first, Mapping):
+        return not isinstance(data, Mapping)
+    return len(getattr(first, "shape", ())) == 2 or _is_mne(first) or is_dataclass(first)
 
 
-def stacked(parts: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, "pd.Series[Any]"]:
-    """One frame, and the part of each row counting from 1. Series are matched by name."""
-    names = parts[0].columns
-    for number, part in enumerate(parts, 1):
-        if part.columns.equals(names):
-            continue
-        if differing := [*names.difference(part.columns, sort=False), *part.columns.difference(names, sort=False)]:
+def _is_xarray(data: object) -> bool:
+    # Such an object can exist only once its library is loaded.
+    xarray = sys.modules.get("xarray")
+    return xarray is not None and isinstance(data, xarray.DataArray | xarray.Dataset)
+
+
+def _is_mne(data: object) -> bool:
+    mne = sys.modules.get("mne")
+    return mne is not None and isinstance(data, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked)
+
+
+def _stacked(tables: Mapping[Any, Any]) -> Contents:
+    """Put labelled parts one below the other. Series are matched by name."""
+    parts = {label: contents_of(table) for label, table in tables.items()}
+    start, first = next(iter(parts.items()))
+    for label, part in parts.items():
+        ours, theirs = first.frame.columns, part.frame.columns
+        if part.parts is not None:
+            raise DataError("A part cannot itself be in parts. Pass one Dataset, or a list of plain tables.")
+        if part.rate != first.rate:
+            raise DataError(f"Part {label} and part {start} differ in their rate. Resample them to one rate.")
+        if differing := [*ours.difference(theirs, sort=False), *theirs.difference(ours, sort=False)]:
             raise DataError(
-                f"Part {number} and part 1 differ in their series: {listed(differing)}. Give all the same columns."
+                f"Part {label} and part {start} differ in their series: {listed(differing)}. Give all the same columns."
             )
-        if not (names.is_unique and part.columns.is_unique):
-            raise DataError(f"Part 1 or part {number} has two columns of one name. Rename or drop them.")
-    frame = pd.concat(parts)
-    return frame, pd.Series(np.repeat(np.arange(1, len(parts) + 1), [len(part) for part in parts]), index=frame.index)
+        if not (theirs.equals(ours) or (ours.is_unique and theirs.is_unique)):
+            raise DataError(f"Part {start} or part {label} has two columns of one name. Rename or drop them.")
+    frame = pd.concat([part.frame for part in parts.values()])
+    labels = flat(pd.Index(list(parts))).repeat([len(part.frame) for part in parts.values()])
+    return replace(
+        first,
+        frame=frame,
+        parts=pd.Series(labels, frame.index),
+        notes=tuple(dict.fromkeys(note for part in parts.values() for note in part.notes)),
+        warnings=tuple(dict.fromkeys(warning for part in parts.values() for warning in part.warnings)),
+    )
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
@@ -82,7 +136,14 @@ def _from_library(data: Any) -> pd.DataFrame | None:
 
 
 def _dated(frame: pd.DataFrame) -> pd.DataFrame:
-    dates = [name for name, column in frame.items() if pd.api.types.infer_dtype(column).startswith("date")]
+    columns = {name: as_dates(pd.Index(column)) for name, column in frame.items() if column.dtype.kind not in "biuf"}
+    dates = [name for name, column in columns.items() if column.inferred_type.startswith("date")]
     if len(dates) != 1:
         return frame
-    return frame.drop(columns=dates).set_axis(pd.DatetimeIndex(frame[dates[0]], name=dates[0]))
+    return frame.drop(columns=dates).set_axis(pd.DatetimeIndex(columns[dates[0]], name=dates[0]))
+
+
+def stacked(parts: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, "pd.Series[Any] | None"]:
+    """Stack parts into one frame, and give the part of each row."""
+    found = _stacked(dict(enumerate(parts, 1)))
+    return found.frame, found.parts
