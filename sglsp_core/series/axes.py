@@ -1,7 +1,6 @@
 """What the labels and shape of a table in memory say: its dates, its parts, and which way time runs."""
 
 import re
-import warnings
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.tseries.api import guess_datetime_format
 
 from ..common.text import counted, listed
 
@@ -17,7 +15,7 @@ CLOCK = re.compile(r"(?i)(.*[_ ])?(t|(year|quarter|month|week|day|date|hour|minu
 PART = re.compile(
     r"(?i)id|(subj(ect)?|person|participant|patient|animal|trial|epoch|session|run|condition|member)s?([_ ]?id)?"
 )
-_DATE = re.compile(r"\d{8}$|.*\d[-/.:, ]+\w|[A-Za-z]{3,}[- ]\d")
+_DATE = re.compile(r"\d{8}\b|\d{4}(-?Q\d|-\d\d)$|\d\d?/\d{4}$|\d+([-/.])\w+\2\d|[\w ,-]*[A-Za-z]{3}[\d ,-]+\d{4}")
 _SHORTEST_PART = 10
 # One axis has clearly more memory than the other if their autocorrelations differ by this.
 _CLEARLY = 0.2
@@ -44,13 +42,12 @@ def as_dates(labels: "pd.Index[Any]") -> "pd.Index[Any]":
     """Parse labels that are all dates written as text, and return any others as they are."""
     if not len(labels) or labels.inferred_type != "string" or not _DATE.match(first := str(labels[0])):
         return labels
-    readings = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # pandas remarks on each order that it has to overrule.
-        guesses = [guess_datetime_format(first, dayfirst=order) for order in (False, True)]
-        for form in dict.fromkeys(["ISO8601", *filter(None, guesses), "%m/%d/%y", "%d/%m/%y", "%d.%m.%y", "%b %Y"]):
-            with suppress(ValueError, OverflowError):
-                readings.append(pd.to_datetime(labels, format=form, utc=bool(re.search(r":.*[-+]\d", first))))
+    readings, is_zoned = [], bool(re.search(r":.*[-+]\d", first))
+    with suppress(ValueError, OverflowError):
+        return pd.to_datetime(labels, format="ISO8601", utc=is_zoned)
+    for day_first in (False, True):
+        with suppress(ValueError, OverflowError):
+            readings.append(pd.to_datetime(labels, format="mixed", dayfirst=day_first, utc=is_zoned))
     # The wrong order of day and month makes the dates jump.
     return min(readings, key=_longest_step, default=labels)
 
@@ -123,7 +120,7 @@ def axis_warning(array: NDArray[Any]) -> str | None:
     rows, series = array.shape[-2:]
     if array.dtype.kind not in "iuf" or rows < 2 or series < 16 or rows > 8 * series:
         return None
-    values = np.ma.filled(array.astype(float), np.nan)
+    values = np.ma.filled(np.ma.masked_invalid(array.astype(float)), np.nan)
     lead = _memory(values) - _memory(values.swapaxes(-1, -2))
     if lead < (-_CLEARLY if series > rows else _CLEARLY):
         return None
@@ -135,10 +132,9 @@ def axis_warning(array: NDArray[Any]) -> str | None:
 
 def _memory(values: NDArray[np.float64]) -> float:
     """Measure how much more alike neighbours along the last axis are than entries far apart, from 0 to 1."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # Constant and empty series are refused later.
-        near, far = (np.nanmedian(np.abs(values[..., lag:] - values[..., :-lag])) for lag in (1, values.shape[-1] // 2))
-        return float(np.nan_to_num(1 - (near / far) ** 2))
+    gaps = [np.abs(values[..., lag:] - values[..., :-lag]) for lag in (1, values.shape[-1] // 2)]
+    near, far = (np.median(gap[gap > 0]) if (gap > 0).any() else 1.0 for gap in gaps)
+    return float(1 - (near / far) ** 2)
 
 
 def _joined(levels: "list[pd.Index[Any]]") -> "pd.Index[Any]":
