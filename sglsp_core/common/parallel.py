@@ -1,29 +1,28 @@
 """Threads over serial kernels: ordered, cancellable, and without oversubscribing BLAS."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
 
-from .progress import Checkpoint
+from .progress import GATE, Checkpoint, Gate, holding, poll
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.05
-_CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_ALL = 2**20
 # A search ends at a point that it cannot know beforehand, so more threads would mostly do wasted work.
 _USUAL_THREADS = 4
 _wanted: ContextVar[int] = ContextVar("wanted", default=_USUAL_THREADS)
-_allowed: ContextVar[int] = ContextVar("allowed", default=_CORES)
+_allowed: ContextVar[int] = ContextVar("allowed", default=_ALL)
 
 _blas_lock = threading.Lock()
 _blas_limit = ExitStack()
@@ -32,28 +31,32 @@ _blas_users = 0
 
 def at_most_threads(count: int) -> AbstractContextManager[None]:
     """Limit the threads that ``in_parallel`` uses within this block."""
-    return _holding(_allowed, max(1, min(count, _allowed.get())))
+    return holding(_allowed, max(1, min(count, _allowed.get())))
 
 
 def all_cores() -> AbstractContextManager[None]:
     """Let ``in_parallel`` use every core that ``at_most_threads`` allows, for work of which none is wasted."""
-    return _holding(_wanted, _CORES)
+    return holding(_wanted, _ALL)
 
 
 def threads_at_hand() -> int:
-    return min(_wanted.get(), _allowed.get())
+    """Count the threads that ``in_parallel`` would use here."""
+    return min(_wanted.get(), _allowed.get(), _cores())
 
 
 @contextmanager
 def single_threaded_blas() -> Iterator[None]:
-    """Hold BLAS to one thread. The limit is process-wide, so the last caller to leave lifts it."""
+    """Hold BLAS to one thread. Where its limit is the whole process's, the last caller to leave lifts it."""
     global _blas_users
+    every, shared, own = _controllers()
     with _blas_lock:
         if _blas_users == 0:
-            _blas_limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _blas_limit.callback(_restore, every, every.limit().restore_original_limits)
+            shared.limit(limits=1)
         _blas_users += 1
     try:
-        yield
+        with own.limit(limits=1):
+            yield
     finally:
         with _blas_lock:
             _blas_users -= 1
@@ -74,14 +77,16 @@ def in_parallel(
     if threads == 1:
         yield from (work(item, checkpoint) for item in items)
         return
-    stopped = threading.Event()
+    stopped, give_way = threading.Event(), GATE.get().give_way
 
     def unless_stopped() -> None:
         if stopped.is_set():
             raise CancelledError
+        give_way()
 
     def run(item: Item) -> Result:
-        with at_most_threads(1):
+        gate = Gate(wait=partial(poll, checkpoint=unless_stopped), give_way=give_way)
+        with at_most_threads(1), single_threaded_blas(), holding(GATE, gate):
             unless_stopped()
             return work(item, unless_stopped)
 
@@ -114,17 +119,27 @@ def meanwhile(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
             pool.shutdown(wait=False)  # A block that is cancelled need not wait for it.
 
 
-@contextmanager
-def _holding(variable: ContextVar[int], value: int) -> Iterator[None]:
-    token = variable.set(value)
-    try:
-        yield
-    finally:
-        variable.reset(token)
+@cache
+def _cores() -> int:
+    """Count the cores that this process may use, within a container's quota."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
 
 
 @cache
-def _controller() -> ThreadpoolController:
+def _controllers() -> tuple[ThreadpoolController, ThreadpoolController, ThreadpoolController]:
+    """Find every BLAS, those with one limit for the process, and those with one for each thread."""
     import scipy.linalg  # noqa: F401  It brings its own BLAS, and the controller sees only what is loaded.
 
-    return ThreadpoolController()
+    every = ThreadpoolController().select(user_api="blas")
+    found = {info["filepath"]: info for info in every.info()}
+    own = [file for file, info in found.items() if info["internal_api"] == "mkl" or "openmp" in info.values()]
+    return every, every.select(filepath=[file for file in found if file not in own]), every.select(filepath=own)
+
+
+def _restore(controller: ThreadpoolController, restore: Callable[[], object]) -> None:
+    restore()
+    # threadpoolctl heeds only the thread that last set a limit, until that thread leaves a ``with`` block.
+    with controller.limit():
+        pass
