@@ -12,6 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .progress import GATE
+
 Value = TypeVar("Value")
 
 
@@ -22,21 +24,42 @@ class Cache:
         self.budget = budget
         self.nbytes = 0
         self._entries: OrderedDict[Hashable, tuple[object, int]] = OrderedDict()
+        self._computing: dict[Hashable, int] = {}
         self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """The value kept under ``key``, computed if there is none. Callers must not change it."""
-        if not self.budget:
-            return compute()
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return cast(Value, self._entries[key][0])
-        # Outside the lock: one user's long or cancelled fit must not hold up another's.
-        value = compute()
+        """Return the value under ``key``, computing it if there is none. Callers must not change it.
+
+        Of threads that ask for one key at once, one computes and the rest wait. If it fails, the next one tries.
+        """
+        gate, thread = GATE.get(), threading.get_ident()
+
+        def may_compute() -> bool:
+            return self._computing.get(key, thread) == thread and gate.admits()
+
+        while True:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    return cast(Value, self._entries[key][0])
+                if may_compute():
+                    if self.budget:
+                        self._computing[key] = thread
+                    break
+            gate.wait(lambda: key in self or may_compute())
+        try:
+            gate.give_way()
+            value = compute()
+            if self.budget:
+                self._store(key, value)
+        finally:
+            self._computing.pop(key, None)
+        return value
+
+    def _store(self, key: Hashable, value: object) -> None:
         size = size_of(value) + size_of(key)
         with self._lock:
             if size <= self.budget and key not in self._entries:
@@ -44,18 +67,17 @@ class Cache:
                 self.nbytes += size
                 while self.nbytes > self.budget:
                     self.nbytes -= self._entries.popitem(last=False)[1][1]
-        return value
 
 
 def digest(values: NDArray[Any], *labels: object) -> str:
-    """A fingerprint of every value, the shape, and the ``repr`` of the labels."""
+    """Make a fingerprint of every value, the shape, and the ``repr`` of the labels."""
     fingerprint = hashlib.sha256(repr((values.shape, values.dtype.str, labels)).encode())
     fingerprint.update(np.ascontiguousarray(values).data)
     return fingerprint.hexdigest()
 
 
 def size_of(value: object) -> int:
-    """The bytes that a value holds, counting what it contains."""
+    """Count the bytes that a value holds, with what it contains."""
     if isinstance(value, float | int | str | None):
         return sys.getsizeof(value)
     if isinstance(value, np.ndarray):

@@ -14,8 +14,8 @@ _VARIABLE = "SGLSP_MEMORY_GB"
 
 
 def fits_at_once(series: int, bands: int) -> int:
-    """How many fits of this size memory can hold together. Raise if not even one."""
-    need, budget = _BYTES_AN_ENTRY * bands * series**2, _budget()
+    """Count the fits of this size that memory can hold together. Raise if not even one."""
+    need, budget = bytes_of_fit(series, bands), allowance()
     if need > budget:
         affordable = int(budget * bands / need)
         remedy = f"Set bands (M) to {affordable} or fewer, or use" if affordable else "Use"
@@ -26,7 +26,13 @@ def fits_at_once(series: int, bands: int) -> int:
     return int(budget // need)
 
 
-def _budget() -> float:
+def bytes_of_fit(series: int, bands: int) -> int:
+    """Estimate the most memory that one fit needs."""
+    return _BYTES_AN_ENTRY * bands * series**2
+
+
+def allowance() -> float:
+    """Return the bytes that fits may use together."""
     if text := os.environ.get(_VARIABLE):
         if not text.replace(".", "", 1).isdecimal():
             raise DataError(f"{_VARIABLE} is {text!r}. Set it to a number of gigabytes, such as 4.")

@@ -1,3 +1,7 @@
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -17,6 +21,25 @@ def test_a_value_beyond_the_budget_is_returned_but_not_kept():
     cache = Cache(1000)
     assert len(cache.get("big", lambda: np.zeros(1000))) == 1000
     assert cache.nbytes == 0
+
+
+@pytest.mark.parametrize("failures", [0, 1])
+def test_threads_that_ask_at_once_share_one_computation_unless_it_fails(failures):
+    cache, calls, together = Cache(1000), [], threading.Barrier(5)
+
+    def compute():
+        calls.append(1)
+        time.sleep(0.05)
+        return 1 / (len(calls) - failures)
+
+    def ask():
+        together.wait()
+        return cache.get("key", compute)
+
+    with ThreadPoolExecutor(5) as pool:
+        asked = [pool.submit(ask) for _ in range(5)]
+    assert [each.result() for each in asked if not each.exception()] == [1] * (5 - failures)
+    assert len(calls) == 1 + failures
 
 
 def test_every_one_cell_edit_of_a_large_table_changes_its_digest():
