@@ -10,7 +10,7 @@ from .chain import Reading, read_files
 from .formats import FORMATS
 from .formats.limits import MAX_MEGABYTES
 from .formats.sources import NamedBytes, Source
-from .groups import Groups, assign_groups, is_groups_file, read_groups
+from .groups import Groups, assign_groups, is_groups_file, is_links_file, read_groups, read_links, read_places
 from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
 
 __all__ = [
@@ -25,10 +25,13 @@ __all__ = [
     "Reading",
     "assign_groups",
     "is_groups_file",
+    "is_links_file",
     "missing_codes",
     "read",
     "read_files",
     "read_groups",
+    "read_links",
+    "read_places",
 ]
 
 

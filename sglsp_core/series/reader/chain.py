@@ -2,8 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -20,8 +19,8 @@ from ..journal import Journal, quoted
 from ..period import period
 from .formats import format_of, sheets_of
 from .formats.limits import LimitError
-from .formats.sources import Source, load, name_of, stem_of
-from .groups import Groups, assign_groups
+from .formats.sources import NamedBytes, Source, load, name_of, naming, stem_of
+from .groups import Groups, assign_groups, read_places
 from .join import piece_of
 from .join.files import Piece, combine
 from .layout import TRANSPOSE_HINT, tables_of
@@ -54,6 +53,8 @@ class Reading:
     """Columns taken for counters, clocks or identifiers, which ``field="all"`` keeps."""
     prices: bool = False
     """Whether most series are prices, whatever the transform."""
+    other_transform: str | None = None
+    """Where the guess of ``transform`` is in doubt, the other value to offer."""
 
     @property
     def part_columns(self) -> tuple[str, ...]:
@@ -74,14 +75,14 @@ def read_files(
     journals, pieces = [(name, Journal()) for name in names], []
     for done, (file, (name, own)) in enumerate(zip(files, journals, strict=True)):
         progress(done / (len(files) + 1), f"Reading {name}")
-        with _naming(name):
+        with naming(name):
             _refuse_early(name, content := load(file), options)
             pieces += _pieces(name, content, options, own)
     progress(len(files) / (len(files) + 1), "Cleaning")
     journal = Journal()
     journal.absorb(journals)
     whole = combine(pieces, journal)
-    with _naming(listed(names, 3), TRANSPOSE_HINT if any(TRANSPOSE_HINT in note for note in journal.notes) else ""):
+    with naming(listed(names, 3), TRANSPOSE_HINT if any(TRANSPOSE_HINT in note for note in journal.notes) else ""):
         frame = prepare(
             _picked(whole.levels, options),
             journal,
@@ -93,27 +94,25 @@ def read_files(
             max_gap=options.max_gap,
         )
     prices = 2 * len(journal.offers["prices"]) > frame.shape[1]
+    places = None
+    if not isinstance(groups, Mapping | pd.Series | None):
+        with naming(name_of(groups)):
+            groups = groups if isinstance(groups, pd.DataFrame) else NamedBytes(name_of(groups), load(groups))
+        places = read_places(groups, frame.columns.tolist(), journal)
     assigned = assign_groups(
         frame.columns.tolist(), groups, journal, prices=prices or options.transform == "log-return"
     )
     frame, parts = _parts_apart(frame, options.by, journal)
     times = times_of(whole.levels)
     return Reading(
-        dataset=Dataset(frame, assigned, notes=tuple(journal.notes), parts=parts),
+        dataset=Dataset(frame, assigned, notes=tuple(journal.notes), parts=parts, places=places),
         guessed=_with_guesses(options, journal.guesses),
         series=tuple(whole.levels.columns.tolist()),
         span=(times.min().date(), times.max().date()) if isinstance(times, pd.DatetimeIndex) else None,
         prices=prices,
+        other_transform=next(iter(journal.offers["transforms"]), None),
         **{kind: journal.offers[kind] for kind in ("tables", "columns", "fields", "suggested_parts", "left_out")},
     )
-
-
-@contextmanager
-def _naming(files: str, hint: str = "") -> Iterator[None]:
-    try:
-        yield
-    except DataError as error:
-        raise DataError(f"{files}: {error} {hint}".rstrip()) from None
 
 
 def _pieces(name: str, content: bytes, options: ReadOptions, journal: Journal) -> list[Piece]:

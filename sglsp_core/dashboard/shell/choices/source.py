@@ -28,7 +28,7 @@ LAST_YEAR = whole("to", 2017, *EXAMPLE_YEARS)
 MODELS = {"var": "The paper's VAR", "two-sided": "Two-sided"}
 MODEL = choice("model", "var", MODELS)
 ROWS = whole("n", 1024, 32, 16384)
-CLUSTERS = whole("clusters", 16, 1, 64)
+CLUSTERS = whole("clusters", 3, 1, 64).formerly("16", source="synthetic")
 CLUSTER_SIZE = whole("cluster_size", 8, 2, 16)
 ORDER = whole("order", 3, 1, 6)
 DENSITY = number("density", 0.1, 0.0, 0.5)

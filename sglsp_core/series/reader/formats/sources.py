@@ -34,11 +34,21 @@ class NamedBytes:
 Source = str | os.PathLike[str] | NamedBytes | IO[bytes] | IO[str]
 
 
-def name_of(source: Source) -> str:
+def name_of(source: object) -> str:
     """What to call a file in messages."""
-    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", "data")
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    path = path if isinstance(path, str | os.PathLike) else "data"
     # Bytes of a name that the locale cannot decode must not reach the output as lone surrogates.
     return (PurePath(str(path)).name or str(path)).encode(errors="surrogateescape").decode(errors="replace")
+
+
+@contextmanager
+def naming(files: str, hint: str = "") -> Iterator[None]:
+    """Put the files' names before any error."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{files}: {error} {hint}".rstrip()) from None
 
 
 def stem_of(name: str) -> str:
