@@ -15,7 +15,7 @@ MEASURES = {
 }
 
 
-def study_plot(summary: pd.DataFrame, measure: str, height: int = 440) -> go.Figure:
+def study_plot(summary: pd.DataFrame, measure: str, height: int = 490) -> go.Figure:
     """Plot a measure against n: F1 with its standard error, and the error with Theorem 1's rate."""
     lines = []
     for style, (name, approach) in enumerate(APPROACHES.items()):
@@ -23,9 +23,8 @@ def study_plot(summary: pd.DataFrame, measure: str, height: int = 440) -> go.Fig
         if len(rows):
             error = rows["f1_se"].fillna(0) if measure == "f1" else None
             lines.append(Curve(approach.label, rows["n"], rows[measure], style, error, dashed=not approach.tuned))
-    if measure == "error":
+    if measure == "error" and len(rows := summary[summary["approach"] == "sglsp"]):
         # The theorem gives the rate but no useful constant, so it is pinned to SGLSP's first point.
-        rows = summary[summary["approach"] == "sglsp"]
         rate = rows["rate"] * rows["error"].iloc[0] / rows["rate"].iloc[0]
         lines.append(Curve("Theorem 1's rate", rows["n"], rate, dots=False, dashed=True))
     logarithmic = measure in ("seconds", "error")

@@ -1,5 +1,7 @@
 """Opening and working a page without a browser."""
 
+import json
+
 from streamlit.testing.v1 import AppTest
 
 from sglsp_core.common.files import APP_FOLDER
@@ -55,3 +57,8 @@ def click(app, label):
 def figures(app):
     """Plain figures, and those that are components."""
     return [*app.get("plotly_chart"), *app.get("bidi_component")]
+
+
+def spec(figure):
+    """What Plotly is given for one of ``figures``."""
+    return json.loads(figure.proto.spec if figure.type == "plotly_chart" else json.loads(figure.proto.json)["figure"])

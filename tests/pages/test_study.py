@@ -7,7 +7,7 @@ import pytest
 
 from sglsp_core.dashboard.study.panels import _verdict
 from sglsp_core.study.design import MODELS
-from tests.pages.driving import click, opened, ran
+from tests.pages.driving import click, figures, opened, ran, spec
 
 RELEASED = Path(__file__).parents[1] / "study" / "version_1.jsonl"
 
@@ -35,3 +35,14 @@ def test_the_verdict_names_a_leader_only_beyond_two_standard_errors():
     rows += [("var", 64, 0.9, 0.01), ("var", 128, 0.82, 0.01), ("var", 256, 0.7, 0.01)]
     said = _verdict(pd.DataFrame(rows, columns=["approach", "n", "f1", "f1_se"]))
     assert "VAR is ahead at n = 64; they are level at n = 128; our default is ahead at n = 256" in said
+
+
+def test_the_papers_figure_comes_first_and_the_rest_is_a_choice():
+    def lines(app):
+        return [line["name"] for line in spec(figures(app)[0])["data"]]
+
+    app = opened("study")
+    assert len(figures(app)) == 1 and lines(app) == ["SGLSP", "SGL", "SGSCAD", "IID", "GMS"]
+    assert lines(ran(app.segmented_control(key="approaches").set_value("practice")))[1:] == ["Our default", "VAR"]
+    assert lines(ran(app.selectbox(key="score").set_value("error"))) == ["SGLSP with BIC"]
+    assert len(lines(opened("study", v=1))) == 8
