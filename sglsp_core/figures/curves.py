@@ -1,14 +1,17 @@
-"""A few named curves on one pair of axes, told apart by colour, shape and dash."""
+"""Small plots of a few things: named curves, two series against each other, and series over each other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from . import theme
+
+_MOST_DOTS = 1000
 
 
 @dataclass(frozen=True)
@@ -58,3 +61,32 @@ def curves(lines: Sequence[Curve], x: Axis, y: Axis, height: int = 380) -> go.Fi
         )
     xaxis, yaxis = x.layout([line.x for line in lines]), y.layout([line.y for line in lines])
     return theme.figure(traces, height, xaxis=xaxis, yaxis=yaxis)
+
+
+def cloud(pair: pd.DataFrame, reach: float, height: int = 380) -> go.Figure:
+    """Plot two series against each other, from −``reach`` to ``reach``, with the line that fits them best."""
+    x, y = pair.to_numpy().T
+    ends, dots = np.array([-reach, reach]), {"color": theme.ACCENT, "size": 5, "opacity": 0.45}
+    traces = [
+        go.Scatter(x=x[:_MOST_DOTS], y=y[:_MOST_DOTS], mode="markers", marker=dots),
+        go.Scatter(x=ends, y=np.polyval(np.polyfit(x, y, 1), ends), mode="lines", line={"color": theme.CONTRAST}),
+    ]
+    style = {"range": ends, "fixedrange": True, "showticklabels": False, "constrain": "domain"}
+    across, up = ({"title": {"text": name}, **style} for name in pair.columns)
+    return theme.figure(
+        traces, height, xaxis=across, yaxis=up | {"scaleanchor": "x"}, showlegend=False, hovermode=False
+    )
+
+
+def overlays(lanes: Mapping[str, pd.DataFrame], height: int = 380) -> go.Figure:
+    """Plot the same few series over each other in several lanes, each lane under its own heading."""
+    traces, headings = [], []
+    for lane, (heading, frame) in enumerate(lanes.items()):
+        scaled = 0.36 * frame / frame.abs().to_numpy().max() - lane
+        for style, name in enumerate(frame.columns):
+            line = {"color": theme.group_marker(style)["color"], "width": 2}
+            traces.append(go.Scatter(y=scaled[name], mode="lines", name=name, line=line, showlegend=lane == 0))
+        headings.append({"text": heading, "x": 0, "y": 0.47 - lane, "xanchor": "left", "showarrow": False})
+    xaxis = {"title": {"text": "Row"}, "fixedrange": True}
+    yaxis = {"visible": False, "fixedrange": True, "range": [0.6 - len(lanes), 0.6]}
+    return theme.figure(traces, height, xaxis=xaxis, yaxis=yaxis, annotations=headings, hovermode=False)

@@ -11,6 +11,8 @@ from ..estimate.solvers.problem import Problem, assess
 from ..graph.fit import Fitter
 from ..series.dataset import Dataset
 
+_LONGEST_LAG = 8
+
 
 def chain(rows: int, strength: float) -> Dataset:
     """Simulate A driving B and B driving C, each with correlation ``strength``. A and C have no link of their own."""
@@ -21,13 +23,45 @@ def chain(rows: int, strength: float) -> Dataset:
 
 
 def delayed(rows: int, lag: int, strength: float) -> Dataset:
-    """Simulate B following A after ``lag`` rows, and D following C at once."""
-    noise = np.random.default_rng(0).standard_normal((rows + lag, 4))
-    series = noise[lag:].copy()
+    """Simulate B following A after ``lag`` rows, and D following C at once. Each series remembers two rows."""
+    noise = np.random.default_rng(0).standard_normal((rows + _LONGEST_LAG + 2, 4))
+    noise = noise[2:] + 0.9 * noise[1:-1] + 0.5 * noise[:-2]
+    series = noise[_LONGEST_LAG:].copy()
     own = np.sqrt(1 - strength**2)
-    series[:, 1] = strength * noise[:rows, 0] + own * series[:, 1]
+    series[:, 1] = strength * noise[_LONGEST_LAG - lag :, 0][:rows] + own * series[:, 1]
     series[:, 3] = strength * series[:, 2] + own * series[:, 3]
     return Dataset(pd.DataFrame(series, columns=list("ABCD")))
+
+
+def without(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Return what one series leaves unexplained of the others, by least squares."""
+    slopes = frame.cov()[name] / frame[name].var()
+    return (frame - np.outer(frame[name], slopes)).drop(columns=name)
+
+
+def coherence(pair: pd.DataFrame, bands: int) -> float:
+    """Measure the root mean square coherence of two series over some bands, less what chance adds."""
+    squares = []
+    for band in np.array_split(np.fft.rfft(pair, axis=0)[1:], bands):
+        square = abs(np.vdot(*band.T)) ** 2 / (abs(band) ** 2).sum(axis=0).prod()
+        squares.append((len(band) * square - 1) / (len(band) - 1))
+    return float(np.sqrt(max(np.mean(squares), 0)))
+
+
+def wave(pair: pd.DataFrame, period: int) -> pd.DataFrame:
+    """Return a wave of the first series, and the wave with which the second answers it on average."""
+    near = np.fft.rfft(pair, axis=0)[np.abs(np.fft.rfftfreq(len(pair)) * period - 1) < 0.3]
+    answer = np.vdot(*near.T) / np.vdot(near[:, 0], near[:, 0])
+    turns = np.exp(2j * np.pi * np.arange(len(pair)) / period)
+    return pd.DataFrame(np.outer(turns, [1, answer]).imag, columns=pair.columns)
+
+
+def split(frame: pd.DataFrame, bands: int) -> list[pd.DataFrame]:
+    """Split series into their movements in each band, slowest first. The pieces sum to the series."""
+    transform = np.fft.rfft(frame, axis=0)
+    band = np.arange(len(transform))[:, None] * bands // len(transform)
+    pieces = (np.fft.irfft(transform * (band == one), len(frame), axis=0) for one in range(bands))
+    return [pd.DataFrame(piece, columns=frame.columns) for piece in pieces]
 
 
 def banded(rows: int) -> Dataset:

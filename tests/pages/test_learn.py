@@ -3,9 +3,11 @@
 import json
 import re
 
+import numpy as np
 import pytest
 
 from sglsp_core.dashboard.learn.lessons import LESSONS
+from sglsp_core.study import experiments
 from tests.pages.driving import address, alerts, click, figures, opened, ran
 
 
@@ -33,16 +35,31 @@ def test_sliders_survive_another_lesson_and_a_reload():
     assert [page.select_slider(key="chain_rows").value for page in (app, opened("learn", **address(app)))] == [200, 200]
 
 
-def test_each_lesson_shows_what_it_claims():
-    for lesson, edges in ((1, [3, 2]), (2, [1, 2])):
-        app = opened("learn", lesson=lesson)
-        assert [len(figure(app, side)["layout"]["annotations"]) for side in (0, 1)] == edges
-    assert numbers(app, r"A leads B by about (\d) rows") == [2]
-    strengths = figure(opened("learn", lesson=2, lag_delay=8), 1)["layout"]["annotations"]
+def test_the_chain_is_correlated_until_its_middle_is_taken_out():
+    app = opened("learn", lesson=1)
+    assert [len(figure(app, side)["layout"]["annotations"]) for side in (1, 3)] == [3, 2]
+    before, after = numbers(app, r"correlation 0\.(\d+).*taken out: -?0\.(\d+)")
+    assert before == pytest.approx(100 * 0.7**2, abs=5) and after < 6
+
+
+def test_a_delay_shifts_the_wave_and_lowers_only_the_correlation():
+    app = opened("learn", v=2, lesson=2)
+    assert [len(figure(app, side)["layout"]["annotations"]) for side in (2, 3)] == [1, 2]
+    for delay, correlation in enumerate(0.7 * np.array([2.06, 1.35, 0.5, 0, 0, 0]) / 2.06):
+        pair = experiments.delayed(4000, delay, 0.7).frame[["A", "B"]]
+        assert pair["A"].corr(pair["B"]) == pytest.approx(correlation, abs=0.06)
+        assert experiments.coherence(pair, 32) == pytest.approx(0.7, abs=0.04)
+        assert np.diff(experiments.wave(pair, 20)[:20].idxmax()) == delay
+    strengths = figure(opened("learn", lesson=2, lag_delay=8), 3)["layout"]["annotations"]
     assert sum(float(strength["text"]) > 0.1 for strength in strengths) == 1
 
-    cells = figure(opened("learn", lesson=4, bands_alpha=0.5), 0)["data"][0]["text"]
+
+def test_the_lessons_on_bands_and_passes_show_what_they_claim():
+    app = opened("learn", lesson=4, bands_alpha=0.5)
+    cells = figure(app, 2)["data"][0]["text"]
     assert [[bool(cell) for cell in row] for row in cells] == [[1, 0, 0, 0], [0, 0, 0, 1], [1, 1, 1, 1]]
+    shown = [float(lane["text"].split()[-1]) for side in (0, 1) for lane in figure(app, side)["layout"]["annotations"]]
+    assert shown == pytest.approx([0.75, 0, 0, 0, 0, 0, 0, 0.75], abs=0.12)
     first, second, true = numbers(opened("learn", lesson=5), r"pass by pass: (\d+), (\d+).* has (\d+)")
     assert abs(second - true) < first - true
 

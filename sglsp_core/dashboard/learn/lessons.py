@@ -3,26 +3,25 @@
 from collections.abc import Callable
 
 import numpy as np
+import plotly.graph_objects as go
 import streamlit as st
 
-from ...estimate.inference.coherence import Pair
 from ...estimate.penalties import LogSum, Scad
+from ...figures import theme
 from ...figures.band_grid import band_grid
-from ...figures.curves import Axis, Curve, curves
+from ...figures.curves import Axis, Curve, cloud, curves, overlays
 from ...figures.diagram import diagram
 from ...graph.links import Links
 from ...graph.timescale import Timescale
 from ...series.simulation import simulate_var
 from ...study import experiments
-from ..controls import inspection
 from ..controls.tuning import PAPER
-from ..shell import messages
 from ..shell.choices import learn
 from ..shell.work import cached
 from . import practice
 from .stage import figures, fitted, marked, sliders
 
-_ROWS = 1000
+_ROWS, _ROWS_IN_VIEW, _PERIOD = 1000, 48, 20
 
 
 def chain() -> None:
@@ -35,11 +34,16 @@ def chain() -> None:
     data = experiments.chain(rows, strength)
     links = Links.of(fitted(data, lam="evidence")[1], "coherence")
     correlation = links.with_matrix(data.frame.corr().abs().to_numpy(), "correlation")
+    rest = experiments.without(data.frame, "B")
     figures(
-        ("Correlation", diagram(correlation)), ("SGLSP: direct links, with their strength from 0 to 1", diagram(links))
+        (f"A and C: correlation {data.frame['A'].corr(data.frame['C']):.2f}", cloud(data.frame[["A", "C"]], 3.5)),
+        ("So all three are correlated", diagram(correlation)),
+        (f"With B taken out: {rest['A'].corr(rest['C']):.2f}", cloud(rest.add_suffix(", less B's part"), 3.5)),
+        ("SGLSP keeps the direct links", diagram(links)),
     )
     st.caption(
-        "Try weak links and few rows: the graph then drops real edges too, since the data cannot tell them from chance."
+        "Each dot is a row. An edge's number is its strength, from 0 to 1. Try weak links and few rows: the graph "
+        "then drops real edges too, since the data cannot tell them from chance."
     )
 
 
@@ -51,17 +55,26 @@ def lag() -> None:
     )
     delay, strength = sliders({learn.LAG_DELAY: "Delay, in rows", learn.LAG_STRENGTH: "Strength of both links"})
     data = experiments.delayed(_ROWS, delay, strength)
-    fitter, graph = fitted(data, lam="evidence")
-    links = Links.of(graph, "coherence")
+    pair, delays = data.frame[["A", "B"]], learn.STOPS[learn.LAG_DELAY]
+    lanes = {"The series": pair, f"Their wave of {_PERIOD} rows": experiments.wave(pair, _PERIOD)}
+    pairs = [experiments.delayed(_ROWS, int(one), strength).frame[["A", "B"]] for one in delays]
+    lines = [
+        Curve("Coherence", delays, [experiments.coherence(one, 16) for one in pairs], 0),
+        Curve("The same, in 4 bands", delays, [experiments.coherence(one, 4) for one in pairs], 5, dashed=True),
+        Curve("Correlation at lag 0", delays, [one["A"].corr(one["B"]) for one in pairs], 3),
+    ]
+    along = curves(lines, Axis("Delay, in rows"), Axis("", span=(-0.1, 1)))
+    iid, sglsp = (fitted(data, method=name, lam="evidence", robust=False)[1] for name in ("iid", "sglsp"))
     figures(
-        ("IID", diagram(Links.of(fitted(data, method="iid", lam="evidence")[1], "coherence"))),
-        ("SGLSP", diagram(links)),
+        ("A delay shifts B against A", overlays({name: lane[:_ROWS_IN_VIEW] for name, lane in lanes.items()})),
+        ("Correlation falls, coherence holds", along.add_vline(delay, line_color=theme.MUTED)),
+        ("IID", diagram(Links.of(iid, "coherence"))),
+        ("SGLSP", diagram(Links.of(sglsp, "coherence"))),
+        narrow=(2, 3),
     )
-    lead = Pair.among(fitter.prepared, links.matrix(), 0, 1).lead()
     st.caption(
-        f"From the phase: {messages.literal(inspection.lead_in_words('A', 'B', lead, Timescale()))} "
-        "The waves are averaged in four bands. As the delay nears 8 rows, the shifts within a band cancel out and "
-        "the link fades. More bands would bring it back."
+        "Coherence is correlation wave by wave, whatever the shift. SGLSP averages the waves in four bands. As the "
+        "delay nears 8 rows, the shifts within a band cancel out and the link fades. More bands would bring it back."
     )
 
 
@@ -101,9 +114,22 @@ def alpha_and_bands() -> None:
         "edge be zero in some bands: at 0 it is in all bands or none, and at 1 each band stands alone."
     )
     alpha, bands = sliders({learn.BANDS_ALPHA: "α, lets an edge skip bands", learn.BANDS_COUNT: "M, bands"})
-    graph = fitted(experiments.banded(2 * _ROWS), lam=0.06, alpha=alpha, bands=bands)[1]
-    figures(("Partial coherence of each edge, band by band: its strength from 0 to 1", band_grid(graph, Timescale())))
-    st.caption("A blank cell is exactly zero. Raise α a little, and the bands that hold only noise go blank.")
+    data = experiments.banded(2 * _ROWS)
+    graph, pieces = fitted(data, lam=0.06, alpha=alpha, bands=bands)[1], experiments.split(data.frame, bands)
+
+    def by_band(first: str, second: str) -> tuple[str, go.Figure]:
+        lanes = {}
+        for number, piece in enumerate(pieces, 1):
+            heading = f"Band {number}: correlation {piece[first].corr(piece[second]):.2f}"
+            lanes[heading] = piece[[first, second]][:_ROWS_IN_VIEW]
+        return f"{first} and {second}, from slow to fast", overlays(lanes)
+
+    grid = "Each edge's strength, band by band", band_grid(graph, Timescale())
+    figures(by_band("A", "B"), by_band("C", "D"), grid, narrow=(0, 1))
+    st.caption(
+        "A series is the sum of its bands. A blank cell is exactly zero: raise α a little, and the bands that hold "
+        "only noise go blank."
+    )
 
 
 def passes() -> None:

@@ -45,10 +45,10 @@ def marked(title: str, graph: Graph, data: Dataset) -> tuple[str, go.Figure]:
     return f"{title}: {counts}", heatmap(links, marks=against_truth(links, data.truth.to_numpy()))
 
 
-def figures(*titled: tuple[str, go.Figure]) -> None:
-    """Show figures side by side under their titles, at the size that style.css sets."""
+def figures(*titled: tuple[str, go.Figure], narrow: tuple[int, ...] = ()) -> None:
+    """Show figures side by side under their titles, at the sizes that style.css sets. ``narrow`` counts from 0."""
     with st.container(horizontal=True, key="lesson_figures"):
         for index, (title, figure) in enumerate(titled):
-            with st.container(key=f"panel_{index}"):
+            with st.container(key=f"{'narrow' if index in narrow else 'panel'}_{index}"):
                 st.markdown(f"**{title}**")
                 widgets.clickable_chart(figure, f"lesson_{LESSON.value}_{index}", title, lambda _: None, tall=True)

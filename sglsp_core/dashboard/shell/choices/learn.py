@@ -21,7 +21,7 @@ _STRENGTHS = [step / 20 for step in range(20)]
 
 CHAIN_STRENGTH = _slider("chain_strength", 0.7, _STRENGTHS)
 CHAIN_ROWS = _slider("chain_rows", 1000, (50, 100, 200, 500, 1000, 5000))
-LAG_DELAY = _slider("lag_delay", 2, range(9))
+LAG_DELAY = _slider("lag_delay", 3, range(9)).formerly("2", lesson="2")
 LAG_STRENGTH = _slider("lag_strength", 0.7, _STRENGTHS)
 PENALTY_EPS = _slider("penalty_eps", 0.1, (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 100.0))
 PENALTY_LAM = _slider("penalty_lam", 0.7, (step / 10 for step in range(1, 16)))
