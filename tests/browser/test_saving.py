@@ -48,7 +48,7 @@ def test_work_outlasts_a_reload_and_a_lost_connection_and_travels_only_in_a_zip(
     pd.DataFrame({"name": frame.columns, "group": ["up"] * 2 + ["down"] * 3}).to_csv(
         tmp_path / "kinds.csv", index=False
     )
-    page = open_page("data?v=1&shares=0")
+    page = open_page("data?v=2")
     upload(page, tmp_path / "mine.csv", tmp_path / "kinds.csv")
     expect(metric(page, "Groups")).to_have_text("2")
     go_to(page, "Explore")

@@ -1,3 +1,4 @@
+import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -61,3 +62,16 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="disk full"):
         write_atomically(path, b"new")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_write_waits_for_a_reader_where_the_system_demands_it(tmp_path, monkeypatch):
+    refusals, replace = [PermissionError] * 2, os.replace
+
+    def as_on_windows(draft, path):
+        if refusals:
+            raise refusals.pop()
+        replace(draft, path)
+
+    monkeypatch.setattr("pathlib.Path.replace", as_on_windows)
+    write_atomically(tmp_path / "record", b"new")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"new"]

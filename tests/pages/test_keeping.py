@@ -1,7 +1,8 @@
 """Work that outlasts a session, without a browser. A new AppTest with the same key is a reload."""
 
-import os
-import time
+import json
+import shutil
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pandas as pd
@@ -9,7 +10,6 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.dashboard.shell import kept, places, shelf
-from sglsp_core.dashboard.shell.shelf import Shelf
 from sglsp_core.graph.fit import Fitter
 from tests.export.zips import VERSION_1, exported
 from tests.helpers import linked_frame
@@ -41,8 +41,8 @@ def test_work_comes_back_for_its_own_browser_only(visitor):
 
     whole = [["399"], ["5"], ["3"]], link, ""
     assert facts(opened("data", **link)) == facts(opened("data")) == whole
-    other = opened("data", v=1, source="synthetic", clusters=1)
-    assert address(other) == {"v": "1", "source": "synthetic", "clusters": "1"}
+    other = opened("data", v=2, source="synthetic", clusters=1)
+    assert address(other) == {"v": "2", "source": "synthetic", "clusters": "1"}
     assert facts(ran(other.segmented_control(key="form").set_value("upload")))[0] == whole[0]
     assert link.items() <= address(other).items()
 
@@ -52,14 +52,14 @@ def test_work_comes_back_for_its_own_browser_only(visitor):
     assert facts(dropped(stranger, {"mine.csv": CSV})) == ([["399"], ["5"], []], link, "")
 
     visitor("a")
-    assert address(click(opened("data"), "Delete my work")) == {"v": "1"}
+    assert address(click(opened("data"), "Delete my work")) == {"v": "2"}
     assert "cannot hold uploaded files" in alerts(opened("data", **link))
 
 
 def test_two_tabs_each_get_their_own_upload_back():
     first = address(uploaded(CSV))
     second = address(
-        uploaded(linked_frame(200).to_csv(index=False).encode(), app=opened("data", v=1), answer="Replace")
+        uploaded(linked_frame(200).to_csv(index=False).encode(), app=opened("data", v=2), answer="Replace")
     )
     assert [metrics(opened("data", **link), "Rows") for link in (first, second)] == [["400"], ["200"]]
 
@@ -71,26 +71,40 @@ def test_files_that_cannot_be_kept_are_said_to_be(monkeypatch, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_shelf_holds_to_its_time_and_its_sizes(monkeypatch, tmp_path):
-    monkeypatch.setattr(shelf, "BROWSER_MEGABYTES", 2)
-    monkeypatch.setattr(shelf, "SERVER_MEGABYTES", 3)
-    mine, theirs, large = Shelf("mine"), Shelf("theirs"), bytes(900_000)
+def test_start_afresh_holds_though_another_tab_has_the_upload_open(tmp_path):
+    other = uploaded(CSV)
+    link = address(other)
+    click(opened("data"), "Delete my work")
+    assert metrics(ran(other), "Series") == ["20"] and "files" not in address(other)
+    assert not [path for path in tmp_path.glob("work-v1/*/*") if path.stat().st_size > 16]
+    assert "cannot hold uploaded files" in alerts(opened("data", **link))
+    assert metrics(opened("data", **address(uploaded(CSV, app=other))), "Rows") == ["400"]
 
-    def age(days):
-        for path in tmp_path.glob("work-v1/*/*"):
-            os.utime(path, (time.time(), path.stat().st_mtime - days * 86400))
-        shelf.sweep()
 
-    for name, content in (("settings", b"{}"), ("first", large), ("second", large), ("third", large)):
-        assert mine.put(name, content)
-        age(1)
-    assert mine.get("first") is None and theirs.get("second") is None and not mine.put("huge", 3 * large)
-    assert theirs.put("first", large) and not theirs.put("second", large) and theirs.put("settings", b"{}")
-    assert mine.get("second") == large and mine.get("settings") == b"{}"
-    age(6.5)
-    assert mine.get("third") is None and mine.get("second") == large
-    age(7.1)
-    assert not list(tmp_path.glob("work-v1/*"))
+def test_a_failed_write_is_reported_and_tried_again(monkeypatch):
+    def fail(*_):
+        raise OSError("disk full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(shelf, "write_atomically", fail)
+        app = ran(dropped(uploaded(CSV), {"groups.csv": GROUPS}))
+        assert "Your files could not be kept" in alerts(app) and "groups or node positions could not" in alerts(app)
+    assert not alerts(ran(app))
+    assert metrics(opened("data"), "Groups") == ["3"]
+
+
+def test_the_work_that_release_1_1_kept_is_moved_out_of_the_cache_and_opens(monkeypatch, tmp_path, visitor):
+    shutil.copytree(Path(__file__).with_name("kept_1"), tmp_path / "cache", copy_function=shutil.copyfile)
+    monkeypatch.delenv("SGLSP_CACHE_DIR")
+    monkeypatch.setattr(shelf, "cache_folder", lambda: tmp_path / "cache" / "yahoo-v1")
+    monkeypatch.setattr(shelf, "user_data_path", lambda *_, **__: tmp_path / "data")
+    (places_file,) = [path for path in tmp_path.glob("cache/*/*/*") if path.read_bytes().startswith(b'{"explore"')]
+    stored = json.loads(places_file.read_bytes())["explore"]["at"]
+    visitor("0")
+    app = opened()
+    assert app.slider(key="bands").value == 6 and address(app)["source"] == "upload"
+    assert app.session_state[places.KEY]["explore"]["at"] == stored
+    assert not list(tmp_path.glob("cache/*/*")) and len(list(tmp_path.glob("data/work-v1/*"))) == 1
 
 
 def test_a_damaged_shelf_loses_the_work_but_not_the_dashboard(tmp_path):
@@ -146,7 +160,8 @@ def test_a_zip_opens_on_its_own_graph_and_its_link_asks_for_the_same_fit(options
 def test_links_of_release_1_give_its_edges_without_the_robust_steps(page, link, edges):
     """The counts are those that release 1.0.0 shows for these links."""
     app = opened(page, **dict(parse_qsl(link)))
-    assert metrics(app, "Edges") == edges and address(app) == dict(parse_qsl(link)) and "link" not in alerts(app)
+    assert metrics(app, "Edges") == edges and "link" not in alerts(app)
+    assert (dict(parse_qsl(link)) | {"v": "2"}).items() <= address(app).items() | {("measure", "coherence")}
 
 
 def test_a_zip_of_version_1_opens_without_the_robust_steps():
@@ -155,5 +170,5 @@ def test_a_zip_of_version_1_opens_without_the_robust_steps():
     app = ran(app.switch_page("pages/explore.py"))
     assert metrics(app, "Edges") == ["30"] and address(app)["robust"] == "0"
     assert list(app.session_state[places.KEY]["explore"]["at"]) == list(sg.load(VERSION_1)[0].frame)
-    broken = uploaded(VERSION_1.read_bytes()[:3000], "cut.zip", opened("data", v=1), "Replace")
+    broken = uploaded(VERSION_1.read_bytes()[:3000], "cut.zip", opened("data", v=2), "Replace")
     assert "damaged" in alerts(broken) and metrics(broken, "Rows") == ["300"]

@@ -67,7 +67,7 @@ def opened(files: Files, options: ReadOptions) -> Upload:
 
 
 def key_of(files: Files) -> str:
-    """The same files give the same key, so a link works for whoever has uploaded them too."""
+    """Name files by their content, so that a link works for whoever has uploaded them too."""
     digests = sorted(
         hashlib.sha256(file.name.encode(errors="replace") + b"\0" + file.content).digest() for file in files
     )
@@ -84,23 +84,23 @@ def use(upload: Upload) -> None:
 
 
 def keep(upload: Upload) -> bool:
-    """Whether the files will outlast a reload."""
+    """Store the files. Return whether they will outlast a reload."""
     return kept.put_files(f"files {upload.key}", upload.files)
 
 
 def exists() -> bool:
-    """Whether the user has files to go back to."""
+    """Say whether the user has files to go back to."""
     return bool(FILES.value or kept.get(LAST))
 
 
 def in_use() -> Upload | None:
-    """The upload that the address describes, if it has been read."""
+    """Return the upload that the address describes, if it has been read."""
     upload = _named()
     return upload if upload and SOURCE.value == "upload" and upload.options == corrections() else None
 
 
 def current() -> Upload:
-    """The upload that the address describes, from the session or else from the shelf."""
+    """Return the upload that the address describes, from the session or else from the shelf."""
     if upload := in_use():
         keep(upload)
         return upload
@@ -124,7 +124,7 @@ def corrections() -> ReadOptions:
 
 
 def narrowed(upload: Upload, series: tuple[str, ...]) -> Dataset:
-    """Files are cleaned again for a choice of series, since one that is left out may have cost the others rows."""
+    """Clean the files again for a choice of series, since one that is left out may have cost the others rows."""
     if not series or series == upload.series:
         return upload.dataset
     if st.session_state.get(_NARROWED, ())[:2] != (upload, series):
