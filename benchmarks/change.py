@@ -39,14 +39,14 @@ _BURN_IN = 100
 
 
 def draw_links(rng: Generator) -> tuple[list[Link], list[Link]]:
-    """The links before and after four have moved. Each is (from, to, sign, delay), and runs to a later series."""
+    """Return the links before and after four have moved, each as (from, to, sign, delay) to a later series."""
     pairs = rng.permutation(list(combinations(range(SERIES), 2)))[: LINKS + MOVED]
     links = [(int(source), int(target), int(rng.choice([-1, 1])), int(rng.integers(3))) for source, target in pairs]
     return links[:LINKS], links[MOVED:]
 
 
 def changed_pairs(before: list[Link], after: list[Link]) -> set[tuple[int, int]]:
-    """A link ties its two ends, and also each two series that feed a third."""
+    """Return the pairs that changed. A link ties its two ends, and also each two series that feed a third."""
 
     def terms(links: list[Link]) -> set[tuple[tuple[int, int], object]]:
         shared = {(one, other) for one, other in combinations(sorted(links), 2) if one[1] == other[1]}
@@ -86,14 +86,14 @@ def _unchanged(noise: Noise | None = None, rows: tuple[int, int] = (500, 500), l
 
 
 def _people(rng: Generator) -> Sides:
-    """Two groups of ten, in which each person has links of a strength of their own."""
+    """Return two groups of ten, in which each person has links of a strength of their own."""
     links = draw_links(rng)[0]
     people = [sample(links, 64, rng, rng.uniform(0.1, 0.9)) for _ in range(20)]
     return people[:10], people[10:]
 
 
 def _trials(rng: Generator) -> Sides:
-    """Ten trials against twenty, all with one response to a stimulus."""
+    """Return ten trials against twenty, all with one response to a stimulus."""
     links, response = draw_links(rng)[0], rng.standard_normal((64, SERIES))
     trials = [sample(links, 64, rng) + response for _ in range(30)]
     return trials[:10], trials[10:]
@@ -106,7 +106,7 @@ def _crisis(rng: Generator) -> Sides:
 
 
 def tightening(rng: Generator) -> Sides:
-    """One driver of 20 series grows, so that their correlations rise from 0.25 to 0.5, as in a crash."""
+    """Let one driver of 20 series grow, so that their correlations rise from 0.25 to 0.5, as in a crash."""
     calm, crash = (rng.standard_normal((250, 20)) + rng.normal(0, size, (250, 1)) for size in (3**-0.5, 1))
     return calm, crash
 
@@ -137,7 +137,7 @@ def pool_of(first: Data, second: Data, **options: Any) -> Pool:
 
 
 def rejections(draw: Draw, runs: int, permutations: int = USUAL_PERMUTATIONS, **statistic: Any) -> float:
-    """The share of cases that are called changed. It skips the fits, which no p-value depends on."""
+    """Return the share of cases that are called changed. It skips the fits, which no p-value depends on."""
     pools = (pool_of(*draw(np.random.default_rng([1, run]))) for run in range(runs))
     tests = (p_values(pool, permutations, run, silent, **statistic) for run, pool in enumerate(pools))
     return sum(test.whole <= LEVEL for test in tests) / runs
@@ -146,7 +146,7 @@ def rejections(draw: Draw, runs: int, permutations: int = USUAL_PERMUTATIONS, **
 def power(
     strength: float, runs: int, permutations: int = USUAL_PERMUTATIONS, **statistic: Any
 ) -> tuple[float, float, float]:
-    """The share of runs that find the change, the pairs named in a run, and the share of those that did change."""
+    """Return the share of runs that find the change, the pairs named in a run, and the share rightly named."""
     rejected = named = right = 0
     for run in range(runs):
         rng = np.random.default_rng([2, run])
@@ -187,7 +187,7 @@ def errors(runs: int) -> None:
 
 
 def planted(runs: int) -> None:
-    """A link starts at row 1,000 of 2,000, among twelve series that have one other throughout."""
+    """Start a link at row 1,000 of 2,000, among twelve series that have one other throughout."""
     delays, strays = [], []
     for run in range(runs):
         values = np.random.default_rng([4, run]).standard_normal((2000, 12))

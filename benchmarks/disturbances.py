@@ -78,7 +78,7 @@ WARNED: dict[str, Disturbance] = {
 
 
 def with_drivers(values: Reals, rng: Generator, count: int, longest_delay: int = 0) -> tuple[Reals, Reals]:
-    """The series under white drivers that reach each at its own delay, and those drivers."""
+    """Return the series under white drivers that reach each at its own delay, and those drivers."""
     rows, series = values.shape
     drivers = rng.normal(size=(rows + longest_delay, count))
     driven = values.copy()

@@ -46,7 +46,7 @@ def draw(clusters: int, rows: int, seed: int) -> tuple[VarModel, Reals]:
 
 
 def true_arrows(model: VarModel, lags: int = _ORDER) -> Mask:
-    """By [source, target, lag − 1]."""
+    """Mark the true arrows, by [source, target, lag − 1]."""
     size = len(model.truth())
     arrows = np.zeros((size, size, lags), bool)
     cluster, lag, target, source = np.nonzero(model.coefficients)

@@ -35,7 +35,7 @@ def scores(data: Data, method: str, bands: int | None = None) -> Scores:
 
 
 def multiple_coherence(model: VarModel) -> Reals:
-    """The share of each series that all the others explain, on average over the frequencies."""
+    """Return the share of each series that all the others explain, on average over the frequencies."""
     inverse = model.inverse_spectrum((np.arange(256) + 0.5) / 512)
     products = inverse.diagonal(0, 1, 2) * np.linalg.inv(inverse).diagonal(0, 1, 2)
     return np.asarray(1 - (1 / products.real).mean(axis=0))
@@ -63,7 +63,7 @@ def independent(runs: int) -> None:
 
 
 def known(runs: int) -> None:
-    """Four bands cannot follow a sharp spectrum, so SGLSP needs more of them to reach the formula."""
+    """Compare with the formula. Four bands cannot follow a sharp spectrum, so SGLSP needs more to reach it."""
     fits = {"SGLSP": ("sglsp", None), "SGLSP, 16 bands": ("sglsp", 16), "VAR": ("var", None)}
     formulas, found = [], {name: list[Reals]() for name in fits}
     for run in range(runs):
@@ -80,7 +80,7 @@ def known(runs: int) -> None:
 
 
 def leaks(runs: int) -> None:
-    """A link that only the held-out rows have must go unseen, though a fit to all rows finds it."""
+    """Check that a link which only the held-out rows have goes unseen, though a fit to all rows finds it."""
     heading(f"A link in the held-out rows alone, {runs} runs", "Found by a fit to all rows", "Highest share")
     for method, label in zip(COMPARED, LABELS, strict=True):
         linked, highest = 0, 0.0

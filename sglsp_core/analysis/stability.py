@@ -62,7 +62,7 @@ def stability(
 
 
 def half_the_ordinates(sample: Sample, bands: int, rng: np.random.Generator) -> Sample:
-    """The series with a random half of each band's Fourier ordinates removed, and the rest raised to match."""
+    """Return the series with a random half of each band's Fourier ordinates removed, and the rest raised to match."""
     each = max(ordinates_per_band(sample.usable_rows, bands), 1)
 
     def halved(ordinates: Matrices) -> Matrices:
@@ -89,7 +89,7 @@ def frequencies(
     progress: Progress,
     resampler: Resampler = half_the_ordinates,
 ) -> Reals:
-    """The share of resamples in which each pair is linked, shape (p, p)."""
+    """Return the share of resamples in which each pair is linked, shape (p, p)."""
     prepared, settings = fitter.prepared, fitter.settings
     fitter.estimator(progress)
 

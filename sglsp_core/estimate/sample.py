@@ -12,7 +12,7 @@ from .spectrum import Spectrum, ordinates_per_band
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """No transform, lag or filter of a Sample crosses the join between two parts."""
+    """Series in one or more parts. No transform, lag or filter crosses the join between two."""
 
     series: Reals
     """Shape (n, p), with the parts one after another."""
@@ -65,27 +65,27 @@ class Sample:
         return np.arange(len(self.series)) - np.repeat(_starts(self.lengths), self.lengths)
 
     def blocks(self) -> tuple[Indices, ...]:
-        """The row numbers of all parts of one length, shape (parts, length), for each length."""
+        """Return the row numbers of all parts of one length, shape (parts, length), for each length."""
         return _blocks(self.lengths)
 
     def inside(self, start: int, end: int = 0) -> Mask:
-        """The rows that are not among the first ``start`` or the last ``end`` of their part."""
+        """Return the rows that are not among the first ``start`` or the last ``end`` of their part."""
         positions = self.positions
         return np.asarray((positions >= start) & (positions < np.repeat(self.lengths, self.lengths) - end))
 
     def trimmed(self, start: int, end: int = 0) -> "Sample":
-        """Without those rows. Only for an intact sample, since the ordinates change."""
+        """Drop those rows. Only for an intact sample, since the ordinates change."""
         inside, lengths = self.inside(start, end), tuple(length - start - end for length in self.lengths)
         return replace(self, series=self.series[inside], rows=self.rows[inside], lengths=lengths)
 
     def with_series(self, series: Reals, spent: float = 0) -> "Sample":
-        """Other values, each part centred. ``spent`` counts the numbers that were fitted to each series."""
+        """Replace the values, and centre each part. ``spent`` counts the numbers fitted to each series."""
         means = np.add.reduceat(series, _starts(self.lengths)) / np.array(self.lengths)[:, None]
         series = series - np.repeat(means, self.lengths, axis=0)
         return replace(self, series=series, effective_share=self.effective_share * (1 - spent / len(series)))
 
     def with_ordinates(self, ordinates: Matrices) -> "Sample":
-        """Other values for the ordinates that count. The rows then hold nothing else."""
+        """Replace the ordinates that count. The rows then hold nothing else."""
         count = ordinates.shape[1]
         every = np.zeros((len(_frequencies(self.lengths)[0]), count), complex)
         every[self._order()] = ordinates
@@ -98,19 +98,19 @@ class Sample:
         return replace(self, series=series)
 
     def keeping(self, which: Mask) -> "Sample":
-        """Only these among the ordinates that count now."""
+        """Keep only these among the ordinates that count now."""
         kept = np.ones(len(which), bool) if self.kept is None else self.kept.copy()
         kept[kept] = which
         return replace(self, kept=kept)
 
     def banded(self, bands: int) -> tuple[Matrices, Reals]:
-        """The ordinates that the bands hold, shape (M, K, p), and their frequencies, shape (M, K)."""
+        """Return the ordinates that the bands hold, shape (M, K, p), and their frequencies, shape (M, K)."""
         each = ordinates_per_band(self.usable_rows, bands)
         used = slice(bands * each)
         return self.ordinates[used].reshape(bands, each, -1), self.frequencies[used].reshape(bands, each)
 
     def spectrum(self, estimate: Callable[[Reals, int], Spectrum], bands: int) -> Spectrum:
-        """Any method's spectrum. Ordinates laid side by side are the transform of one unbroken recording."""
+        """Estimate any method's spectrum. Ordinates side by side are the transform of one unbroken recording."""
         if self.unbroken:
             found = estimate(self.series, bands)
         else:
@@ -147,12 +147,12 @@ def _blocks(lengths: tuple[int, ...]) -> tuple[Indices, ...]:
 
 @lru_cache(maxsize=4)
 def _frequencies(lengths: tuple[int, ...]) -> tuple[Reals, Indices]:
-    """Of all ordinates, block by block, and the order that sorts them. Nearly every step asks for them."""
+    """Return the frequencies of all ordinates, block by block, and the order that sorts them."""
     each = [np.tile(np.arange(1, _count(block) + 1) / block.shape[1], len(block)) for block in _blocks(lengths)]
     frequencies = np.concatenate(each)
     return frequencies, np.argsort(frequencies, kind="stable")
 
 
 def _count(block: Indices) -> int:
-    """The ordinates of a part, without the two that are real."""
+    """Count the ordinates of a part, without the two that are real."""
     return int((block.shape[1] - 1) // 2)

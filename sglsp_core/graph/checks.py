@@ -22,7 +22,7 @@ _LONG_GAP = 10
 
 
 def require_comparable_scales(table: Table) -> None:
-    """Without standardising, one λ and one tolerance must serve all series."""
+    """Refuse series of very different sizes. Without standardising, one λ and one tolerance must serve all."""
     spread = table.values.max(axis=0) / 2 - table.values.min(axis=0) / 2
     largest, smallest = float(spread.max()), float(spread.min())
     if largest > _RAW_SCALE_RATIO * smallest or largest > _RAW_SCALE_RANGE or smallest < 1 / _RAW_SCALE_RANGE:
@@ -34,7 +34,7 @@ def require_comparable_scales(table: Table) -> None:
 
 
 def require_power_in_every_band(table: Table, prepared: Prepared) -> None:
-    """The inverse spectrum of a series with an empty band is infinite."""
+    """Refuse a series with an empty band, whose inverse spectrum is infinite."""
     silent = (diagonals(prepared.spectrum.matrices) <= _NO_POWER * prepared.series.var(axis=0)).any(axis=0)
     if silent.any():
         raise DataError(
@@ -51,7 +51,7 @@ def nothing_left(table: Table, which: Mask) -> DataError:
 
 
 def spacing_warnings(table: Table) -> list[str]:
-    """Weekends and holidays among trading days are no unevenness, and neither are the joins between parts."""
+    """Warn of dates that are out of order or uneven. Weekends, holidays and joins between parts are neither."""
     index = table.index.to_timestamp() if isinstance(table.index, pd.PeriodIndex) else table.index
     if index.dtype == object and pd.api.types.infer_dtype(index) == "date":
         index = pd.DatetimeIndex(index)

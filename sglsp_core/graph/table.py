@@ -27,7 +27,7 @@ _SINGLE_ROUNDING = 3e-7
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Finite numbers, at least two series, and none of them constant."""
+    """Checked data: finite numbers, at least two series, and none of them constant."""
 
     values: Reals
     names: "pd.Index[Any]"
@@ -64,7 +64,7 @@ class Table:
         return listed(self.names[which])
 
     def rows(self, which: slice | Indices | Mask) -> "Table":
-        """Some rows of the whole table, checked again."""
+        """Return some rows of the whole table, checked again."""
         whole = self.whole or self
         frame = pd.DataFrame(whole.values[which], index=whole.index[which], columns=whole.names)
         parts = None if whole.parts is None else whole.parts.iloc[which]
@@ -75,7 +75,7 @@ class Table:
         )
 
     def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":
-        """The same data, in which these columns are no series of the graph. A link knows names only as text."""
+        """Set these columns aside, so that they are no series of the graph. A link knows names only as text."""
         whole = self.whole or self
         if not given:
             return whole
@@ -143,7 +143,7 @@ def _as_dataset(data: Any) -> Dataset:
 def _without_stubs(
     frame: pd.DataFrame, parts: "pd.Series[Any] | None"
 ) -> tuple[pd.DataFrame, "pd.Series[Any] | None", tuple[str, ...]]:
-    """A part of a few rows holds next to nothing, and would limit the filters and lags of all the others."""
+    """Drop parts of a few rows, which hold next to nothing and would limit the filters and lags of all others."""
     if parts is None or parts.nunique() < 2:
         return frame, None, ()
     codes, labels = pd.factorize(parts)

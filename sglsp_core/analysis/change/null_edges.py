@@ -24,7 +24,7 @@ _LEVELS = 4
 def edges_differing_by_chance(
     fitters: Sequence[Fitter], graphs: Sequence[Graph], seed: int, progress: Progress
 ) -> float:
-    """Swap ordinates of neighbouring frequencies between the sides, and fit each side again at its own λ."""
+    """Count the edges that differ once neighbouring ordinates are swapped, with each side at its own λ."""
     sides = [fitter.prepared for fitter in fitters]
     shared = shared_frequencies(*sides)
     used = [np.isin(side.sample.frequencies, own) for side, own in zip(sides, shared, strict=True)]
@@ -62,7 +62,7 @@ def edges_differing_by_chance(
 
 
 def _levelling(ordinates: Matrices, filters: Matrices) -> Matrices:
-    """The factors that give ordinates the common filter, and unit power in each quarter of the frequencies."""
+    """Return the factors that give ordinates the common filter, and unit power in each quarter of the frequencies."""
     gains = np.broadcast_to(filters, ordinates.shape).astype(complex)
     for rows in np.array_split(np.arange(len(ordinates)), _LEVELS):
         gains[rows] /= np.sqrt((np.abs(ordinates[rows] * gains[rows]) ** 2).mean(axis=0) + TINY)

@@ -35,7 +35,7 @@ class PValues:
 def p_values(
     pool: Pool, permutations: int, seed: int, progress: Progress, ridge: float = RIDGE, power: int = POWER
 ) -> PValues:
-    """A pair is judged by the largest difference of any pair in a shuffle.
+    """Rank the real split among shuffles. A pair is judged by the largest difference of any pair in a shuffle.
 
     The whole graph is judged by the more extreme of two scores. The sum of a power of the pairs' differences sees a
     few links move, but is blind to a crisis, in which every pair tightens a little. The mean coherence sees that.

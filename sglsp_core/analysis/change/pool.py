@@ -72,7 +72,7 @@ class Pool:
         )
 
     def differences(self, is_first: Mask, ridge: float) -> tuple[Reals, Reals]:
-        """For each pair, the squared gap in partial coherency; and how much closer all series move on the second side.
+        """Measure each pair's squared gap in partial coherency, and how much closer all series move on side two.
 
         Both are summed over the bands. ``is_first`` may hold several shuffles, one a row, which each get a result.
         """
@@ -96,7 +96,7 @@ class Pool:
         return self.series * max(self.series, *map(len, self.terms))
 
     def _measured(self, terms: Matrices, which: Mask, ridge: float) -> tuple[Matrices, Reals]:
-        """The partial coherencies of some terms, and their mean squared coherence beyond chance.
+        """Return the partial coherencies of some terms, and their mean squared coherence beyond chance.
 
         The former come from (Ŝ + ridge · I)⁻¹ at unit power, which needs no search; with few terms, by Woodbury.
         """
@@ -116,7 +116,7 @@ class Pool:
 
 
 def _chosen(terms: Matrices, which: Mask) -> Matrices:
-    """The terms that each shuffle chooses, filled up to one length with zeros, which add nothing to a spectrum."""
+    """Gather the terms that each shuffle chooses, padded with zeros, which add nothing to a spectrum."""
     order = np.argsort(~which, axis=-1, kind="stable")[..., : which.sum(axis=-1).max()]
     chosen = terms[order]
     chosen[~np.take_along_axis(which, order, -1)] = 0
@@ -124,19 +124,19 @@ def _chosen(terms: Matrices, which: Mask) -> Matrices:
 
 
 def shared_frequencies(first: Prepared, second: Prepared) -> tuple[Reals, Reals]:
-    """Each side's frequencies, without those that a filter has emptied on the other."""
+    """Return each side's frequencies, without those that a filter has emptied on the other."""
 
-    def alive(side: Prepared, other: Prepared) -> Reals:
+    def passed(side: Prepared, other: Prepared) -> Reals:
         frequencies = side.sample.frequencies
         for low, high in other.steps.stop_bands:
             frequencies = frequencies[(frequencies < low) | (high < frequencies)]
         return frequencies
 
-    return alive(first, second), alive(second, first)
+    return passed(first, second), passed(second, first)
 
 
 def halfway(side: Prepared, other: Prepared, frequencies: Reals) -> Matrices:
-    """The factor that takes a side's ordinates from its own prewhitening filter to the geometric mean of both.
+    """Return the factor that takes a side's ordinates from its own prewhitening filter to the geometric mean of both.
 
     Each side chose its own filters, and the delay that a filter adds would pass for a change.
     """
@@ -152,7 +152,7 @@ def halfway(side: Prepared, other: Prepared, frequencies: Reals) -> Matrices:
 def _flattening(
     sides: tuple[Prepared, Prepared], shared: tuple[Reals, Reals], borders: Reals
 ) -> Callable[[Reals], Reals]:
-    """One gain for both sides that levels each series' power within each band, by a parabola through its logarithm.
+    """Fit one gain for both sides that levels each series' power in each band, by a parabola in its logarithm.
 
     In a band that slopes, neighbouring terms are alike, so a side would hang together more than any shuffle does.
     """
@@ -181,7 +181,7 @@ def _cut(
     size: float,
     flattening: Callable[[Reals], Reals],
 ) -> tuple[list[Matrices], list[Indices]]:
-    """One side's terms and their stretches, by band. A stretch holds about ``size`` terms over all bands."""
+    """Cut one side into terms and their stretches, by band. A stretch holds about ``size`` terms in all."""
     sample, done = _uncoupled(side.sample) if side.steps.evoked else side.sample, 0
     terms: list[list[Matrices]] = [[] for _ in range(len(borders) + 1)]
     stretches: list[list[Indices]] = [[] for _ in terms]
@@ -211,7 +211,7 @@ def _cut(
 
 
 def _uncoupled(sample: Sample) -> Sample:
-    """One part fewer, and the rest independent again.
+    """Spend one part to make the others independent again.
 
     Taking out the mean over N parts ties them together, which would pass for something peculiar to their side.
     Subtracting 1 / (√N + 1) of one part from each of the others undoes that, and uses that part up.
@@ -225,7 +225,7 @@ def _uncoupled(sample: Sample) -> Sample:
 
 
 def _at_usual_power(terms: Matrices, stretches: Indices, each_alone: bool) -> Matrices:
-    """A side that is merely more volatile has not changed. The geometric mean is one that no loud stretch sways.
+    """Scale the terms by their geometric mean power, since a side that is merely more volatile has not changed.
 
     Whole parts are scaled each alone. A scale for each side would hide some of how much its people differ.
     """

@@ -107,7 +107,7 @@ def change(
 def assess_change(
     fitters: Sequence[Fitter], progress: Progress, permutations: int = USUAL_PERMUTATIONS, seed: int = 0
 ) -> Change:
-    """The two fitters have the same series, and settings that differ in nothing but the penalty."""
+    """Test for a change between two fitters of the same series, whose settings differ only in the penalty."""
     graphs = _graphs(fitters, progress)
     if fitters[0].settings.factors == "auto" and len(counts := set(map(drivers_found, fitters))) > 1:
         # A driver that is taken out of one side only would pass for a change.

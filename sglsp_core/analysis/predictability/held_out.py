@@ -39,7 +39,7 @@ class Movements:
 
 
 def movements(table: Table, training: Fitter, progress: Progress) -> Movements:
-    """``training`` has the first rows of the table, and the rest are held out."""
+    """Whiten both sides of a table, of which ``training`` has the first rows and the rest are held out."""
     settings, cut = training.settings, len(training.table.values)
     steps = replace(training, settings=Settings(given=settings.given)).prepared.steps
     size = np.abs(training.table.values).max(axis=0)
@@ -64,7 +64,7 @@ def movements(table: Table, training: Fitter, progress: Progress) -> Movements:
 
 
 def counting(frequencies: Reals, settings: Settings, steps: Steps) -> Mask:
-    """The frequencies within the chosen range that no filter has emptied."""
+    """Return the frequencies within the chosen range that no filter has emptied."""
     low, high = settings.span or (0, 0.5)
     kept = (low <= frequencies) & (frequencies <= high)
     for low, high in steps.stop_bands:
@@ -73,7 +73,7 @@ def counting(frequencies: Reals, settings: Settings, steps: Steps) -> Mask:
 
 
 def response(filters: Reals, frequencies: Reals) -> Matrices:
-    """What each series' filter multiplies its ordinates by, shape (frequencies, p)."""
+    """Return what each series' filter multiplies its ordinates by, shape (frequencies, p)."""
     return np.asarray(np.exp(-2j * np.pi * np.outer(frequencies, np.arange(len(filters)))) @ filters)
 
 
@@ -92,7 +92,7 @@ def _without_given(table: Table, rows: slice, size: Reals, steps: Steps) -> Samp
 
 
 def _without_evoked(sample: Sample, training: Sample) -> Sample:
-    """Without the mean of the training parts at each position."""
+    """Subtract the mean of the training parts at each position."""
     counts = np.bincount(training.positions, minlength=max(sample.lengths))
     sums = np.zeros((len(counts), training.series.shape[1]))
     np.add.at(sums, training.positions, training.series)
@@ -101,7 +101,7 @@ def _without_evoked(sample: Sample, training: Sample) -> Sample:
 
 
 def _as_scores(sample: Sample, training: Sample, skewed: Indices) -> Sample:
-    """Skewed series as the normal scores that their values have among the training rows."""
+    """Replace skewed series by the normal scores that their values have among the training rows."""
     series = sample.series.copy()
     for column in skewed:
         values, ties = np.unique(training.series[:, column], return_counts=True)
@@ -112,7 +112,7 @@ def _as_scores(sample: Sample, training: Sample, skewed: Indices) -> Sample:
 
 
 def _without_rhythms(sample: Sample, steps: Steps) -> Sample:
-    """Without trends and cycles. Slopes and phases drift, so each part of each side loses its own."""
+    """Remove trends and cycles. Slopes and phases drift, so each part of each side loses its own."""
     series = sample.series.copy()
     for block in sample.blocks():
         time = np.arange(block.shape[1])

@@ -50,7 +50,7 @@ class Scores:
         return float(self.shares.mean())
 
     def margin(self, other: "Scores | None" = None) -> float:
-        """Half the 95% interval of the mean share, or of its lead over another, by leaving out a stretch at a time."""
+        """Return half the 95% jackknife interval of the mean share, or of its lead over another."""
         means = self._means_without_one() - (0 if other is None else other._means_without_one())
         return float(stdtrit(len(means) - 1, 0.975) * np.sqrt((len(means) - 1) * means.var()))
 
@@ -90,7 +90,7 @@ def predictability(
 
 
 def held_out_scores(fitter: Fitter, progress: Progress, holdout: float = USUAL_HOLDOUT) -> Scores:
-    """The scores of a fitter's settings on its data. They are kept in its cache."""
+    """Return the scores of a fitter's settings on its data. They are kept in its cache."""
     return fitter.cache.get(
         ("held out", fitter.key, fitter.settings, holdout), lambda: _score(fitter, holdout, progress)
     )
@@ -130,7 +130,7 @@ def _score(fitter: Fitter, holdout: float, progress: Progress) -> Scores:
 
 
 def _cut(table: Table, holdout: float) -> int:
-    """The number of training rows: at the join between two parts, if one is near."""
+    """Return the number of training rows: at the join between two parts, if one is near."""
     rows = len(table.values)
     cut = round(rows * (1 - holdout))
     joins = np.cumsum(table.lengths)[:-1]
@@ -145,7 +145,7 @@ def _cut(table: Table, holdout: float) -> int:
 
 
 def _conversion(training: Fitter, moves: Movements) -> Callable[[Reals], Matrices]:
-    """The factor at each frequency that turns whitened movements into the series as they were fitted."""
+    """Return the factor at each frequency that turns whitened movements into the series as they were fitted."""
     prepared = training.prepared
 
     def shape(frequencies: Reals) -> Matrices:
@@ -154,7 +154,7 @@ def _conversion(training: Fitter, moves: Movements) -> Callable[[Reals], Matrice
         return (np.abs(whitening) if prepared.steps.stop_bands else response(prepared.filters, frequencies)) / whitening
 
     def power(sample: Sample, gain: Matrices | float) -> Reals:
-        """Tapered against leakage, and with peaks capped, as a cycle may remain in only one of the two."""
+        """Measure the mean power, tapered and with peaks capped, as a cycle may remain in only one of the two."""
         powers = np.abs(replace(sample, series=sample.series * taper(sample)[:, None]).ordinates / gain) ** 2
         powers = powers[counting(sample.frequencies, training.settings, moves.steps)]
         return np.asarray(np.minimum(powers, _PEAK * np.median(powers, axis=0)).mean(axis=0) + TINY)
@@ -164,7 +164,7 @@ def _conversion(training: Fitter, moves: Movements) -> Callable[[Reals], Matrice
 
 
 def _from_neighbours(precision: Precision, ordinates: Matrices) -> Matrices:
-    """``precision`` has a matrix for each ordinate."""
+    """Predict each series from its neighbours. ``precision`` has a matrix for each ordinate."""
 
     def summed_at(ends: Indices, terms: Matrices) -> Matrices:
         incidence = csr_array((np.ones(len(ends)), (ends, np.arange(len(ends)))), shape=(precision.size, len(ends)))
@@ -181,6 +181,6 @@ def _by_stretch(sample: Sample, ordinates: Matrices) -> Reals:
 
 
 def _shares(errors: Reals, totals: Reals) -> Reals:
-    """A series that stands still in the held-out rows has nothing to explain."""
+    """Return the share explained, which is 0 for a series that stands still in the held-out rows."""
     moving = totals > 1e-20
     return np.where(moving, 1 - errors / np.where(moving, totals, 1), 0.0)

@@ -16,7 +16,7 @@ _RANK = 1e-10
 
 
 def remove_given(sample: Sample, drivers: Reals) -> tuple[Sample, tuple[int, int]]:
-    """What the drivers leave unexplained, and the range of lags used; negative where the series move first.
+    """Regress out the drivers. Also return the range of lags used, negative where the series move first.
 
     Rows whose drivers would lie beyond the ends of their part are dropped.
     """

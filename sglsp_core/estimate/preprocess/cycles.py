@@ -35,7 +35,7 @@ _LEAST_HEIGHT = 2.2
 
 
 def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, ...]]:
-    """The series without their cycles, and the frequencies of those, rising."""
+    """Return the series without their cycles, and the frequencies of those, rising."""
     rest = whole = replace(sample, series=sample.series[:, ordinary])
     room = min(_MOST_CYCLES, int(np.median(sample.lengths)) // _ROWS_A_CYCLE)
     step = 1 / max(sample.lengths)
@@ -59,7 +59,7 @@ def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, 
 
 
 def _lines(sample: Sample, most: int) -> list[float]:
-    """The frequencies of the sharp peaks, highest peak first."""
+    """Return the frequencies of the sharp peaks, highest peak first."""
     if most < 1:
         return []
     periodogram = Periodogram.of(sample, tapered=True)
@@ -84,7 +84,7 @@ def _lines(sample: Sample, most: int) -> list[float]:
 
 
 def _refined(sample: Sample, frequency: float) -> float:
-    """Between the ordinates: climb to the top of ever narrower parabolas."""
+    """Locate a line between the ordinates, by climbing to the top of ever narrower parabolas."""
     step = 1 / max(sample.lengths)
     grid = np.minimum(frequency + step * np.linspace(-0.75, 0.75, 7), 0.5)
     frequency = max(grid, key=lambda trial: _explained(sample, trial))
@@ -96,7 +96,7 @@ def _refined(sample: Sample, frequency: float) -> float:
 
 
 def _is_sharp(sample: Sample, line: float, peak: int, height: float) -> bool:
-    """``sample`` is scaled to a background of 1 at the peak."""
+    """Say whether a peak is one exact line. ``sample`` is scaled to a background of 1 at the peak."""
     power = Periodogram.of(_without(sample, [line]), tapered=True).power
     for side in (power[:peak][::-1], power[peak + 1 :]):
         # Beside an emptied range the running median is too low, so the line must also stand above each side alone.
@@ -114,7 +114,7 @@ def _explained(sample: Sample, frequency: float) -> float:
 
 
 def _without(sample: Sample, lines: list[float]) -> Sample:
-    """Each part has its own phase."""
+    """Regress these lines out. Each part has its own phase."""
     series = sample.series.copy()
     for block in sample.blocks():
         waves = _waves(block.shape[1], lines)
@@ -123,7 +123,7 @@ def _without(sample: Sample, lines: list[float]) -> Sample:
 
 
 def _waves(rows: int, lines: list[float]) -> Reals:
-    """An orthonormal basis of the centred sines and cosines. At one half, a sine is zero and drops out."""
+    """Return an orthonormal basis of the centred sines and cosines. At one half, a sine is zero and drops out."""
     angles = 2 * np.pi * np.outer(np.arange(rows), lines)
     waves = np.hstack([np.cos(angles), np.sin(angles)])
     waves -= waves.mean(axis=0)
@@ -133,7 +133,7 @@ def _waves(rows: int, lines: list[float]) -> Reals:
 
 
 def harmonics(sample: Sample) -> list[float]:
-    """The raised multiples of the frequency, if any, that has at least three of its first four raised."""
+    """Return the raised multiples of the frequency, if any, that has at least three of its first four raised."""
     longest = max(sample.lengths)
     if longest > _MOST_ROWS or longest <= 8 * _FEWEST_TURNS:
         return []
@@ -160,7 +160,7 @@ def harmonics(sample: Sample) -> list[float]:
 
 
 def _heights(sample: Sample, periodogram: Periodogram) -> tuple[Reals, Reals]:
-    """Frequencies between the ordinates too, and the mean over the series of power over background at each."""
+    """Return a fine grid of frequencies, and the mean over the series of power over background at each."""
     length, tapered = _FINER * max(sample.lengths), tapered_series(sample)
     frequencies = np.fft.rfftfreq(length).astype(float)
     power = sum((np.abs(np.fft.rfft(tapered[block], length, axis=1)) ** 2).sum(axis=0) for block in sample.blocks())

@@ -21,7 +21,7 @@ _STANDARD_ERRORS = 4.0
 
 
 def effective_size(sample: Sample, ordinary: Mask, bands: int) -> tuple[Sample, float]:
-    """The sample at its true worth, and the factor by which chance variance exceeds what was counted on."""
+    """Lower the sample's effective size. Also return the factor by which chance variance was underrated."""
     most = int(np.clip(sample.usable_rows // _ROWS_A_SERIES, 2, _MOST_SERIES))
     series = _decorrelated(spread_columns(sample.series[:, ordinary], most))
     if series.shape[1] < 2:
@@ -46,13 +46,13 @@ def effective_size(sample: Sample, ordinary: Mask, bands: int) -> tuple[Sample, 
 
 
 def _decorrelated(series: Reals) -> Reals:
-    """So that a driver whose strength drifts is one loud series, and not a drifting link between all of them."""
+    """Decorrelate the series, so that a driver whose strength drifts is one loud series and no drifting link."""
     scaled = unit_variance(series)
     sizes, directions = np.linalg.eigh(scaled.T @ scaled / len(scaled))
     return np.asarray(scaled @ (directions / np.sqrt(sizes + _SHRINKAGE)) @ directions.T)
 
 
 def _clear_mean(values: Reals, variance: float) -> float:
-    """1, unless the mean of these values, each of that variance by chance, is clearly more."""
+    """Return 1, unless the mean of these values, each of that variance by chance, is clearly more."""
     mean = float(values.mean())
     return mean if np.cbrt(mean) > 1 + _STANDARD_ERRORS * np.sqrt(variance / values.size) / 3 else 1.0

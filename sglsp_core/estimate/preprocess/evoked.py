@@ -28,7 +28,7 @@ def remove_evoked(sample: Sample) -> tuple[Sample, bool]:
 
 
 def _side_by_side(sample: Sample) -> Reals:
-    """Shape (series, parts, positions), with zeros after a part's end."""
+    """Lay the parts side by side, shape (series, parts, positions), with zeros after a part's end."""
     some, positions = spread_columns(sample.series, 256), sample.positions
     part = np.repeat(np.arange(len(sample.lengths)), sample.lengths)
     parts, reach = min(len(sample.lengths), _MOST_PARTS_TESTED), sorted(sample.lengths)[-2]
@@ -39,7 +39,7 @@ def _side_by_side(sample: Sample) -> Reals:
 
 
 def _likeness(padded: Reals) -> float:
-    """In standard errors: with nothing shared, the product of two parts is as often negative as positive."""
+    """Measure in standard errors how alike the parts are. With nothing shared, their products have random signs."""
     first, second = np.triu_indices(padded.shape[1], 1)
     products = (padded @ padded.swapaxes(1, 2))[:, first, second]
     sums, squares = products.sum(axis=1), (products**2).sum(axis=1) + TINY

@@ -45,13 +45,13 @@ class Removal:
         return np.asarray(ordinates - ordinates @ self.into @ self.out)
 
     def rescaled(self, scale: Reals) -> "Removal":
-        """For ordinates that are ``scale`` times as large."""
+        """Adapt the removal to ordinates that are ``scale`` times as large."""
         return Removal(self.into / scale[:, None], self.out * scale)
 
 
 @dataclass(frozen=True, eq=False)
 class Drivers:
-    """What was taken out."""
+    """The hidden drivers that were taken out."""
 
     count: int
     shares: Reals
@@ -62,7 +62,7 @@ class Drivers:
     """The highest frequency of each removal's slice."""
 
     def removed_from(self, ordinates: Matrices, frequencies: Reals) -> Matrices:
-        """The same drivers, taken out of other ordinates of the same series."""
+        """Take the same drivers out of other ordinates of the same series."""
         rest, place = ordinates.copy(), np.searchsorted(self.tops[:-1], frequencies)
         for number, removal in enumerate(self.removals):
             rest[place == number] = removal.applied(ordinates[place == number])
@@ -70,12 +70,12 @@ class Drivers:
 
 
 def most_drivers(series: int) -> int:
-    """Ledermann's bound: with more, the drivers alone could explain any spectrum."""
+    """Return Ledermann's bound. With more drivers, they alone could explain any spectrum."""
     return int((2 * series + 1 - np.sqrt(8 * series + 1)) / 2 + 1e-9)
 
 
 def count_drivers(sample: Sample) -> int:
-    """How many eigenvalues of the bands stand clear of the rest, and reach most of the series."""
+    """Count the eigenvalues of the bands that stand clear of the rest, and reach most of the series."""
     ordinates = sample.banded(default_bands(sample.usable_rows))[0]
     terms, series = ordinates.shape[1:]
     most = min(_MOST_FOUND, most_drivers(series), terms // _ORDINATES_A_DRIVER)
@@ -93,7 +93,7 @@ def count_drivers(sample: Sample) -> int:
 
 
 def remove_drivers(sample: Sample, count: int, bands: int, progress: Progress) -> tuple[Sample, Drivers]:
-    """Start from factor analysis, then fit the graph and the drivers in turn, so each keeps its own part."""
+    """Take drivers out: start from factor analysis, then fit the graph and the drivers in turn."""
     ordinates = sample.ordinates
     terms = ordinates_per_band(sample.usable_rows, bands)
     _require_room(count, ordinates.shape[1], terms)
@@ -145,7 +145,7 @@ def _require_room(count: int, series: int, terms: int) -> None:
 
 
 def _factor_analysis(bands: list[Matrices], count: int) -> list[list[Removal]]:
-    """With a diagonal Φ. A driver that acts with delays turns within a band, so AIC may cut the bands into slices."""
+    """Fit drivers with a diagonal Φ. One with delays turns within a band, so AIC may cut the bands into slices."""
     terms, series = bands[0].shape
     best: list[list[Removal]] = []
     lowest, slices = np.inf, 1
@@ -159,7 +159,7 @@ def _factor_analysis(bands: list[Matrices], count: int) -> list[list[Removal]]:
 
 
 def _diagonal_fit(band: Matrices, count: int, slices: int) -> tuple[float, list[Removal]]:
-    """The negative log-likelihood, and the drivers. ``band`` has unit power."""
+    """Return the negative log-likelihood, and the drivers. ``band`` has unit power."""
     own = np.full(band.shape[1], 0.5)
     for _ in range(_DIAGONAL_ROUNDS):
         found, gain = _beyond_white(band / np.sqrt(own), count, slices)
@@ -177,7 +177,7 @@ def _given_graph(band: Matrices, root: Matrices, count: int, slices: int) -> lis
 
 
 def _beyond_white(white: Matrices, count: int, slices: int) -> tuple[list[Removal], float]:
-    """The drivers in ordinates that would otherwise have a unit spectrum, and the gain in log-likelihood."""
+    """Return the drivers in ordinates that would otherwise have a unit spectrum, and the gain in log-likelihood."""
     removals, gain = [], 0.0
     for piece in np.array_split(white, slices):
         values, vectors = _top(piece, count)
@@ -192,7 +192,7 @@ def _applied(removals: list[Removal], band: Matrices) -> Matrices:
 
 
 def _top(ordinates: Matrices, count: int) -> tuple[Reals, Matrices]:
-    """The largest eigenpairs of the mean of d̄dᵀ, falling, through the smaller of the two Gram matrices."""
+    """Return the largest eigenpairs of the mean of d̄dᵀ, falling, through the smaller of the two Gram matrices."""
     terms, series = ordinates.shape
     adjoint = ordinates.conj().T
     values, vectors = np.linalg.eigh((adjoint @ ordinates if series <= terms else ordinates @ adjoint) / terms)

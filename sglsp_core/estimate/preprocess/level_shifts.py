@@ -19,7 +19,7 @@ _LEFT_OF_A_SHIFT = 0.3
 
 
 def find_shifts(sample: Sample, ordinary: Mask) -> tuple[Reals, Indices]:
-    """The steps to subtract from the series, and the rows of the data at which they begin."""
+    """Return the steps to subtract from the series, and the rows of the data at which they begin."""
     shifts = np.zeros_like(sample.series)
     stretch = int(np.clip(max(sample.lengths) // _STRETCHES, _SHORTEST_STRETCH, _LONGEST_STRETCH))
     rows = np.flatnonzero(sample.inside(stretch, stretch))
@@ -49,13 +49,13 @@ def find_shifts(sample: Sample, ordinary: Mask) -> tuple[Reals, Indices]:
 
 
 def _jumps(series: Reals, rows: Indices, stretch: int) -> Reals:
-    """The mean of the stretch that begins at each of these rows, less that of the stretch before."""
+    """Return the mean of the stretch that begins at each of these rows, less that of the stretch before."""
     sums = np.pad(series, ((1, 0), (0, 0))).cumsum(axis=0)
     return np.asarray((sums[rows + stretch] - 2 * sums[rows] + sums[rows - stretch]) / stretch)
 
 
 def _unrest(series: Reals, rows: Indices, stretch: int) -> Reals:
-    """How many times its usual size a series' moves have around each row, and at least 1. Loud rows jump by chance."""
+    """Measure how many times their usual size the moves around each row are, at least 1. Loud rows jump by chance."""
     sums = (np.diff(series, axis=0, prepend=series[:1]) ** 2).cumsum(axis=0)
     power = sums[rows + stretch] - sums[rows - stretch]
     return np.asarray(np.sqrt(np.maximum(power / (median(power[:: stretch // 2]) + TINY), 1)))
@@ -70,7 +70,7 @@ def _highest(heights: Reals, apart: int) -> Indices:
 
 
 def _steps(sample: Sample, series: Reals, starts: Indices, moved: Mask) -> Reals:
-    """Fitted in each part beside a straight line, which would otherwise take most of a step."""
+    """Fit the steps in each part beside a straight line, which would otherwise take most of a step."""
     steps = np.zeros_like(series)
     ends = np.cumsum(sample.lengths)
     parts = np.searchsorted(ends, starts, side="right")

@@ -14,7 +14,7 @@ _LOPSIDED = 2.0
 
 
 def mostly_one_value(values: Reals) -> Mask:
-    """Rare events and counts that are mostly zero. Every robust step would take their events for faults."""
+    """Find rare events and counts that are mostly zero. Every robust step would take their events for faults."""
     middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
     return np.asarray((values == middle).mean(axis=0) > _MOSTLY + 2 / np.sqrt(len(values)))
 

@@ -18,7 +18,7 @@ _NARROWEST_WINDOW = 9
 _TAPER_SHARE = 0.05
 _SHORTEST_TAPER = 16
 # Averaging more series than this would reveal only what is too weak to make an edge.
-_MOST_SERIES_WORTH = 10
+_MOST_EFFECTIVE_SERIES = 10
 _LEAST_EXCESS = 2.5
 # The median of n exponentials is as steady as the mean of about this share of them.
 _MEDIAN_EFFICIENCY = 0.45
@@ -26,7 +26,7 @@ _MEDIAN_EFFICIENCY = 0.45
 
 @dataclass(frozen=True, eq=False)
 class Periodogram:
-    """Averaged over the parts, at the frequencies of the longest."""
+    """The power of each series, averaged over the parts, at the frequencies of the longest."""
 
     frequencies: Reals
     power: Reals
@@ -54,11 +54,11 @@ class Periodogram:
 
     @property
     def steadiness(self) -> float:
-        """How many values the background is worth."""
+        """The effective number of values behind the background."""
         return _MEDIAN_EFFICIENCY * self.window
 
     def background(self) -> Reals:
-        """The running median, scaled to be the mean where nothing stands out."""
+        """Return the running median, scaled to be the mean where nothing stands out."""
         window, count = self.window, len(self.frequencies)
         stride = max(window // 4, 1)
         starts = np.unique(np.append(np.arange(0, count - window + 1, stride), count - window))
@@ -67,34 +67,34 @@ class Periodogram:
         return np.asarray(level * self.repeats / gammaincinv(self.repeats, 0.5))
 
     def steep_background(self) -> Reals:
-        """Follows a spectrum that climbs towards the lowest frequencies, where the whole window does not fit."""
+        """Estimate a background that climbs towards the lowest frequencies, where the whole window does not fit."""
         level, done = self.background(), 0
         for window in (self.window // 4, self.window // 2):
             near = median(self.power[: window + 1]) * self.repeats / gammaincinv(self.repeats, 0.5)
             level[done:window], done = np.maximum(level[done:window], near), window
         return level
 
-    def outstanding(self, ratios: Reals, series_worth: float) -> tuple[Mask, Mask]:
-        """Where power over background is beyond chance: on average, and in each single series."""
-        return beyond_chance(ratios, 2 * self.repeats, 2 * self.steadiness * self.repeats, series_worth)
+    def outstanding(self, ratios: Reals, effective_series: float) -> tuple[Mask, Mask]:
+        """Find where power over background is beyond chance: on average, and in each single series."""
+        return beyond_chance(ratios, 2 * self.repeats, 2 * self.steadiness * self.repeats, effective_series)
 
 
-def beyond_chance(ratios: Reals, above: float, below: float, series_worth: float) -> tuple[Mask, Mask]:
-    """For F ratios of shape (tests, p), with these degrees of freedom: the tests' means, and each single ratio."""
-    together = fdtri(above * series_worth, below * series_worth, 1 - FALSE_ALARMS / len(ratios))
+def beyond_chance(ratios: Reals, above: float, below: float, effective_series: float) -> tuple[Mask, Mask]:
+    """Test F ratios of shape (tests, p), with these degrees of freedom: the tests' means, and each single ratio."""
+    together = fdtri(above * effective_series, below * effective_series, 1 - FALSE_ALARMS / len(ratios))
     alone = fdtri(above, below, 1 - FALSE_ALARMS / ratios.size)
     return np.asarray(ratios.mean(axis=1) > max(together, _LEAST_EXCESS)), ratios > max(alone, 2 * _LEAST_EXCESS)
 
 
 def independent_series(series: Reals) -> float:
-    """How many independent series an average over these is worth."""
+    """Return the effective number of independent series in an average over these."""
     some = unit_variance(spread_columns(series))
     correlation = some.T @ some / len(some)
-    return float(np.clip(len(correlation) ** 2 / ((correlation**2).sum() + TINY), 1, _MOST_SERIES_WORTH))
+    return float(np.clip(len(correlation) ** 2 / ((correlation**2).sum() + TINY), 1, _MOST_EFFECTIVE_SERIES))
 
 
 def spread_columns(values: Reals, most: int = 48) -> Reals:
-    """At most this many columns, evenly spread: enough for an average over the series."""
+    """Pick at most this many columns, evenly spread: enough for an average over the series."""
     return values[:, :: -(-values.shape[1] // most)]
 
 
@@ -103,7 +103,7 @@ def unit_variance(series: Reals) -> Reals:
 
 
 def taper(sample: Sample) -> Reals:
-    """Tukey's window on each part. It stops the jump between the two ends from leaking into weak frequencies."""
+    """Return Tukey's window on each part. It stops the jump between the two ends from leaking into weak bands."""
     lengths = np.repeat(sample.lengths, sample.lengths)
     ramp = np.minimum(np.maximum(_TAPER_SHARE * lengths, _SHORTEST_TAPER), lengths / 2)
     inward = np.minimum(sample.positions + 0.5, lengths - sample.positions - 0.5)
@@ -111,7 +111,7 @@ def taper(sample: Sample) -> Reals:
 
 
 def tapered_series(sample: Sample) -> Reals:
-    """Centred again, or the shape of the window itself would be shared by all series."""
+    """Taper the series and centre them again, or all would share the shape of the window itself."""
     window = taper(sample)[:, None]
     series = sample.series * window
     for block in sample.blocks():
@@ -120,7 +120,7 @@ def tapered_series(sample: Sample) -> Reals:
 
 
 def interpolated(wanted: Reals | np.ndarray, known: Reals | np.ndarray, values: Reals) -> Reals:
-    """Straight lines between the rows of ``values``, and level beyond the ends."""
+    """Draw straight lines between the rows of ``values``, and level ones beyond the ends."""
     place = np.interp(wanted, known, np.arange(len(known)))
     below = place.astype(int)
     share = (place - below)[:, None]
@@ -128,16 +128,16 @@ def interpolated(wanted: Reals | np.ndarray, known: Reals | np.ndarray, values: 
 
 
 def damp_peaks(sample: Sample, ordinary: Mask) -> tuple[Sample, Reals]:
-    """The series with those ordinates at the background, and their frequencies."""
+    """Turn outstanding ordinates down to the background. Return their frequencies too."""
     whole, frequencies = Periodogram.of(sample), sample.frequencies
     nearest = np.clip(np.rint(frequencies * max(sample.lengths)).astype(int) - 1, 0, len(whole.frequencies) - 1)
-    live, place = np.unique(nearest, return_inverse=True)
-    periodogram = Periodogram(whole.frequencies[live], whole.power[live][:, ordinary], whole.repeats)
+    passed, place = np.unique(nearest, return_inverse=True)
+    periodogram = Periodogram(whole.frequencies[passed], whole.power[passed][:, ordinary], whole.repeats)
     ratios = periodogram.power / periodogram.background()
     together, alone = periodogram.outstanding(ratios, independent_series(sample.series[:, ordinary]))
     damped = (together[:, None] & (ratios > 1)) | alone
     if not damped.any():
         return sample, np.empty(0)
-    gains = np.ones((len(live), len(ordinary)))
+    gains = np.ones((len(passed), len(ordinary)))
     gains[:, ordinary] = np.where(damped, 1 / np.sqrt(ratios), 1)
     return sample.with_ordinates(sample.ordinates * gains[place]), periodogram.frequencies[damped.any(axis=1)]

@@ -133,7 +133,7 @@ def prepare(
 
 
 def preparation_key(settings: Settings) -> tuple[object, ...]:
-    """The settings that ``prepare`` heeds. Methods with equal keys share a spectrum, and so their pass 1."""
+    """Return the settings that ``prepare`` heeds. Methods with equal keys share a spectrum, and so their pass 1."""
     method = settings.recipe
     banding = (settings.bands if method.has_bands else None, _whitens(settings))
     options = (settings.standardize, settings.is_robust, settings.factors, settings.span)
@@ -176,7 +176,7 @@ def _cleaned(values: Reals, settings: Settings, lengths: Sequence[int], given: R
 
 
 def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[Sample, Steps]:
-    """Without each part's mean, what the parts share, and what the given columns explain."""
+    """Remove each part's mean, what the parts share, and what the given columns explain."""
     sample, steps = whole, Steps()
     if len(whole.lengths) > 1:
         sample = whole.with_series(whole.series)
@@ -193,7 +193,7 @@ def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[
 
 
 def _without_shared_patterns(sample: Sample, drivers: Reals, ordinary: Mask) -> tuple[Sample, Reals, Steps]:
-    """A trend or cycle in both a driver and a series would bend the regression, and make every lag seem to matter."""
+    """Remove trends and cycles from drivers and series, as a shared one would make every lag seem to matter."""
     count, treated = len(ordinary), np.append(ordinary, ~mostly_one_value(drivers))
     both, trending, cycles = _without_patterns(sample.with_series(np.hstack([sample.series, drivers])), treated)
     steps = Steps(trending=np.flatnonzero(trending[:count]), cycles=cycles)
@@ -233,12 +233,12 @@ def _without_patterns(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask, tup
 
 
 def _whitens(settings: Settings) -> bool:
-    """A method with no bands has no steep band, but the robust steps need rows that are nearly independent."""
+    """Say whether to prewhiten. A method with no bands does so only for the robust steps, which need white rows."""
     return settings.prewhiten and (settings.recipe.has_bands or settings.is_robust)
 
 
 def _bands(sample: Sample, settings: Settings) -> int:
-    """M, which the steps need even for a method that has no bands."""
+    """Choose M, which the steps need even for a method that has no bands."""
     bands = (settings.recipe.has_bands and settings.bands) or default_bands(sample.usable_rows)
     if not sample.intact and bands > most_bands(sample.usable_rows):
         raise DataError(
@@ -267,7 +267,7 @@ def _within_range(sample: Sample, settings: Settings) -> Sample:
 
 
 def _standardised(sample: Sample) -> Sample:
-    """To unit power in the ordinates that count."""
+    """Scale to unit power in the ordinates that count."""
     power = sample.series.var(axis=0) if sample.intact else (np.abs(sample.ordinates) ** 2).mean(axis=0)
     if np.allclose(power, 1, rtol=0, atol=1e-12):
         return sample

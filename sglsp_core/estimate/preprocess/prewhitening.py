@@ -46,7 +46,7 @@ def prewhiten(sample: Sample, bands: int, thorough: Mask, sparing: bool = False)
 
 
 def filtered(sample: Sample, filters: Reals) -> Sample:
-    """Without the first rows of each part, where the filters would reach beyond it."""
+    """Apply the filters, and drop the first rows of each part, where they would reach beyond it."""
     whitened, changed = sample.series.copy(), filters[1:].any(axis=0)
     for lag in range(1, len(filters)):
         whitened[lag:, changed] += filters[lag, changed] * sample.series[:-lag, changed]
@@ -55,7 +55,7 @@ def filtered(sample: Sample, filters: Reals) -> Sample:
 
 
 def _better(sample: Sample, filters: Reals) -> Reals:
-    """Burg's filter for each series of which it leaves clearly less, so that clean data is filtered as without it."""
+    """Take Burg's filter only where it leaves clearly less, so that clean data is filtered as without it."""
     others = burg(sample, len(filters) - 1)
     order = np.flatnonzero(np.hstack([filters, others]).any(axis=1))[-1]
     before, after = (filtered(sample, each[: order + 1]).series.var(axis=0) for each in (filters, others))
@@ -76,7 +76,7 @@ def _yule_walker(sample: Sample, highest: int) -> Reals:
 
 
 def burg(sample: Sample, highest: int) -> Reals:
-    """The whitening filter of each series by Burg's method, shape (highest + 1, p)."""
+    """Return the whitening filter of each series by Burg's method, shape (highest + 1, p)."""
     forward, backward = sample.series.copy(), sample.series.copy()
 
     def reflection(order: int, current: Reals, error: Reals) -> Reals:
@@ -90,7 +90,7 @@ def burg(sample: Sample, highest: int) -> Reals:
 
 
 def _levinson(reflection: Callable[[int, Reals, Reals], Reals], error: Reals, rows: int, highest: int) -> Reals:
-    """1, −φ₁, −φ₂, … for each series, from one reflection coefficient an order. BIC chooses the order."""
+    """Build 1, −φ₁, −φ₂, … for each series, from one reflection coefficient an order. BIC chooses the order."""
     current = np.zeros((highest + 1, len(error)))
     current[0] = 1
     best, best_score = current.copy(), rows * np.log(error)
@@ -105,7 +105,7 @@ def _levinson(reflection: Callable[[int, Reals, Reals], Reals], error: Reals, ro
 
 
 def _flatness(filters: Reals, rows: int, bands: int) -> Reals:
-    """The lowest mean(s)² / mean(s²) over the bands, of each series' fitted spectrum s."""
+    """Return the lowest mean(s)² / mean(s²) over the bands, of each series' fitted spectrum s."""
     ordinates = ordinates_per_band(rows, bands)
     response = np.fft.rfft(filters, rows, axis=0)[1 : bands * ordinates + 1]
     power = (1 / np.abs(response) ** 2).reshape(bands, ordinates, -1)

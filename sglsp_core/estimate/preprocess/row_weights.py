@@ -16,7 +16,7 @@ _FEWEST_ROWS = 20
 
 
 def weigh_rows(sample: Sample, ordinary: Mask) -> tuple[Sample, Reals | None]:
-    """The weighted series and each row's factor, if one row is beyond chance or the series are large together."""
+    """Weigh the rows, if one is beyond chance or the series are large together. Return each row's factor too."""
     series = sample.series[:, ordinary]
     rows, count = series.shape
     if count < 2 or rows < _FEWEST_ROWS:
@@ -37,7 +37,7 @@ def weigh_rows(sample: Sample, ordinary: Mask) -> tuple[Sample, Reals | None]:
 
 
 def without_echo(sample: Sample, removed: Reals, factors: Reals) -> Sample:
-    """A cycle or trend that swells with the loud rows was not wholly removed, and the weights reveal what is left."""
+    """Remove what is left of a cycle or trend that swells with the loud rows, which the weights reveal."""
     regressors = np.stack([removed, removed * factors[:, None]]).T
     slopes = np.linalg.pinv(regressors, rcond=1e-8) @ sample.series.T[..., None]
     return sample.with_series(sample.series - (regressors @ slopes)[..., 0].T)
@@ -48,7 +48,7 @@ def _factors(lengths: Reals, count: int) -> Reals:
 
 
 def _decorrelated(series: Reals) -> Reals:
-    """By a shrunk covariance, from rows that are already roughly weighted so that no outlier hides itself in it."""
+    """Decorrelate by a shrunk covariance, from rows roughly weighted so that no outlier hides itself in it."""
     rows, count = series.shape
     scaled = series - median(series)
     scaled /= np.abs(scaled).mean(axis=0) + TINY
@@ -62,7 +62,7 @@ def _decorrelated(series: Reals) -> Reals:
 
 
 def _one_stands_out(decorrelated: Reals) -> bool:
-    """By the bound of Laurent and Massart (2000) on a weighted sum of squared normals."""
+    """Test the longest row, by the bound of Laurent and Massart (2000) on a weighted sum of squared normals."""
     lengths = (decorrelated**2).sum(axis=1)
     mean, surprise = lengths.mean(), np.log(len(lengths) / FALSE_ALARMS)
     largest = max(mean / decorrelated.shape[1], 1.2)
@@ -70,7 +70,7 @@ def _one_stands_out(decorrelated: Reals) -> bool:
 
 
 def _large_together(decorrelated: Reals, independent_rows: float) -> bool:
-    """Whether the logs of the squares correlate, beyond what the correlation left between the series explains."""
+    """Test whether the logs of the squares correlate, beyond what the series' own correlation explains."""
     some = unit_variance(spread_columns(decorrelated))
     rows, count = some.shape
     logs = np.log(some**2 + 0.1)

@@ -16,7 +16,7 @@ Ranges = tuple[tuple[float, float], ...]
 # Power below the first share of what one would expect is a stop band, if anywhere it falls below the second.
 _FAINT, _EMPTY = 0.02, 0.002
 _STOPPED_SHARE = 0.1
-_FEWEST_LIVE = 12
+_FEWEST_PASSED = 12
 _ORDINATES_A_CELL = 8
 _MOST_CELLS = 200
 _STRETCHES = 6
@@ -31,9 +31,9 @@ _OWN_RANGE = 6.0
 
 
 def remove_stop_bands(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
-    """The tapered series on their live frequencies, made level, and the ranges left out."""
+    """Taper the series, and level them on their pass bands. Return the ranges left out too."""
     some = replace(sample, series=unit_variance(spread_columns(sample.series[:, ordinary])))
-    if len(sample.frequencies) < 2 * _FEWEST_LIVE:
+    if len(sample.frequencies) < 2 * _FEWEST_PASSED:
         return sample, ()
     frequencies = sample.frequencies
     centres, levels = _cells(Periodogram.of(some, tapered=True), _ORDINATES_A_CELL)
@@ -42,25 +42,25 @@ def remove_stop_bands(sample: Sample, ordinary: Mask) -> tuple[Sample, Ranges]:
         steady, stopped = _emptied(frequencies, *typical)
         fine = np.where(stopped.any(), steady, fine)
     stopped |= frequencies > _measured_share(some) / 2
-    if not stopped.any() or (~stopped).sum() < _FEWEST_LIVE:
+    if not stopped.any() or (~stopped).sum() < _FEWEST_PASSED:
         return sample, ()
-    live = replace(sample, series=tapered_series(sample)).keeping(~stopped)
-    ordinates = live.ordinates
-    gains = _own_gains(live, ordinates, np.where(ordinary, 1 / np.sqrt(fine[~stopped, None]), 1))
+    passed = replace(sample, series=tapered_series(sample)).keeping(~stopped)
+    ordinates = passed.ordinates
+    gains = _own_gains(passed, ordinates, np.where(ordinary, 1 / np.sqrt(fine[~stopped, None]), 1))
     levelled = ordinates * gains
     levelled *= np.sqrt(_mean_power(ordinates) / _mean_power(levelled))
-    return live.with_ordinates(levelled), _ranges(frequencies, stopped)
+    return passed.with_ordinates(levelled), _ranges(frequencies, stopped)
 
 
 def _emptied(frequencies: Reals, centres: Reals, log_level: Reals) -> tuple[Reals, Mask]:
-    """The level at each frequency, and where a filter has emptied it."""
+    """Return the level at each frequency, and where a filter has emptied it."""
     level = np.exp(np.interp(frequencies, centres, log_level))
     stopped = _faint(frequencies, level)
     return level, stopped & (stopped.mean() > _STOPPED_SHARE and not _is_natural(centres, log_level))
 
 
 def _typical_level(sample: Sample) -> tuple[Reals, Reals] | None:
-    """The median over stretches of time. It is coarser, but a few jumps cannot fill the empty frequencies."""
+    """Return the median log spectrum over stretches of time, whose stop bands a few jumps cannot fill."""
     length = min(len(sample.series) // _STRETCHES, min(sample.lengths), _LONGEST_STRETCH)
     if length < _SHORTEST_STRETCH:
         return None
@@ -72,7 +72,7 @@ def _typical_level(sample: Sample) -> tuple[Reals, Reals] | None:
 
 
 def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:
-    """The middle of each cell of neighbouring frequencies, and each series' mean log power there."""
+    """Return the middle of each cell of neighbouring frequencies, and each series' mean log power there."""
     count = len(periodogram.frequencies)
     cells = int(np.clip(count * periodogram.repeats / ordinates, 2, min(count, _MOST_CELLS)))
     starts = np.arange(cells) * count // cells
@@ -82,7 +82,7 @@ def _cells(periodogram: Periodogram, ordinates: int) -> tuple[Reals, Reals]:
 
 
 def _faint(frequencies: Reals, level: Reals) -> Mask:
-    """Power may fall as 1/f², as in a random walk, and still count as alive."""
+    """Find the frequencies with next to no power. It may fall as 1/f², as in a random walk, and still count."""
     falling = np.maximum.accumulate(level * frequencies**2) / frequencies**2
     rising = np.maximum.accumulate(level[::-1])[::-1]
     ratio = level / np.maximum(falling, rising)
@@ -90,14 +90,14 @@ def _faint(frequencies: Reals, level: Reals) -> Mask:
 
 
 def _is_natural(centres: Reals, level: Reals) -> bool:
-    """The inverse of an autoregression's spectrum is a short cosine series. Fit one, in relative terms."""
+    """Say whether a short autoregression fits the spectrum, whose inverse is then a short cosine series."""
     design = np.cos(2 * np.pi * np.outer(centres, np.arange(_NATURAL_ORDER + 1))) * np.exp(level - level.max())[:, None]
     fitted = design @ np.linalg.lstsq(design, np.ones(len(centres)), rcond=None)[0]
     return bool(np.quantile(fitted, 0.1) * _UNNATURAL_RANGE > np.quantile(fitted, 0.9))
 
 
 def _measured_share(sample: Sample) -> float:
-    """Below 1 if many rows just repeat the last, or lie on the line between their neighbours, in all series."""
+    """Return the share of rows that neither repeat the last nor lie between their neighbours, in all series."""
     shares = [1.0]
     for order in (1, 2):
         bends = np.sqrt((np.diff(sample.series, order, axis=0) ** 2).mean(axis=1))[sample.inside(order)[order:]]
@@ -111,9 +111,9 @@ def _measured_share(sample: Sample) -> float:
     return min(shares)
 
 
-def _own_gains(live: Sample, ordinates: Matrices, gains: Reals) -> Reals:
-    """Also level each series that is still steep once the shared level is gone."""
-    frequencies = live.frequencies
+def _own_gains(passed: Sample, ordinates: Matrices, gains: Reals) -> Reals:
+    """Extend the gains to level each series that is still steep once the shared level is gone."""
+    frequencies = passed.frequencies
     power = np.abs(ordinates * gains) ** 2 + TINY
     centres, levels = _cells(Periodogram(frequencies, power, 1), _OWN_CELL)
     steep = np.ptp(levels, axis=0) > np.log(_OWN_RANGE)

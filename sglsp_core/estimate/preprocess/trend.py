@@ -36,12 +36,12 @@ def remove_trends(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
 
 
 def something_left(rest: Reals, series: Reals) -> Mask:
-    """A series that is exactly a line or a cycle is left whole, or its rounding errors would be fitted."""
+    """Find the series with more than rounding left. An exact line or cycle must be left whole."""
     return np.asarray(mean_square(rest) > _NOTHING_LEFT * mean_square(series))
 
 
 def _slow_power(sample: Sample, ordinates: int) -> Reals:
-    """The mean of the periodogram's first few ordinates. Among many series, that costs less than a whole transform."""
+    """Average the periodogram's first few ordinates. Among many series, that costs less than a whole transform."""
     if sample.series.shape[1] < 2 * ordinates:
         return np.asarray(Periodogram.of(sample).power[:ordinates].mean(axis=0))
     longest = max(sample.lengths)

@@ -1,4 +1,4 @@
-"""The two regressions of a fit, and the pilot fits that settle their lags and prices. None of it depends on λ.
+"""The two regressions of a fit, and the pilot fits that settle their lags and thresholds. None of it depends on λ.
 
 The first regression predicts each series from the past of all. The second links what is left of the series within
 one row. For two-sided regressors there is only the second, at leads and lags too.
@@ -12,7 +12,7 @@ from scipy.sparse import csc_array
 
 from ...common.progress import Checkpoint
 from ..arrays import Indices, Mask, Reals
-from .entry_thresholds import Candidates, Coincidences, as_share, price
+from .entry_thresholds import Candidates, Coincidences, as_share, critical_value
 from .gram import Layout
 from .regressors import Regressors
 from .stepwise import Gram, Regression
@@ -36,7 +36,7 @@ class Terms:
     """Its support is symmetric."""
 
     def joined(self) -> Mask:
-        """Which pairs of series a term joins, shape (p, p). Every series is joined with itself."""
+        """Mark the pairs of series that a term joins, shape (p, p). Every series is joined with itself."""
         size = len(self.past.variances)
         joined = np.eye(size, dtype=bool)
         for found in (self.past, self.links):
@@ -77,7 +77,7 @@ class Design:
         return self.layout.lags if self.regressors.two_sided else (0,)
 
     def scale(self, lam: float) -> float:
-        """λ multiplies all limits by this, except those for a series' own past."""
+        """Return the factor by which λ multiplies all limits, except those for a series' own past."""
         return min(lam / self.lam, _LARGEST_RATIO) ** 2
 
     def terms(self, lam: float, checkpoint: Checkpoint) -> Terms:
@@ -95,7 +95,7 @@ class Design:
         return Terms(past, left.regress(chosen))
 
     def mirrored(self, targets: Indices, columns: Indices) -> tuple[Indices, Indices]:
-        """The same links, as terms of their other series."""
+        """Return the same links, as terms of their other series."""
         blocks, sources = np.divmod(columns, self.layout.size)
         opposite = np.array([self.link_lags.index(-lag) for lag in self.link_lags])
         return sources, opposite[blocks] * self.layout.size + targets
@@ -108,14 +108,14 @@ class Design:
 
 
 def weights_of(past: Regression, layout: Layout) -> csc_array:
-    """Turns the layout's columns into what the past leaves of each series."""
+    """Return the matrix that turns the layout's columns into what the past leaves of each series."""
     own = np.arange(layout.size)
     places = (np.append(own, past.columns), np.append(own, past.targets))
     return csc_array((np.append(np.ones(layout.size), -past.slopes), places), (layout.width, layout.size))
 
 
 def plan(regressors: Regressors, checkpoint: Checkpoint) -> Design:
-    """Start with three lags. While the pilot leaves something unexplained at other lags, add them and start again."""
+    """Settle the lags: start with three, and add others while the pilot leaves something unexplained there."""
     coincidences = Coincidences.of(regressors.shocks)
     layout = _with_lags(
         Layout(regressors.size, (0,)), list(range(1, min(_FIRST_LAGS, regressors.reach) + 1)), regressors
@@ -132,7 +132,7 @@ def plan(regressors: Regressors, checkpoint: Checkpoint) -> Design:
 def _pilot(
     regressors: Regressors, layout: Layout, coincidences: Coincidences, checkpoint: Checkpoint
 ) -> tuple[Design, Terms]:
-    """Each round sets the prices from the number of terms that the last one found, and from where they lie."""
+    """Fit in rounds, each with thresholds set by the number and places of the terms that the last one found."""
     size = layout.size
     gram = regressors.series.gram(layout)
     gram = replace(gram, rows=max(round(gram.rows * regressors.effective_share), 2))
@@ -164,7 +164,7 @@ def _pilot(
 
 
 def _widened(design: Design, terms: Terms, coincidences: Coincidences, checkpoint: Checkpoint) -> Layout:
-    """With the lags at which the residuals are correlated beyond chance, strongest first."""
+    """Add the lags at which the residuals are correlated beyond chance, strongest first."""
     regressors, layout, size = design.regressors, design.layout, design.layout.size
     residuals = regressors.series.combined(layout, weights_of(terms.past, layout))
     variances = np.maximum(residuals.products(0)[0].diagonal(), 1e-150)
@@ -172,13 +172,13 @@ def _widened(design: Design, terms: Terms, coincidences: Coincidences, checkpoin
     # The filters already know the far past of a steep series, at the cost of one column and not of one for each lag.
     has_memory = layout.memory is None and not regressors.two_sided and len(regressors.filters) > _FIRST_LAGS + 1
     remembered = regressors.filters[_FIRST_LAGS + 1 :].any(axis=0) & has_memory
-    bar = float(price(1, 2 * len(unused) * size**2))
+    bar = float(critical_value(1, 2 * len(unused) * size**2))
     strengths, wants_memory = {}, False
     for lag in unused:
         checkpoint()
         products, count = residuals.products(lag)
         scores = count * regressors.effective_share * products**2 / np.outer(variances, variances)
-        wants_memory |= bool((scores.diagonal()[remembered] > price(1, 2 * len(unused) * size)).any())
+        wants_memory |= bool((scores.diagonal()[remembered] > critical_value(1, 2 * len(unused) * size)).any())
         scores[np.diag(remembered | regressors.two_sided)] = 0
         if scores.max() > bar and (strength := float((scores / coincidences.inflation(lag)).max())) > bar:
             strengths[lag] = strength

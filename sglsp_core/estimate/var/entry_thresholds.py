@@ -16,14 +16,14 @@ _RARE_KURTOSIS = 8
 _USUAL_SCATTER = 4
 
 
-def price(found: Reals | int, candidates: int) -> Reals:
-    """The χ²₁ quantile that holds false terms to a twentieth, if this many are found among the candidates."""
+def critical_value(found: Reals | int, candidates: int) -> Reals:
+    """Return the χ²₁ quantile that holds false terms to a twentieth, if this many are found among the candidates."""
     return np.asarray(chdtri(1, FALSE_DISCOVERY_LEVEL * np.minimum(np.maximum(found, 1) / max(candidates, 1), 1)))
 
 
-def as_share(price: Reals | float, rows: int) -> Reals:
-    """The squared partial correlation that lowers n log RSS by the price."""
-    return np.asarray(-np.expm1(-price / rows))
+def as_share(threshold: Reals | float, rows: int) -> Reals:
+    """Return the squared partial correlation that lowers n log RSS by the threshold."""
+    return np.asarray(-np.expm1(-threshold / rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,25 +38,27 @@ class Candidates:
     """How often each term stands here: twice if it belongs to the regressions of both its series."""
 
     def limits(self, found: int, rows: int) -> tuple[Reals, float]:
-        """Each term's limit once this many are found, and that of a term that is neither near nor inflated."""
-        near, far = (float(as_share(price(found, int(kind.sum())), rows)) for kind in (self.near, self.allowed))
+        """Return each term's limit once this many are found, and that of a term neither near nor inflated."""
+        near, far = (
+            float(as_share(critical_value(found, int(kind.sum())), rows)) for kind in (self.near, self.allowed)
+        )
         return np.where(self.allowed, np.where(self.near, near, far) * self.inflation, math.inf), far
 
-    def charge(self, chosen: Mask) -> float:
-        """The prices of the chosen terms: the first pays most, as in the evidence rule."""
+    def penalty(self, chosen: Mask) -> float:
+        """Return the thresholds of the chosen terms: the first pays most, as in the evidence rule."""
         terms = chosen & self.allowed
         if not terms.any():
             return 0.0
         near, every = (int(kind.sum()) // self.copies for kind in (terms & self.near, terms))
         ranks = np.arange(1.0, every + 1)
-        total = price(ranks[:near], int(self.near.sum()) // self.copies).sum()
-        total += price(ranks[near:], int(self.allowed.sum()) // self.copies).sum()
+        total = critical_value(ranks[:near], int(self.near.sum()) // self.copies).sum()
+        total += critical_value(ranks[near:], int(self.allowed.sum()) // self.copies).sum()
         return float(total * self.inflation[terms].mean())
 
 
 @dataclass(frozen=True, eq=False)
 class Coincidences:
-    """Two outliers that meet by chance pass for a link. This finds the pairs whose correlation rests on a few rows."""
+    """Finds the pairs whose correlation rests on a few rows, as two outliers that meet by chance pass for a link."""
 
     plain: Rows
     squared: Rows
@@ -75,7 +77,7 @@ class Coincidences:
         return cls(*(Rows(values, shocks.lengths) for values in (plain, plain**2, clipped)))
 
     def inflation(self, lag: int) -> Reals:
-        """By how much to raise the price of each pair at this lag, shape (p, p).
+        """Return the factor on each pair's threshold at this lag, shape (p, p).
 
         It is the variance of the pair's product, against that for normal series. A real link between heavy-tailed
         series raises that too, so the factor is at most what clipping the series takes from the squared correlation.

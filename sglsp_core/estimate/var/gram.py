@@ -19,10 +19,10 @@ class Lagged(Protocol):
     def gram(self, layout: "Layout") -> Gram: ...
 
     def combined(self, layout: "Layout", weights: Matrices) -> "Lagged":
-        """New series: the layout's columns times ``weights``, a sparse matrix of shape (columns, p)."""
+        """Make new series: the layout's columns times ``weights``, a sparse matrix of shape (columns, p)."""
 
     def products(self, lag: int) -> tuple[Reals, int]:
-        """The mean of xᵢ(t) xⱼ(t − lag), and the number of terms in it."""
+        """Return the mean of xᵢ(t) xⱼ(t − lag), and the number of terms in it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Layout:
         return max(*self.lags, 0 if self.memory is None else len(self.memory))
 
     def turns(self, frequencies: Reals) -> Matrices:
-        """What each column does to its series' ordinates, shape (frequencies, width)."""
+        """Return what each column does to its series' ordinates, shape (frequencies, width)."""
         turns = np.repeat(delays(frequencies, list(self.lags)), self.size, axis=1)
         if self.memory is None:
             return turns
@@ -82,7 +82,7 @@ class Rows:
         return products if lag >= 0 else products.T, len(times)
 
     def _times(self, depth: int) -> Indices:
-        """The rows that have this many before them in their own part."""
+        """Return the rows that have this many before them in their own part."""
         starts = np.repeat(np.cumsum(self.lengths) - self.lengths, self.lengths)
         return np.flatnonzero(np.arange(self.count) - starts >= depth)
 
@@ -99,7 +99,7 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class Ordinates:
-    """A delay turns each ordinate's phase. Its real and imaginary parts then count as two rows."""
+    """Series as Fourier ordinates, whose phase a delay turns. Real and imaginary parts count as two rows."""
 
     values: Matrices
     frequencies: Reals
@@ -133,7 +133,7 @@ class Ordinates:
 
 
 def delays(frequencies: Reals, lags: Indices | list[int]) -> Matrices:
-    """exp(−2πi f l), shape (frequencies, lags)."""
+    """Return exp(−2πi f l), shape (frequencies, lags)."""
     return np.asarray(np.exp(-2j * np.pi * np.outer(frequencies, lags)))
 
 

@@ -18,7 +18,7 @@ _CHUNK_ENTRIES = 1_000_000
 
 
 def borne_out(design: Design, terms: Terms, omega: csr_array, model: Precision, squares: Reals) -> Mask:
-    """Which entries are more likely real than not.
+    """Find the entries that are more likely real than not.
 
     ``model`` holds their coefficients by lag, and ``squares`` their mean squared coherence. With u the error of each
     series given the others, 2Φᵢⱼ − Φᵢᵢ uᵢ ūⱼ Φⱼⱼ estimates Φᵢⱼ free of the model's zeros, and so a likelihood ratio.
@@ -27,7 +27,7 @@ def borne_out(design: Design, terms: Terms, omega: csr_array, model: Precision, 
 
 
 def _chances(log_ratios: Reals) -> Reals:
-    """That each entry is real, from its likelihood ratio against zero. The share of real ones is averaged over."""
+    """Turn each entry's likelihood ratio into its chance of being real, averaged over the share of real ones."""
     zero, real = np.log1p(-_SHARES)[:, None], np.log(_SHARES)[:, None] + log_ratios
     support = np.logaddexp(zero, real).sum(axis=1)
     weights = np.exp(support - support.max())
@@ -35,7 +35,7 @@ def _chances(log_ratios: Reals) -> Reals:
 
 
 def _agreement(design: Design, terms: Terms, omega: csr_array, model: Precision) -> Reals:
-    """The mean over the ordinates of Re(Φ̄ᵢⱼ uᵢ ūⱼ), for each entry."""
+    """Return the mean over the ordinates of Re(Φ̄ᵢⱼ uᵢ ūⱼ), for each entry."""
     layout, ordinates = design.layout, design.regressors.ordinates
     weights, lags = weights_of(terms.past, layout), np.arange(-layout.depth, layout.depth + 1)
     total = np.zeros(model.edges)

@@ -30,7 +30,7 @@ class InverseSpectrum:
     coefficients: Precision
 
     def at(self, frequencies: Reals, gain: Matrices) -> Precision:
-        """Of the series after each is multiplied by its ``gain``, shape (frequencies, p)."""
+        """Evaluate Φ for the series after each is multiplied by its ``gain``, shape (frequencies, p)."""
         terms = self.coefficients
         turns = delays(frequencies, np.arange(len(terms.diagonal)) - len(terms.diagonal) // 2)
         # Near a unit root, rounding can take the sum to zero.
@@ -39,7 +39,7 @@ class InverseSpectrum:
         return Precision(diagonal / np.abs(gain) ** 2, terms.rows, terms.columns, values)
 
     def positive_at(self, frequencies: Reals) -> "InverseSpectrum":
-        """With the diagonal raised, if that is what it takes to be positive definite at these frequencies."""
+        """Raise the diagonal, if that is what it takes to be positive definite at these frequencies."""
         terms = self.coefficients
         sparse = self.at(frequencies, np.ones((len(frequencies), terms.size)))
         raised = 0.0
@@ -51,7 +51,7 @@ class InverseSpectrum:
 
 
 def inverse_spectrum(design: Design, terms: Terms, lam: float) -> InverseSpectrum:
-    """The model's Φ, on the pairs whose coherence is beyond chance and, if no term joins them, is borne out."""
+    """Return the model's Φ, on the pairs whose coherence is beyond chance and, if no term joins them, is borne out."""
     layout, size, rows = design.layout, design.layout.size, design.gram.rows
     # A polynomial of degree H is settled by its values at H + 1 frequencies.
     count = max(layout.depth + 1, _FEWEST_FREQUENCIES)
@@ -76,7 +76,7 @@ def inverse_spectrum(design: Design, terms: Terms, lam: float) -> InverseSpectru
 
 
 def arrows(design: Design, terms: Terms, graph: Precision, standardize: bool) -> Arrows:
-    """The terms from one series' past to another, among the pairs that are edges."""
+    """Return the terms from one series' past to another, among the pairs that are edges."""
     layout = design.layout
     found = terms.links if design.regressors.two_sided else terms.past
     blocks, sources = np.divmod(found.columns, layout.size)
@@ -88,7 +88,7 @@ def arrows(design: Design, terms: Terms, graph: Precision, standardize: bool) ->
 
 
 def _surely_past(design: Design, found: Regression) -> Mask:
-    """In a narrow range one lag mimics another, so a term must clearly beat its source's present and future."""
+    """Find the terms that clearly beat their source's present and future. In a narrow range one lag mimics another."""
     layout, gram, chosen = design.layout, design.gram, design.links.chosen(found)
     sure = np.ones(len(found.targets), bool)
     for block in np.flatnonzero(np.array(layout.lags) <= 0):
@@ -101,7 +101,7 @@ def _surely_past(design: Design, found: Regression) -> Mask:
 
 
 def _entries(terms: Terms, turns: Matrices) -> tuple[Precision, Reals]:
-    """Φ at the frequencies of ``turns``, and what its diagonal would be if no series were linked to another."""
+    """Return Φ at the frequencies of ``turns``, and what its diagonal would be if no series were linked."""
     size, polynomial = len(terms.past.variances), _identity_less(terms.past, turns)
     product = polynomial.conj().T @ _omega(terms, turns) @ polynomial
     upper = triu(product, 1)
@@ -117,14 +117,14 @@ def _squared_coherence(entries: Precision) -> Reals:
 
 
 def _omega(terms: Terms, turns: Matrices) -> csr_array:
-    """Each series' regression estimates one row of Ω, so each entry is the mean of two estimates."""
+    """Assemble Ω. Each series' regression estimates one row, so each entry is the mean of two estimates."""
     omega = _identity_less(terms.links, turns)
     omega.data /= np.repeat(np.tile(terms.links.variances, len(turns)), np.diff(omega.indptr))
     return csr_array((omega + omega.conj().T) / 2)
 
 
 def _identity_less(found: Regression, turns: Matrices) -> csr_array:
-    """Turns the series' ordinates into those of the regression's residuals. It has a block for each frequency."""
+    """Return the matrix that turns the series' ordinates into the residuals', with a block for each frequency."""
     size = len(found.variances)
     own, starts = np.arange(len(turns) * size), size * np.arange(len(turns))[:, None]
     values = np.append(np.ones(len(own)), -found.slopes * turns[:, found.columns])

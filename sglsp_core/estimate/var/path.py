@@ -31,12 +31,12 @@ _USUAL_TOP = 0.6
 
 @dataclass(frozen=True, eq=False)
 class VarSolution(Solution):
-    """Least squares is exact, so the residual is 0. The loss is that of one row, over all frequencies."""
+    """One fit of the VAR. Least squares is exact, so the residual is 0. The loss is that of one row."""
 
     spectrum: InverseSpectrum
     arrows: Arrows
     bic: float
-    crowded: int
+    saturated: int
     """How many series have as many terms as the rows allow."""
 
 
@@ -50,7 +50,7 @@ class _Scored:
 
 @dataclass(frozen=True, eq=False)
 class VarPath:
-    """λ is the partial correlation that a term between two distant series must pass. There is no α."""
+    """The VAR at any λ, which is the partial correlation that a term between two distant series must pass."""
 
     prepared: Prepared
     settings: Settings
@@ -70,8 +70,8 @@ class VarPath:
                 spectrum = scored.spectrum.positive_at(centres)
                 precision = spectrum.at(centres, design.regressors.gain(centres))
             arrows = model.arrows(design, scored.terms, precision, self.settings.standardize)
-            crowded = int((np.bincount(scored.terms.past.targets) >= design.gram.most_terms).sum())
-            return VarSolution(precision, 0.0, scored.loss, spectrum, arrows, scored.point.bic, crowded)
+            saturated = int((np.bincount(scored.terms.past.targets) >= design.gram.most_terms).sum())
+            return VarSolution(precision, 0.0, scored.loss, spectrum, arrows, scored.point.bic, saturated)
 
         return self.cache.get((self.key, "var", "fit", lam), solve)
 
@@ -141,9 +141,9 @@ class VarPath:
                 "on the others at both leads and lags. In a narrow range an arrow's lag is less sure, and an edge "
                 "whose direction is unclear gets none."
             )
-        if solution.crowded:
+        if solution.saturated:
             notes.append(
-                f"{counted(solution.crowded, 'series', 'series')} reached the limit of {design.gram.most_terms} lagged "
+                f"{counted(solution.saturated, 'series', 'series')} reached the limit of {design.gram.most_terms} lagged "
                 "terms each, so weaker arrows may be missing."
             )
         return notes
@@ -174,15 +174,15 @@ class VarPath:
 
 
 def _scores(design: Design, terms: Terms) -> tuple[float, float, float]:
-    """The loss, BIC and the evidence score. A link within a row lowers the variance of both its series, so by half."""
+    """Return the loss, BIC and the evidence score. A link within a row counts half for each of its two series."""
     rows, size = design.gram.rows, design.layout.size
     past, links = design.past.chosen(terms.past), design.links.chosen(terms.links)
     loss = float(size + (np.log(terms.past.variances).sum() + np.log(terms.links.variances).sum()) / 2)
     between = int((past & design.past.candidates.allowed).sum())
     fitted = rows * loss + (int(past.sum()) - between) * math.log(rows)
-    # BIC's usual price would let in a share of the p² candidates by chance, so this is Chen and Chen's extended one.
+    # BIC's usual threshold would let in a share of the p² candidates by chance, so this is Chen and Chen's extended one.
     bic = fitted + (between + int(links.sum()) / 2) * math.log(rows * size**2)
-    return loss, bic, fitted + design.past.candidates.charge(past) + design.links.candidates.charge(links)
+    return loss, bic, fitted + design.past.candidates.penalty(past) + design.links.candidates.penalty(links)
 
 
 def _own(found: Solution) -> VarSolution:

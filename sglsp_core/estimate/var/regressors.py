@@ -60,7 +60,7 @@ class Regressors:
         return self.levels is not None
 
     def gain(self, frequencies: Reals) -> Matrices:
-        """What turns ``series`` into the prepared series, shape (frequencies, p)."""
+        """Return what turns ``series`` into the prepared series, shape (frequencies, p)."""
         return _gain(self.filters, self.levels, frequencies)
 
 

@@ -42,7 +42,7 @@ class Gram:
 
     @classmethod
     def of(cls, matrix: Reals, rows: int) -> "Gram":
-        """Takes ``matrix`` over, and adds the ridge."""
+        """Add the ridge to ``matrix`` in place, and wrap it."""
         matrix[np.diag_indices_from(matrix)] = np.maximum(matrix.diagonal() * (1 + _RIDGE), 1e-150)
         return cls(matrix, rows)
 
@@ -51,7 +51,7 @@ class Gram:
         return max(1, min(MOST_TERMS, self.rows // _ROWS_A_TERM))
 
     def regress(self, chosen: Mask) -> Regression:
-        """Targets with equally many terms are solved together."""
+        """Fit each target on its chosen columns. Targets with equally many terms are solved together."""
         targets, columns = np.nonzero(chosen)
         counts = np.bincount(targets, minlength=len(chosen))
         slopes, shares = np.empty(len(targets)), np.empty(len(targets))
@@ -82,11 +82,11 @@ class Gram:
         return chosen
 
     def effective_size(self, terms: Indices | int) -> Reals:
-        """Each term uses up a row, which makes chance correlations that much larger."""
+        """Return the share of the rows that is left once each term has used one up."""
         return np.asarray(np.maximum(self.rows - terms - 1, 0) / self.rows)
 
     def _forward(self, targets: Indices, limits: Reals, start: Mask) -> Mask:
-        """Gram-Schmidt on every target's candidates in step. The terms in ``start`` go in first."""
+        """Add terms by Gram-Schmidt on every target's candidates in step. Those in ``start`` go in first."""
         chosen, waiting, active = start.copy(), start.copy(), np.arange(len(targets))
         whole = self.matrix.diagonal()
         products, left = self.matrix[targets], whole[targets]
