@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,13 +39,7 @@ class Sample:
     @property
     def frequencies(self) -> Reals:
         """Of the ordinates that count, rising, in cycles a row."""
-        return _frequencies(self.lengths)[0][self._order()]
-
-    @property
-    def parts(self) -> Indices:
-        """The part that each of those ordinates comes from, counting from 0."""
-        part = np.repeat(np.arange(len(self.lengths)), self.lengths)
-        return np.concatenate([np.repeat(part[block[:, 0]], _count(block)) for block in self.blocks()])[self._order()]
+        return _grid(self.lengths).frequencies[self._order()]
 
     @property
     def ordinates(self) -> Matrices:
@@ -66,7 +61,7 @@ class Sample:
 
     def blocks(self) -> tuple[Indices, ...]:
         """Return the row numbers of all parts of one length, shape (parts, length), for each length."""
-        return _blocks(self.lengths)
+        return _grid(self.lengths).blocks
 
     def inside(self, start: int, end: int = 0) -> Mask:
         """Return the rows that are not among the first ``start`` or the last ``end`` of their part."""
@@ -87,7 +82,7 @@ class Sample:
     def with_ordinates(self, ordinates: Matrices) -> "Sample":
         """Replace the ordinates that count. The rows then hold nothing else."""
         count = ordinates.shape[1]
-        every = np.zeros((len(_frequencies(self.lengths)[0]), count), complex)
+        every = np.zeros((len(_grid(self.lengths).frequencies), count), complex)
         every[self._order()] = ordinates
         series, done = np.empty((len(self.series), count)), 0
         for block in self.blocks():
@@ -124,7 +119,7 @@ class Sample:
         return self.intact and len(self.lengths) == 1
 
     def _order(self) -> Indices:
-        order = _frequencies(self.lengths)[1]
+        order = _grid(self.lengths).order
         return order if self.kept is None else order[self.kept]
 
     def _true_frequencies(self, packed: Reals, rows: int) -> Reals:
@@ -139,18 +134,19 @@ def _starts(lengths: tuple[int, ...]) -> Indices:
     return np.asarray(np.cumsum([0, *lengths[:-1]]))
 
 
+class _Grid(NamedTuple):
+    blocks: tuple[Indices, ...]
+    frequencies: Reals
+    order: Indices
+
+
 @lru_cache(maxsize=4)
-def _blocks(lengths: tuple[int, ...]) -> tuple[Indices, ...]:
+def _grid(lengths: tuple[int, ...]) -> _Grid:
+    """Group the parts by length. Return too their ordinates' frequencies in that order, and what sorts those."""
     starts = _starts(lengths)
-    return tuple(starts[np.equal(lengths, length), None] + np.arange(length) for length in sorted(set(lengths)))
-
-
-@lru_cache(maxsize=4)
-def _frequencies(lengths: tuple[int, ...]) -> tuple[Reals, Indices]:
-    """Return the frequencies of all ordinates, block by block, and the order that sorts them."""
-    each = [np.tile(np.arange(1, _count(block) + 1) / block.shape[1], len(block)) for block in _blocks(lengths)]
-    frequencies = np.concatenate(each)
-    return frequencies, np.argsort(frequencies, kind="stable")
+    blocks = tuple(starts[np.equal(lengths, length), None] + np.arange(length) for length in sorted(set(lengths)))
+    frequencies = np.concatenate([np.tile(np.arange(1, _count(one) + 1) / one.shape[1], len(one)) for one in blocks])
+    return _Grid(blocks, frequencies, np.argsort(frequencies, kind="stable"))
 
 
 def _count(block: Indices) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...common.parallel import in_parallel
-from ...common.progress import Checkpoint, Progress
+from ...common.progress import Progress
 from ...estimate.arrays import Reals
 from ...estimate.preprocess.periodogram import TINY
 from .pool import Pool
@@ -44,12 +44,16 @@ def p_values(
     splits = np.array([pool.is_first, *(rng.permutation(pool.is_first) for _ in range(permutations))])
     at_once = max(_ENTRIES_AT_ONCE // pool.entries, 1)
 
-    def summaries(first: int, _: Checkpoint) -> Reals:
-        pairs, rises = pool.differences(splits[first : first + at_once], ridge)
+    def summaries(pairs: Reals, rises: Reals) -> Reals:
         return np.column_stack([(pairs.astype(float) ** power).sum(axis=(1, 2)), pairs.max(axis=(1, 2)), rises])
 
-    found: list[Reals] = []
-    batches = in_parallel(summaries, range(0, len(splits), at_once), lambda: progress(len(found) / len(splits), ""))
+    sizes, rise = pool.differences(pool.is_first, ridge)
+    found = list(summaries(sizes[None], rise[None]))
+    batches = in_parallel(
+        lambda first, _: summaries(*pool.differences(splits[first : first + at_once], ridge)),
+        range(1, len(splits), at_once),
+        lambda: progress(len(found) / len(splits), ""),
+    )
     with closing(batches):
         for batch in batches:
             progress(len(found) / len(splits), "")
@@ -61,6 +65,5 @@ def p_values(
     whole = float(np.mean(extremes >= _TIE * extremes[0]))
     # Links that move also shake the mean coherence, so it is believed only where it is the clearer sign.
     closer = int(tightened[0] > 0) if whole <= LEVEL and abs(tightened[0]) > moved[0] else None
-    sizes = pool.differences(pool.is_first, ridge)[0]
     pairs = (len(splits) - np.searchsorted(np.sort(maxima[1:]), _TIE * sizes)) / len(splits)
     return PValues(whole, np.maximum(pairs, whole), sizes, closer)

@@ -48,7 +48,7 @@ class _Scored:
     point: Point
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class VarPath:
     """The VAR at any λ, which is the partial correlation that a term between two distant series must pass."""
 
@@ -56,8 +56,7 @@ class VarPath:
     settings: Settings
     cache: Cache
     key: Hashable
-    # Holds a design too large for the cache.
-    _designs: list[Design] = field(default_factory=list, init=False)
+    _planned: Design | None = field(default=None, init=False)  # Holds a design too large for the cache.
 
     def load(self, progress: Progress) -> None:
         self._design(lambda: progress(0.05, "Choosing the lags"))
@@ -153,9 +152,8 @@ class VarPath:
             with single_threaded_blas():
                 return plan(Regressors.of(self.prepared, self.settings), checkpoint)
 
-        if not self._designs:
-            self._designs.append(self.cache.get((self.key, "var"), compute))
-        return self._designs[0]
+        self._planned = self._planned or self.cache.get((self.key, "var"), compute)
+        return self._planned
 
     def _scored(self, lam: float, checkpoint: Checkpoint) -> _Scored:
         def compute() -> _Scored:
