@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from ..common.errors import DataError
 from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Mask, Reals
 from ..series.dataset import MAX_SERIES, Dataset
-from ..series.frames import as_frame, is_in_parts, stacked
 from ..series.sectors import OTHER
 
 Data = Dataset | pd.DataFrame | ArrayLike | Mapping[Any, Any] | Sequence[Any]
@@ -45,6 +44,12 @@ class Table:
     rate: float | None = None
     places: pd.DataFrame | None = None
     """Columns x and y, a row for each series in order, and NaN where a series has no place."""
+    data_notes: tuple[str, ...] = ()
+    truth: pd.DataFrame | None = None
+
+    @property
+    def measured(self) -> Mask:
+        return np.ones(self.values.shape, bool) if self.observed is None else self.observed
 
     @property
     def lengths(self) -> tuple[int, ...]:
@@ -68,10 +73,9 @@ class Table:
         whole = self.whole or self
         frame = pd.DataFrame(whole.values[which], index=whole.index[which], columns=whole.names)
         parts = None if whole.parts is None else whole.parts.iloc[which]
-        if whole.observed is not None:
-            frame = frame.where(whole.observed[which])
+        observed = pd.DataFrame(whole.measured[which], frame.index, frame.columns)
         return as_table(
-            Dataset(frame, whole.groups, parts=parts, warnings=whole.warnings, rate=whole.rate, places=whole.places)
+            Dataset(frame, whole.groups, None, (), parts, whole.warnings, observed, whole.rate, whole.places)
         )
 
     def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":
@@ -101,43 +105,26 @@ class Table:
 
 def as_table(data: Data) -> Table:
     """Copy the data into a Table, or say which column is at fault and what to do."""
-    dataset = _as_dataset(data)
-    frame, parts, notes = _without_stubs(_with_holes(dataset), dataset.parts)
+    dataset = data if isinstance(data, Dataset) else Dataset(cast(pd.DataFrame, data))
+    measured = dataset.observed.to_numpy()
+    frame = dataset.frame if measured.all() else dataset.frame.where(measured)
+    frame, parts, notes = _without_stubs(frame, dataset.parts)
+    if dataset is not data:  # Nobody else will show these.
+        notes = (*(note for note in dataset.notes if note not in dataset.warnings), *notes)
     names = frame.columns.to_flat_index()
     _check_shape(frame, names)
     values = _numbers(frame, names)
     _check_values(values, names, single=np.array([str(kind).lower() == "float32" for kind in frame.dtypes]))
-    observed = ~np.isnan(values)
     groups = dataset.groups
     if groups is not None:
         groups = groups[~groups.index.duplicated()].astype(object).reindex(names).fillna(OTHER).astype(str)
     places = None if dataset.places is None else dataset.places.reindex(names)
-    table = Table(
-        values, names, groups, "", frame.index, parts, notes, dataset.warnings, None, None, dataset.rate, places
-    )
-    if not observed.all():
-        values = np.where(observed, values, np.nan)
-        table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=observed)
+    table = Table(values, names, groups, "", frame.index, parts, notes, dataset.warnings)
+    table = replace(table, rate=dataset.rate, places=places, data_notes=dataset.notes, truth=dataset.truth)
+    if (holes := np.isnan(values)).any():
+        values = np.where(holes, np.nan, values)  # One kind of NaN, for the digest.
+        table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=~holes)
     return replace(table, key=digest(values, *(() if parts is None else table.lengths)))
-
-
-def _with_holes(dataset: Dataset) -> pd.DataFrame:
-    """Return the frame with NaN where nothing was measured."""
-    observed = dataset.observed.to_numpy()
-    return dataset.frame if observed.all() else dataset.frame.where(observed)
-
-
-def _as_dataset(data: Any) -> Dataset:
-    if isinstance(data, Dataset):
-        return data
-    if not is_in_parts(data):
-        return Dataset(as_frame(data))
-    if any(getattr(part, "parts", None) is not None for part in data):
-        raise DataError("A part cannot itself be in parts. Pass one Dataset, or a list of plain tables.")
-    frame, parts = stacked([_with_holes(part) if isinstance(part, Dataset) else as_frame(part) for part in data])
-    if isinstance(first := data[0], Dataset):
-        return Dataset(frame, first.groups, parts=parts, rate=first.rate, places=first.places)
-    return Dataset(frame, parts=parts)
 
 
 def _without_stubs(
@@ -207,8 +194,8 @@ def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask) -> None:
             f"There are infinite values in {_columns(names[infinite.any(axis=0)])}, first in row {row + 1} of "
             f"{names[column]}. Replace them by NaN, which marks a value as missing."
         )
-    empty: Mask = np.isfinite(values).sum(axis=0) < _FEWEST_ROWS
-    if empty.any():
+    empty = np.flatnonzero(np.isfinite(values).sum(axis=0) < _FEWEST_ROWS)
+    if len(empty):
         raise DataError(
             f"Fewer than {_FEWEST_ROWS} values were measured in {_columns(names[empty])}. Drop such columns."
         )

@@ -1,5 +1,7 @@
 """Time series that are ready to fit, with what is known about them."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,7 +14,8 @@ from numpy.typing import NDArray
 
 from ..common.errors import DataError
 from ..common.text import listed
-from .frames import as_frame
+from .axes import Contents
+from .frames import contents_of
 
 MAX_SERIES = 2000
 
@@ -52,30 +55,37 @@ class Dataset:
     """
 
     frame: pd.DataFrame
-    groups: "pd.Series[str] | None" = None
+    groups: pd.Series[str] | None = None
     truth: pd.DataFrame | None = None
     notes: tuple[str, ...] = ()
-    parts: "pd.Series[Any] | None" = None
+    parts: pd.Series[Any] | None = None
     warnings: tuple[str, ...] = ()
     observed: pd.DataFrame = None  # type: ignore[assignment]
     rate: float | None = None
     places: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
-        frame = as_frame(self.frame)
-        notes = (self.notes,) if isinstance(self.notes, str) else tuple(self.notes)
-        if isinstance(self.groups, Mapping) and (unknown := [name for name in self.groups if name not in frame]):
+        # A frame that comes with its mask has been through here before, or was built by this package.
+        is_plain = self.observed is not None and isinstance(self.frame, pd.DataFrame)
+        found = Contents(self.frame) if is_plain else contents_of(self.frame, parts_known=self.parts is not None)
+        frame, present = found.frame, found.frame.notna()
+        groups, parts, rate, places = (
+            getattr(found if getattr(self, name) is None else self, name)
+            for name in ("groups", "parts", "rate", "places")
+        )
+        notes, warnings = ((said,) if isinstance(said, str) else tuple(said) for said in (self.notes, self.warnings))
+        if isinstance(groups, Mapping) and (unknown := [name for name in groups if name not in frame]):
             notes += (f"The groups name series that are not in the data: {listed(unknown)}.",)
-        present = frame.notna()
         checked = {
             "frame": frame if present.to_numpy().all() else _filled(frame),
-            "groups": None if self.groups is None else _groups(self.groups, frame.columns.to_flat_index()),
+            "groups": None if groups is None else _groups(groups, frame.columns.to_flat_index()),
             "truth": None if self.truth is None else _truth(self.truth, frame.columns),
-            "notes": notes,
-            "parts": None if self.parts is None else _parts(self.parts, frame.index),
+            "notes": (*notes, *(note for note in found.notes if note not in notes)),
+            "parts": None if parts is None else _parts(parts, frame.index),
+            "warnings": (*warnings, *(warning for warning in found.warnings if warning not in warnings)),
             "observed": present if self.observed is None else present & _observed(self.observed, frame),
-            "rate": None if self.rate is None else _rate(self.rate),
-            "places": None if self.places is None else _places(self.places),
+            "rate": None if rate is None else _rate(rate),
+            "places": None if places is None else _places(places),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -127,7 +137,7 @@ def _places(places: Any) -> pd.DataFrame:
     raise DataError("places must be a DataFrame with the series' names as its index, and numbers in columns x and y.")
 
 
-def _groups(groups: Any, names: "pd.Index[Any]") -> "pd.Series[Any]":
+def _groups(groups: Any, names: pd.Index[Any]) -> pd.Series[Any]:
     wanted = 'Give the group of each series by its name, as in {"AAPL": "Technology"}.'
     if isinstance(groups, Mapping):
         groups = pd.Series(list(groups.values()), index=pd.Index(list(groups), tupleize_cols=False), dtype=object)
@@ -144,7 +154,7 @@ def _groups(groups: Any, names: "pd.Index[Any]") -> "pd.Series[Any]":
     return groups
 
 
-def _truth(truth: Any, names: "pd.Index[Any]") -> pd.DataFrame:
+def _truth(truth: Any, names: pd.Index[Any]) -> pd.DataFrame:
     if isinstance(truth, pd.DataFrame) and truth.shape[0] == truth.shape[1]:
         return truth
     if not isinstance(truth, np.ndarray) or truth.shape != (len(names),) * 2:
@@ -152,7 +162,7 @@ def _truth(truth: Any, names: "pd.Index[Any]") -> pd.DataFrame:
     return pd.DataFrame(truth, index=names, columns=names)
 
 
-def _parts(parts: Any, index: "pd.Index[Any]") -> "pd.Series[Any]":
+def _parts(parts: Any, index: pd.Index[Any]) -> pd.Series[Any]:
     if np.ndim(parts) != 1 or len(parts) != len(index):
         raise DataError(f"parts must give the part of each of the {len(index):,} rows, and nothing more.")
     labels: pd.Series[Any] = pd.Series(parts).set_axis(index)
