@@ -188,10 +188,11 @@ def _column(column: "pd.Series[Any]", name: object) -> Reals:
 
 
 def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask) -> None:
-    if (infinite := np.isinf(values)).any():
+    infinite = np.isinf(values)
+    if infinite.any():
         row, column = np.argwhere(infinite)[0]
         raise DataError(
-            f"There are infinite values in {_columns(names[infinite.any(axis=0)])}, first in row {row + 1} of "
+            f"There are infinite values in {_columns(names[np.flatnonzero(infinite.any(axis=0))])}, first in row {row + 1} of "
             f"{names[column]}. Replace them by NaN, which marks a value as missing."
         )
     empty = np.flatnonzero(np.isfinite(values).sum(axis=0) < _FEWEST_ROWS)

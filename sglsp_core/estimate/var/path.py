@@ -142,8 +142,8 @@ class VarPath:
             )
         if solution.saturated:
             notes.append(
-                f"{counted(solution.saturated, 'series', 'series')} reached the limit of {design.gram.most_terms} lagged "
-                "terms each, so weaker arrows may be missing."
+                f"{counted(solution.saturated, 'series', 'series')} reached the limit of {design.gram.most_terms} "
+                "lagged terms each, so weaker arrows may be missing."
             )
         return notes
 
@@ -178,7 +178,7 @@ def _scores(design: Design, terms: Terms) -> tuple[float, float, float]:
     loss = float(size + (np.log(terms.past.variances).sum() + np.log(terms.links.variances).sum()) / 2)
     between = int((past & design.past.candidates.allowed).sum())
     fitted = rows * loss + (int(past.sum()) - between) * math.log(rows)
-    # BIC's usual threshold would let in a share of the p² candidates by chance, so this is Chen and Chen's extended one.
+    # BIC's usual penalty would admit a share of the p² candidates by chance, so this is Chen and Chen's extended one.
     bic = fitted + (between + int(links.sum()) / 2) * math.log(rows * size**2)
     return loss, bic, fitted + design.past.candidates.penalty(past) + design.links.candidates.penalty(links)
 
