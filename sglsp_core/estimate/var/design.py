@@ -12,10 +12,10 @@ from scipy.sparse import csc_array
 
 from ...common.progress import Checkpoint
 from ..arrays import Indices, Mask, Reals
+from ..gram import Layout
+from ..stepwise import Gram, Regression
 from .entry_thresholds import Candidates, Coincidences, as_share, critical_value
-from .gram import Layout
 from .regressors import Regressors
-from .stepwise import Gram, Regression
 
 _FIRST_LAGS = 3
 _ROUNDS = 3

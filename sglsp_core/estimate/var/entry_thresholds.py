@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..arrays import Mask, Reals
+from ..gram import Layout, Rows
 from ..selection.evidence import FALSE_DISCOVERY_LEVEL
-from .gram import Layout, Rows
 
 _CLIPPED_AT = 2.5
 _RARE_KURTOSIS = 8

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 from scipy.special import expit
 
 from ..arrays import Mask, Precision, Reals
+from ..gram import delays
 from .design import Design, Terms, weights_of
-from .gram import delays
 
 _SHARES = np.linspace(0.01, 0.99, 50)
 _CHUNK_ENTRIES = 1_000_000

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 
 from ..arrays import Indices, Mask, Matrices, Precision, Reals
+from ..gram import delays
+from ..stepwise import Regression
 from .arrows import Arrows
 from .design import Design, Terms
-from .gram import delays
 from .implied_links import borne_out
-from .stepwise import Regression
 
 _FEWEST_FREQUENCIES = 8
 # The least eigenvalue of a matrix that had to be mended, at a unit diagonal.

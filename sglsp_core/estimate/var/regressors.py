@@ -9,10 +9,10 @@ import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
 from ..arrays import Matrices, Reals
+from ..gram import Lagged, Ordinates, Rows, delays
 from ..preprocess.pipeline import Prepared
 from ..sample import Sample
 from ..settings import Settings
-from .gram import Lagged, Ordinates, Rows, delays
 
 _FURTHEST_LAG = 30
 _ROWS_A_LAG = 8

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.progress import Checkpoint
-from ..arrays import Indices, Mask, Reals
+from ..common.progress import Checkpoint
+from .arrays import Indices, Mask, Reals
 
 MOST_TERMS = 40
 _ROWS_A_TERM = 4

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Indices, Matrices, Reals
+from .arrays import Indices, Matrices, Reals
 from .stepwise import Gram
 
 _CHUNK_ENTRIES = 4_000_000
