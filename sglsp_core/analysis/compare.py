@@ -1,8 +1,11 @@
 """``compare``: the edges that two graphs share, and those they do not."""
 
+from __future__ import annotations
+
 import math
 from contextlib import closing
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,6 +21,9 @@ from ..estimate.preprocess.pipeline import Prepared
 from ..graph.fit import Fitter
 from ..graph.links import Links
 from ..graph.result import Graph
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _MOST_FITS = 24
 _SMALLEST_SHARE = 1e-4
@@ -39,6 +45,14 @@ class Comparison:
         The share of the other's edges that the graph has; 1 if the other has none.
     f1 : float
         Their harmonic mean.
+
+    Examples
+    --------
+    >>> import sglsp_core as sg
+    >>> graph = sg.fit(sg.simulate_var(256, clusters=1), lam=0.1)
+    >>> same = sg.compare(graph, graph)
+    >>> same.f1, len(same.only_graph)
+    (1.0, 0)
     """
 
     shared: pd.DataFrame
@@ -47,6 +61,27 @@ class Comparison:
     precision: float
     recall: float
     f1: float
+    _drawn: tuple[Links, Links] | None = None
+
+    def plot(self) -> go.Figure:
+        """Draw a heatmap of the edges that both graphs have, and of those that only one has.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            The Difference figure of the Compare page.
+
+        Examples
+        --------
+        >>> import sglsp_core as sg
+        >>> data = sg.simulate_var(256, clusters=1)
+        >>> figure = sg.compare(sg.fit(data, lam=0.1), data.truth).plot()
+        """
+        from ..figures.difference import difference
+
+        if self._drawn is None:
+            raise DataError("This Comparison does not know its series. Plot one that compare() returned.")
+        return difference(*self._drawn, ("in the graph", "in the other"))
 
     def __repr__(self) -> str:
         return (
@@ -62,6 +97,7 @@ def compare(graph: Graph, other: Graph | pd.DataFrame | ArrayLike) -> Comparison
     Parameters
     ----------
     graph : Graph
+        A fit.
     other : Graph, DataFrame or array, shape (p, p)
         Another fit, or a true adjacency in which any non-zero entry is an edge, in either direction.
         Graphs and DataFrames are matched by name; arrays by position.
@@ -69,6 +105,20 @@ def compare(graph: Graph, other: Graph | pd.DataFrame | ArrayLike) -> Comparison
     Returns
     -------
     Comparison
+        The shared and the differing edges, with precision, recall and F1.
+
+    See Also
+    --------
+    change : Test whether two periods differ by more than chance.
+    predictability : Score a graph where no truth is known.
+
+    Examples
+    --------
+    >>> import sglsp_core as sg
+    >>> data = sg.simulate_var(1024, clusters=1)
+    >>> found = sg.compare(sg.fit(data, lam=0.1), data.truth)
+    >>> found.precision > 0.8, list(found.shared)
+    (True, ['source', 'target'])
     """
     require_graph(graph)
     own, theirs = graph.estimate.sparse.adjacency(), _adjacency(other, graph)
@@ -77,7 +127,10 @@ def compare(graph: Graph, other: Graph | pd.DataFrame | ArrayLike) -> Comparison
         rows, columns = np.nonzero(np.triu(linked, 1))
         return pd.DataFrame({"source": graph.names[rows], "target": graph.names[columns]})
 
-    return Comparison(edges(own & theirs), edges(own & ~theirs), edges(theirs & ~own), *accuracy(own, theirs))
+    names, groups = tuple(map(str, graph.names)), None if graph.groups is None else tuple(graph.groups)
+    links = Links(names, groups, np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), "")
+    drawn = links.with_matrix(own, ""), links.with_matrix(theirs, "")
+    return Comparison(edges(own & theirs), edges(own & ~theirs), edges(theirs & ~own), *accuracy(own, theirs), drawn)
 
 
 def accuracy(found: Mask, truth: Mask) -> tuple[float, float, float]:

@@ -118,3 +118,11 @@ def test_layouts_keep_nodes_apart_and_in_view(graph, layout):
         assert np.abs(points).max() <= 1 + 1e-9 and distances[np.triu_indices(len(points), 1)].min() > 0.05
         if len(links) > 1:
             assert distances[links.rows, links.columns].mean() < 0.7 * distances.mean()
+
+
+def test_the_plot_counts_each_kind_of_edge():
+    data = sg.simulate_var(256, clusters=2)
+    found = sg.compare(sg.fit(data, lam=0.08), data.truth)
+    keys = [trace.name for trace in found.plot().data if trace.name]
+    counts = map(len, (found.only_graph, found.only_other, found.shared))
+    assert keys == list(map("{}: {}".format, ("Only in the graph", "Only in the other", "In both"), counts))
