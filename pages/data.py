@@ -3,7 +3,7 @@
 import streamlit as st
 
 from sglsp_core.dashboard.controls import widgets
-from sglsp_core.dashboard.data import groups, source_form, storage, subset, summary
+from sglsp_core.dashboard.data import groups, holes, source_form, storage, subset, summary
 from sglsp_core.dashboard.shell import router, sources
 
 router.ensure_routed()
@@ -20,7 +20,8 @@ panels = {
     "Plots": summary.plots,
     "Preview": summary.preview,
     "Pick series and dates": subset.series_and_dates,
-    "Groups": groups.show,
+    "Holes": holes.show,
+    "Groups, places and links": groups.show,
 }
 with tabs:
     widgets.lazy_tabs("data_tab", panels, loaded)

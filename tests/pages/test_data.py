@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from sglsp_core.dashboard.shell.choices.source import CORRECTIONS
 from sglsp_core.dashboard.shell.labels import CONTROLS
@@ -78,7 +79,7 @@ def dated(names, seed=0):
 
 
 def groups_shown(app):
-    return list(on_tab(app, "data", "Groups").dataframe[0].value["Group"])
+    return list(on_tab(app, "data", "Groups, places and links").dataframe[0].value["Group"])
 
 
 def test_groups_come_with_their_data_stay_when_files_are_added_and_go_when_it_is_replaced():
@@ -122,3 +123,37 @@ def test_the_other_sources():
     app = click(opened(), "Try the weather example")
     assert address(app)["source"] == "weather" and metrics(opened("data", **address(app)), "Series") == ["18"]
     assert metrics(opened("data", source="synthetic", model="two-sided", size=9, n=128), "Series") == ["9"]
+
+
+def test_places_and_known_links_come_with_the_series_or_later():
+    app = ran(opened("data").segmented_control(key="form").set_value("upload"))
+    files = {"links.csv": b"source,target\nB,A\nC,Z\n", "map.csv": b"name,x,y\nA,0,1\nB,2,3\nC,4,7\n"}
+    assert "no series" in alerts(dropped(app, files))
+    dropped(app, {"wells.csv": dated(list("ABC"))})
+    assert "not in the data: Z" in app.success[0].value.replace("\\", "") and not alerts(app)
+    table = on_tab(app, "data", "Groups, places and links").dataframe[0].value
+    assert table[["Group", "y", "Known links"]].to_numpy().T.tolist() == [[""] * 3, [1, 3, 7], [1, 1, 0]]
+    app.file_uploader(key="links_file").set_value(("bare.txt", b"A,C\nC,B\n", "text/plain"))
+    app.session_state["settings"]["drop"] = ("B",)
+    assert list(on_tab(app, "data", "Groups, places and links").dataframe[0].value["Known links"]) == [1, 1]
+
+
+@pytest.mark.parametrize("step", ["D", "h", None])
+def test_a_stretch_marked_as_bad_becomes_a_hole_and_can_be_unmarked(step):
+    frame = linked_frame()
+    frame = frame.set_axis(pd.date_range("2020", periods=400, freq=step, name="Time")) if step else frame
+    app = on_tab(uploaded(frame.to_csv(index=bool(step)).encode()), "data", "Holes")
+
+    def mark(first, last):
+        fields = {"D": app.date_input, "h": app.datetime_input, None: app.number_input}[step]
+        for field, row in zip(fields, (first, last), strict=True):
+            field.set_value(row + 1 if not step else frame.index[row].date() if step == "D" else frame.index[row])
+        app.multiselect[0].set_value(["B"])
+        next(button for button in app.button if button.label == "Mark as bad").click()
+        return on_tab(app, "data", "Holes")
+
+    assert "Nothing was marked" in alerts(mark(0, 399)) and not metrics(app, "Holes")
+    assert metrics(mark(100, 219), "Holes") == ["5%"]
+    shown = on_tab(app, "data", "Preview").dataframe[0].value
+    assert np.argwhere(shown.isna()).tolist() == [[row, 1] for row in range(100, 220)]
+    assert not metrics(click(on_tab(app, "data", "Holes"), "Unmark"), "Holes")

@@ -6,6 +6,7 @@ from ..shell import link, messages, places, sources
 from ..shell.choices import view
 from ..shell.choices.fit import TUNING
 from ..shell.choices.source import DROPPED, KEPT
+from ..shell.knowledge import Knowledge
 from ..shell.state import declared_in, reset
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _PREDATES_ROBUST = (
 def restore(saved: "Saved") -> None:
     # New data resets settings and places, so it must have done so before the zip's are put in.
     sources.set_own_groups({})
+    sources.set_knowledge(Knowledge())
     reset(KEPT, DROPPED, *declared_in(view))
     sources.current()
     TUNING.adopt(saved.settings)

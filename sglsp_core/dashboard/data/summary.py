@@ -6,7 +6,7 @@ import streamlit as st
 
 from ...estimate.spectrum import default_bands, most_bands
 from ...export.files import data_csv, for_excel
-from ...figures.series import series_plot
+from ...figures.series import percent, series_plot
 from ...figures.spectra import spectra_plot
 from ...figures.theme import shortened
 from ...series.dataset import Dataset
@@ -33,6 +33,8 @@ def facts(loaded: Loaded) -> None:
         st.metric("In use", messages.literal(shortened(loaded.name, _LONGEST_NAME)), width="content")
         st.metric("Rows", f"{len(frame):,}", width="content")
         st.metric("Series", f"{frame.shape[1]:,}", width="content")
+        if holes := 1 - dataset.observed.to_numpy().mean():
+            st.metric("Holes", percent(holes), width="content", help="The Holes tab shows where they are.")
         if groups is not None:
             st.metric(f"{loaded.group_word.capitalize()}s", groups.nunique(), width="content")
         if dataset.parts is not None:
@@ -82,7 +84,7 @@ def plots(loaded: Loaded) -> None:
     with st.container(horizontal=True, key="plots"):
         for name, title, figure in (
             ("series", "The series over time", series_plot(shown)),
-            ("spectra", "Their spectra, with the bands shaded", spectra_plot(shown, bands)),
+            ("spectra", "Their spectra, with the bands shaded", spectra_plot(Dataset(shown).frame.fillna(0), bands)),
         ):
             widgets.clickable_chart(figure.update_layout(uirevision=view), name, title, lambda _: None, tall=True)
     st.caption(
@@ -92,7 +94,7 @@ def plots(loaded: Loaded) -> None:
 
 
 def preview(loaded: Loaded) -> None:
-    frame = loaded.dataset.frame
+    frame = loaded.dataset.frame.where(loaded.dataset.observed)
     corner = frame.iloc[:_PREVIEW_ROWS, :_PREVIEW_SERIES]
     shown, parts = corner.rename_axis(index=None), loaded.dataset.parts
     if parts is not None:
@@ -113,9 +115,11 @@ def preview(loaded: Loaded) -> None:
 
 
 def _one_part(dataset: Dataset) -> pd.DataFrame:
+    """Let the user choose a part, and return it with NaN in its holes."""
+    frame = dataset.frame.where(dataset.observed)
     if dataset.parts is None:
-        return dataset.frame
+        return frame
     codes, labels = pd.factorize(dataset.parts)
     texts = [f"Part {number + 1} of {len(labels)}: {label}" for number, label in enumerate(labels)]
     text = st.selectbox("Part to plot", texts, label_visibility="collapsed", width=260)
-    return dataset.frame.iloc[np.flatnonzero(codes == texts.index(text))]
+    return frame.iloc[np.flatnonzero(codes == texts.index(text))]

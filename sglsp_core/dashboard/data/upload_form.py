@@ -8,7 +8,7 @@ import streamlit as st
 from ...common.errors import DataError
 from ...common.text import listed
 from ...export.archive import is_bundle
-from ...series.reader import FORMATS, NamedBytes, ReadOptions, is_groups_file, missing_codes
+from ...series.reader import FORMATS, NamedBytes, ReadOptions, is_groups_file, is_links_file, missing_codes
 from ..shell import link, messages, sources, uploads
 from ..shell.uploads import Files, Upload
 from . import corrections, groups, open_zip
@@ -24,7 +24,7 @@ class _Attempt:
     options: ReadOptions
     problem: str | None = None
     extends: bool = False
-    """Whether they are the data in use with files added or removed, which keeps its edited groups."""
+    """Whether they are the data in use with files added or removed, which keeps what the user said of it."""
 
 
 def show() -> None:
@@ -32,7 +32,7 @@ def show() -> None:
     drops = st.session_state.get(_DROPS, 0)
     key = f"files-{drops}" if drops else "files"
     st.file_uploader(
-        "Drop your series here, with a file of their groups if you have one, or a zip that SGLSP exported",
+        "Drop your series here, with any files of their groups, places or known links, or a zip that SGLSP exported",
         accept_multiple_files=True,
         key=key,
         on_change=_take,
@@ -80,14 +80,23 @@ def read_pending() -> None:
     """Read the files if they or their options have changed."""
     if (attempt := _attempt()) is None or attempt.problem:
         return
+    # The reader takes one file of groups. Any other file about the series is added once they are read.
+    about = [file for file in attempt.files if _only_groups((file,))]
+    extras = [] if len(about) == 1 and is_groups_file(about[0]) else about
     try:
-        upload = uploads.opened(attempt.files, attempt.options)
+        if len(extras) == len(attempt.files):
+            raise DataError(f"There are no series in {listed(file.name for file in extras)}. Upload the series too.")
+        upload = uploads.opened(tuple(file for file in attempt.files if file not in extras), attempt.options)
     except DataError as problem:
         st.session_state[_ATTEMPT] = replace(attempt, problem=str(problem))
         return
-    edited = sources.own_groups() if attempt.extends else {}
+    edited, known = sources.own_groups(), sources.knowledge()
     uploads.use(upload)
-    sources.set_own_groups(sources.own_groups() | edited)
+    if attempt.extends:
+        sources.set_own_groups(sources.own_groups() | edited)
+        sources.set_knowledge(known)
+    for file in extras:
+        groups.take(file, list(upload.series))
     if upload.saved:
         open_zip.restore(upload.saved)
     link.follow_if_for(upload.key)
@@ -117,7 +126,7 @@ def _take(key: str) -> None:
 
 
 def _only_groups(files: Files) -> bool:
-    return all(not is_bundle(file.content) and is_groups_file(file) for file in files)
+    return all(not is_bundle(file.content) and (is_groups_file(file) or is_links_file(file)) for file in files)
 
 
 def _ask(upload: Upload, files: Files) -> None:

@@ -44,8 +44,9 @@ from .choices.source import (
     UPLOAD,
     YAHOO,
 )
+from .knowledge import Knowledge
 from .state import Setting, reset
-from .work import CACHE, cached, working
+from .work import CACHE, cached, weigh, working
 
 _LAST_DATA = "last data"
 _SIMULATORS: dict[str, tuple[Callable[..., Dataset], tuple[Setting[Any], ...]]] = {
@@ -76,11 +77,23 @@ class Loaded:
             return "sector"
         return "cluster" if SOURCE.value == "synthetic" else "group"
 
+    @property
+    def truth_is_own(self) -> bool:
+        """Tell whether the truth is a list of known links, and not the model behind simulated data."""
+        return SOURCE.value != "synthetic" or bool(knowledge().links)
+
     def table(self) -> Table:
         return as_table(self.dataset)
 
 
 def current() -> Loaded:
+    """Load the chosen data, and tell the queue for heavy jobs how large it is."""
+    loaded = _loaded()
+    weigh(*loaded.dataset.frame.shape)
+    return loaded
+
+
+def _loaded() -> Loaded:
     """Load the chosen data. Where a link names data that cannot be had, say so and go back to the example."""
     if SOURCE.value in ("upload", "yahoo"):
         try:
@@ -122,7 +135,8 @@ def during(loaded: Loaded, start: Day | None = None, end: Day | None = None) -> 
     if not inside.any():
         raise DataError(f"The data has no rows from {days}. Choose days from {reach[0]} to {reach[1]}.")
     parts = None if dataset.parts is None else dataset.parts[inside]
-    return replace(loaded, dataset=replace(dataset, frame=dataset.frame[inside], parts=parts))
+    dataset = replace(dataset, frame=dataset.frame[inside], observed=dataset.observed[inside], parts=parts)
+    return replace(loaded, dataset=dataset)
 
 
 def available() -> list[str]:
@@ -160,6 +174,15 @@ def own_groups() -> dict[str, str]:
 
 def set_own_groups(groups: dict[str, str]) -> None:
     kept.put(f"groups of {_identity()}", groups)
+
+
+def knowledge() -> Knowledge:
+    """Return the places, known links and bad stretches that the user gave for the data in use."""
+    return Knowledge.from_record(kept.get(f"knowledge of {_identity()}"))
+
+
+def set_knowledge(known: Knowledge) -> None:
+    kept.put(f"knowledge of {_identity()}", known.record())
 
 
 def stored_graph(fitter: Fitter) -> Graph | None:
@@ -200,6 +223,7 @@ def _weather() -> Loaded:
 def _synthetic() -> Loaded:
     simulate, settings = _SIMULATORS[MODEL.value]
     arguments = {setting.name: setting.value for setting in (ROWS, *settings, SEED)}
+    weigh(ROWS.value, CLUSTERS.value * CLUSTER_SIZE.value if MODEL.value == "var" else SERIES.value)
     dataset = cached(("synthetic", *arguments.items()), "Simulating", lambda _: simulate(**arguments))
     return _whole(dataset, f"Simulated data ({MODELS[MODEL.value]})")
 
@@ -247,15 +271,16 @@ def _picked_from(source: Loaded) -> Loaded:
     if own := {name: group for name, group in own_groups().items() if name in offered}:
         known = {} if dataset.groups is None else {str(name): group for name, group in dataset.groups.items()}
         dataset = replace(dataset, groups=groups_of(names, known | own))
-    return replace(source, dataset=dataset)
+    return replace(source, dataset=knowledge().added_to(dataset))
 
 
 def _subset(whole: Dataset, names: list[str]) -> Dataset:
     notes = [f"Left out {counted(whole.frame.shape[1] - len(names), 'series', 'series')}, as you chose."]
-    if whole.truth is not None:
+    if whole.truth is not None and not knowledge().links:
         notes.append("The true graph is not shown, as leaving series out can link the ones that remain.")
     groups = None if whole.groups is None else whole.groups[names]
-    return replace(whole, frame=whole.frame[names], groups=groups, truth=None, notes=(*whole.notes, *notes))
+    frame, observed = whole.frame[names], whole.observed[names]
+    return replace(whole, frame=frame, observed=observed, groups=groups, truth=None, notes=(*whole.notes, *notes))
 
 
 def _meet(source: Loaded) -> None:

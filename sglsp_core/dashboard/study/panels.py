@@ -135,7 +135,7 @@ def _own_form() -> None:
     if started:
         design = Design(standardize, seed, clusters=series // _CLUSTER_SIZE)
         study = Study(Design.two_sided(series, standardize, seed) if model == "two-sided" else design, sizes, runs)
-        with working("Starting") as progress:
+        with working("Starting", heavy=True) as progress:
             st.session_state[_OWN] = run_in_memory(study, progress)
     elif file is not None and st.session_state.get("opened study") != file.file_id:
         results = store.parse(file.getvalue(), file.name)
