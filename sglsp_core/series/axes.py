@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 
 from ..common.text import counted, listed
 
-CLOCK = re.compile(r"(?i)(.*[_ ])?(t|(year|quarter|month|week|day|date|hour|minute|second|beep|(date)?time\w*)s?)")
-PART = re.compile(
-    r"(?i)id|(subj(ect)?|person|participant|patient|animal|trial|epoch|session|run|condition|member)s?([_ ]?id)?"
+# The names of the time, and of what divides a recording into parts.
+CLOCK = r"sample|step|(.*[_ ])?(t|(year|quarter|month|week|day|date|hour|minute|second|beep|(date)?time\w*)s?)"
+PART = (
+    r"id|(subj(ect)?|person|participant|patient|animal|trial|epoch|session|run|block|rep(eat|etition)?|condition|member)"
+    r"s?([_ ]?id)?"
 )
+_TIMES = ("date", "time", "period")
 _DATE = re.compile(r"\d{8}\b|\d{4}(-?Q\d|-\d\d)$|\d\d?/\d{4}$|\d+([-/.])\w+\2\d|[\w ,-]*[A-Za-z]{3}[\d ,-]+\d{4}")
 _SHORTEST_PART = 10
 # One axis has clearly more memory than the other if their autocorrelations differ by this.
@@ -59,7 +62,7 @@ def _longest_step(dates: pd.DatetimeIndex) -> float:
 
 def is_time(labels: "pd.Index[Any]") -> bool:
     """Tell whether labels are times, by their type or their name."""
-    return labels.inferred_type.startswith(("date", "time", "period")) or bool(CLOCK.fullmatch(str(labels.name)))
+    return labels.inferred_type.startswith(_TIMES) or bool(re.fullmatch(CLOCK, str(labels.name), re.I))
 
 
 def from_index(frame: pd.DataFrame) -> Contents:
@@ -92,21 +95,28 @@ def flat(labels: "pd.Index[Any]") -> "pd.Index[Any]":
 
 def label_warning(frame: pd.DataFrame) -> str | None:
     """Warn if the labels suggest that the rows are not one stretch of time, oldest first."""
-    if as_dates(frame.columns).inferred_type.startswith(("date", "time", "period")):
+    if as_dates(frame.columns).inferred_type.startswith(_TIMES):
         return "The columns are named by dates, but each was taken for a series. Transpose the table."
-    for name, column in frame.loc[:, [bool(PART.fullmatch(str(name))) for name in frame.columns]].items():
-        if 1 < column.nunique() == (column != column.shift()).sum() <= len(frame) / _SHORTEST_PART:
+    named = [bool(re.fullmatch(f"{CLOCK}|{PART}", str(name), re.I)) for name in frame.columns]
+    for name, column in frame.loc[:, named].select_dtypes("number").items():
+        is_sorted = column.is_unique and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
+        if re.fullmatch(CLOCK, str(name), re.I) and is_sorted:
+            return f"Column {name} seems to be the time, but was taken for a series. Make it the index, with set_index."
+        is_in_runs = 1 < column.nunique() == column.diff().fillna(1).ne(0).sum() <= len(frame) / _SHORTEST_PART
+        if re.fullmatch(PART, str(name), re.I) and is_in_runs:
             return (
                 f"Column {name} seems to name parts, such as people or trials, but was taken for a series. "
                 "Differences between parts make false edges. Make it the index, with set_index."
             )
     index = frame.index
-    if len(index) < 2 or not isinstance(index.dtype, np.dtype) or index.dtype.kind not in "iuf":
+    if len(index) < 2 or index.inferred_type.startswith(_TIMES):  # Dates have a check of their own.
         return None
-    after_a_fall = index[1:][index[1:] < index[:-1]]
-    is_stamp = not isinstance(index, pd.RangeIndex) and index.min() >= 1000
-    if len(after_a_fall) == len(index) - 1 and (is_time(index) or is_stamp):
+    # Mere row numbers run backwards once a table that was newest first has been turned round.
+    is_count = index.dtype.kind in "iuf"
+    is_stamp = not is_count or is_time(index) or (not isinstance(index, pd.RangeIndex) and index.min() >= 1000)
+    if is_stamp and index.is_unique and pd.Index(index.to_numpy()).is_monotonic_decreasing:
         return "The index runs backwards. If it is the time, every lead is reversed: sort the rows by it."
+    after_a_fall = index[1:][index[1:] < index[:-1]] if is_count else index[:0]
     if after_a_fall.nunique() == 1 and after_a_fall[0] == index[0]:
         return (
             "The index starts again, as when tables are stacked. If they are people or trials, their differences "

@@ -141,9 +141,3 @@ def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     if len(dates) != 1:
         return frame
     return frame.drop(columns=dates).set_axis(pd.DatetimeIndex(columns[dates[0]], name=dates[0]))
-
-
-def stacked(parts: Sequence[pd.DataFrame]) -> tuple[pd.DataFrame, "pd.Series[Any] | None"]:
-    """Stack parts into one frame, and give the part of each row."""
-    found = _stacked(dict(enumerate(parts, 1)))
-    return found.frame, found.parts

@@ -1,5 +1,6 @@
 """The labelled arrays of xarray and the recordings of MNE. Neither library is imported here."""
 
+import re
 from numbers import Real
 from typing import Any
 
@@ -36,7 +37,7 @@ def from_xarray(data: Any) -> Contents:
         data = data[kept].to_array()
     data = data.squeeze([dim for dim in data.dims if dim != time and data.sizes[dim] == 1])
     others = [dim for dim in data.dims if dim != time]
-    parts = [dim for dim in others if dim in times or PART.fullmatch(str(dim))] if times else others[:-1]
+    parts = [dim for dim in others if dim in times or re.fullmatch(PART, str(dim), re.I)] if times else others[:-1]
     series = [dim for dim in others if dim not in parts] or parts[-1:]
     if not series:
         raise DataError(f"A graph needs at least two series, and the array has only {time}. Add a dimension.")
@@ -64,7 +65,7 @@ def _rate(attributes: dict[str, Any], clock: "pd.Index[Any]") -> float | None:
     for key in ("sfreq", "fs", "sampling_rate"):
         if isinstance(attributes.get(key), Real):
             return float(attributes[key])
-    seconds = (clock[-1] - clock[0]).total_seconds() if clock.dtype.kind in "mM" else 0
+    seconds = (clock[-1] - clock[0]) / pd.Timedelta(seconds=1) if clock.dtype.kind in "mM" else 0
     return float(f"{(len(clock) - 1) / seconds:.6g}") if 0 < seconds < len(clock) - 1 else None
 
 

@@ -77,6 +77,8 @@ def test_dates_as_text_are_dates(form, days):
     ("table", "warning"),
     [
         (linked_frame(40).set_axis(pd.Index(list(range(2030, 1990, -1)))), "runs backwards"),
+        (linked_frame(40).set_axis(DAYS.strftime("%YD%j"))[::-1], "runs backwards"),
+        (linked_frame(40).assign(time=np.arange(40)), "Column time seems to be the time"),
         (pd.concat([linked_frame(40), linked_frame(30)]), "starts again"),
         (linked_frame(40).assign(subject=np.repeat([7, 3], 20)), "Column subject seems to name parts"),
         (linked_frame(40).set_axis(DAYS).T, "Transpose"),
