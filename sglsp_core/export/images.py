@@ -7,33 +7,26 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import plotly.graph_objects as go
-from choreographer.browsers import Chromium
-from choreographer.errors import ChromeNotFoundError
 
 from ..common.errors import DataError
 
-with warnings.catch_warnings():
-    # Kaleido warns that Plotly 5 cannot call it. Here it is called directly, which works.
-    warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version")
-    from kaleido import Kaleido
+# Kaleido warns that Plotly 5 cannot call it. Here it is called directly, which works.
+warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version")
 
 SECONDS_TO_START = 60.0
 _OR_ELSE = "or write .html and save the figure with its camera button."
-
-
-class _OfflineChromium(Chromium):  # type: ignore[misc]
-    def get_cli(self) -> list[str]:
-        return [
-            *super().get_cli(),
-            "--disable-background-networking",
-            # Parts of the window that nobody sees, and that are slow to start.
-            "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
-            "--host-resolver-rules=MAP * ~NOTFOUND",
-        ]
+_FLAGS = (
+    "--disable-background-networking",
+    # Parts of the window that nobody sees, and that are slow to start.
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup",
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+)
 
 
 def render(figure: go.Figure, kind: str, width: int, height: int) -> bytes:
-    """``kind`` is "svg" or "png". Nothing is fetched or sent."""
+    """Draw a figure as "svg" or "png", with the plotly.js that is installed."""
+    from kaleido.errors import ChromeNotFoundError
+
     options = {"format": kind, "width": width, "height": height, "scale": 2 if kind == "png" else 1}
     try:
         if (named := os.environ.get("BROWSER_PATH")) and not shutil.which(named):
@@ -52,9 +45,22 @@ def render(figure: go.Figure, kind: str, width: int, height: int) -> bytes:
 
 
 async def _draw(figure: go.Figure, options: dict[str, object]) -> bytes:
-    browser = Kaleido(n=1, mathjax=False, browser_cls=_OfflineChromium)
+    from kaleido import Kaleido
+
+    browser = Kaleido(n=1, mathjax=False, **_with_flags())
     # Kaleido would wait for ever on a browser that neither answers nor exits.
     deadline = asyncio.get_running_loop().call_later(SECONDS_TO_START, lambda: browser.subprocess.terminate())
     async with browser:
         deadline.cancel()
         return bytes(await browser.calc_fig(figure, opts=options))
+
+
+def _with_flags() -> dict[str, type]:
+    """Return Kaleido's argument for a browser with our flags. Its driver has no documented way, so this may be none."""
+    try:
+        from choreographer.browsers import Chromium
+
+        usual = Chromium.get_cli
+    except (ImportError, AttributeError):
+        return {}
+    return {"browser_cls": type("OfflineChromium", (Chromium,), {"get_cli": lambda self: [*usual(self), *_FLAGS]})}

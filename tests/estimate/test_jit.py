@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import numba
@@ -70,6 +71,27 @@ def test_a_change_to_any_source_of_the_kernel_compiles_it_again(folder, monkeypa
             patch.setattr(Path, "read_bytes", lambda path, name=name: read(path) + b"#" * (path.name == name))
             assert not came_from_disk(start())
         start()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda patch: patch.setitem(sys.modules, "numba.core.caching", None),
+        lambda patch: patch.delattr("numba.core.serialize.dumps"),
+        lambda patch: patch.setattr("numba.core.caching.CompileResultCacheImpl.reduce", None),
+        lambda patch: patch.setattr("numba.core.caching.FunctionCache.__init__", lambda *_: None),
+    ],
+    ids=["caching", "dumps", "reduce", "_impl"],
+)
+def test_a_change_in_numba_s_private_names_costs_only_the_cache(folder, monkeypatch, change):
+    change(monkeypatch)
+    assert start()(7) == 21 and not list(folder.rglob("*.nbc"))
+
+
+def test_options_that_numba_no_longer_knows_are_left_out(folder, monkeypatch):
+    assert jit._options(forceinline=True).keys() >= {"_nrt", "no_cfunc_wrapper", "forceinline"}
+    monkeypatch.setattr("numba.core.cpu.CPUTargetOptions", object)
+    assert start().targetoptions.keys() >= {"nogil", "fastmath"} and "_nrt" not in start().targetoptions
 
 
 def test_a_fit_survives_a_damaged_cache(folder, monkeypatch):

@@ -47,7 +47,7 @@ def keep_loops_plain(_: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, place: int = 1, down: int = 0) -> Any:
-    """A pointer into the array that is the first argument, ``down`` rows below the index at ``place``."""
+    """Point into the array that is the first argument, ``down`` rows below the index at ``place``."""
     _keep_loops_plain(context, builder, signature, arguments)
     kind, index_kind = signature.args[0], signature.args[place]
     array = context.make_array(kind)(context, builder, arguments[0])
@@ -71,14 +71,14 @@ def _repeated(context: Any, builder: Any, kind: _Lanes, number: Any, own: Any) -
 
 
 def _operands(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
-    """The arguments as vectors like the first, with a plain number repeated in every lane."""
+    """Turn the arguments into vectors like the first, with a plain number repeated in every lane."""
     kind, pairs = signature.args[0], zip(arguments, signature.args, strict=True)
     return [value if own == kind else _repeated(context, builder, kind, value, own) for value, own in pairs]
 
 
 @_intrinsic
 def load(_: Any, array: Any, index: Any) -> Any:
-    """The LANES numbers from ``array[index]`` on. The last axis must be padded to hold them."""
+    """Load the LANES numbers from ``array[index]`` on. The last axis must be padded to hold them."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=4)
@@ -132,7 +132,7 @@ def where_positive(_: Any, test: Any, values: Any, others: Any) -> Any:
 
 @_intrinsic
 def first_equal(_: Any, values: Any, number: Any) -> Any:
-    """The first lane that holds the number, or the last lane."""
+    """Find the first lane that holds the number, or the last lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         equal = builder.fcmp_ordered("==", *_operands(context, builder, signature, arguments))
