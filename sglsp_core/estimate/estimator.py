@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .arrays import Precision, band_norm, hermitian_part, magnitude
 from .penalties import Penalty
 from .settings import Settings
 from .solvers.dispatch import SOLVERS
-from .solvers.problem import Accuracy, Paused, Problem, Solution, assess, loss_of
+from .solvers.problem import Accuracy, Problem, Solution, assess, loss_of
 from .solvers.screening import lambda_max_factor
 from .spectrum import Spectrum
 
@@ -22,12 +23,6 @@ _SINGULAR = 1e-10
 # Beyond this nothing changes, and λ / ε would overflow.
 _LARGEST_LAMBDA = 1e250
 _REFIT_PATIENCE = 0.15
-_SKETCH_TOL = 0.01
-# With fewer series, setting a fit up costs more than a sketch saves.
-_WORTH_A_SKETCH = 60
-_MOST_PAUSED = 2
-# A paused descent holds 28 bytes for each entry of the spectrum. Beyond this many, memory counts for more than time.
-_MOST_PAUSED_ENTRIES = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,42 +38,30 @@ class Estimator:
     key: Hashable = None
     """Names the spectrum in the cache."""
     sketching: bool = False
-    # Pass 1 of the best sketches so far, with their BIC, by setting. A full fit begins with the same sweeps.
-    _paused: dict[tuple[float, float], tuple[float, Paused]] = field(default_factory=dict)
+    SKETCH_TOL: ClassVar[float] = 0.01
 
     @property
     def penalty(self) -> Penalty | None:
         make = self.settings.recipe.penalty
         return make(self.settings.eps, self.spectrum) if make and self.settings.passes > 1 else None
 
-    @property
-    def may_sketch(self) -> bool:
-        """The paper's procedure, without prewhitening or by ADMM, fits every point in full.
+    def at_tol(self, tol: float) -> "Estimator":
+        return replace(self, settings=replace(self.settings, tol=tol))
 
-        So do series of unequal variance, as a sketch would neglect the small ones.
-        """
-        settings = self.settings
-        usual = settings.solver == "descent" and settings.prewhiten and settings.standardize
-        return usual and settings.tol <= _SKETCH_TOL and self.spectrum.size >= _WORTH_A_SKETCH
-
-    def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
-        """Enough of a fit to score a λ: a few sweeps of each pass. The residual is unknown, and given as infinite."""
-        paused: Paused = {}
-        held = {(lam, alpha): (math.nan, paused)} if self.spectrum.matrices.size <= _MOST_PAUSED_ENTRIES else {}
-        sketcher = replace(self, sketching=True, _paused=held)
-        precision = sketcher.fit(lam, alpha, checkpoint).precision
+    def sketch(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution | None:
+        """Run a few sweeps of each pass, enough to score a λ. Return None if that is not yet positive definite."""
+        precision = replace(self.at_tol(self.SKETCH_TOL), sketching=True).fit(lam, alpha, checkpoint).precision
         with single_threaded_blas():
             loss = loss_of(self.spectrum.matrices, precision)
-        if not math.isfinite(loss):
-            return self.fit(lam, alpha, checkpoint)
-        if paused:
-            self._paused[lam, alpha] = self.spectrum.bic(loss, precision), paused
-        for setting, _ in sorted(self._paused.copy().items(), key=lambda item: item[1][0])[_MOST_PAUSED:]:
-            self._paused.pop(setting, None)
-        return Solution(precision, math.inf, loss)
+        return Solution(precision, math.inf, loss) if math.isfinite(loss) else None
+
+    def empty(self) -> Solution:
+        """Return the best fit with no edges."""
+        diagonal = Problem.uniform(self.spectrum.matrices, 0, 0).without_edges()
+        return Solution(diagonal, 0.0, float((1 - np.log(diagonal.diagonal)).sum()))
 
     def probe(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> tuple[bool, float]:
-        """Whether a reweighted fit is empty, and the factor on its last pass's weights that would just empty it."""
+        """Tell whether a reweighted fit is empty, and the factor on its last weights that would just empty it."""
         penalty = self.penalty
         assert penalty is not None
         earlier = replace(self, settings=replace(self.settings, passes=self.settings.passes - 1))
@@ -87,17 +70,16 @@ class Estimator:
         return factor <= 1 or self._solve(last, None, checkpoint).precision.edges == 0, factor
 
     def fit(self, lam: float, alpha: float, checkpoint: Checkpoint = carry_on) -> Solution:
-        """The final pass. Its residual is the worst of any pass."""
+        """Run all passes, and return the last. Its residual is the worst of any pass."""
         settings, penalty = self.settings, self.penalty
-        if lam == 0:
+        if lam == 0 and self.spectrum.barred is None:
             return self._unpenalised()
         lam = min(lam, _LARGEST_LAMBDA)
         key = (self.key, settings.solver, settings.tol, self.sketching, lam, alpha)
 
         def lasso() -> Solution:
             problem = Problem.uniform(self.spectrum.matrices, alpha * lam, (1 - alpha) * lam)
-            paused = self._paused.pop((lam, alpha), (math.nan, None))[1]
-            return self.cache.get(key, lambda: self._solve(problem, None, checkpoint, paused=paused))
+            return self.cache.get(key, lambda: self._solve(problem, None, checkpoint))
 
         def reweight(penalty: Penalty) -> Solution:
             found = lasso()
@@ -113,7 +95,7 @@ class Estimator:
         return self.cache.get((*key, penalty, settings.passes), lambda: reweight(penalty))
 
     def reweighted(self, penalty: Penalty, previous: Precision, lam: float, alpha: float) -> Problem:
-        """The convex problem that touches the penalised one at the previous estimate."""
+        """Build the convex problem that touches the penalised one at the previous estimate."""
         entry, group, zero = alpha * lam, (1 - alpha) * lam, np.zeros(1)
         return Problem(
             self.spectrum.matrices,
@@ -122,7 +104,7 @@ class Estimator:
         )
 
     def refit(self, support: Precision, checkpoint: Checkpoint = carry_on) -> Solution | None:
-        """The best fit with these edges and no penalty; None if there is none, as with too few ordinates."""
+        """Fit these edges with no penalty. Return None if that has no solution, as with too few ordinates."""
         matrices, settings = self.spectrum.matrices, self.settings
 
         def solve() -> Solution | None:
@@ -135,15 +117,11 @@ class Estimator:
         return self.cache.get((self.key, settings.solver, settings.tol, edges), solve)
 
     def _solve(
-        self,
-        problem: Problem,
-        start: Precision | None,
-        checkpoint: Checkpoint,
-        patience: float = 1,
-        paused: Paused | None = None,
+        self, problem: Problem, start: Precision | None, checkpoint: Checkpoint, patience: float = 1
     ) -> Solution:
-        tol = _SKETCH_TOL if self.sketching else self.settings.tol
-        accuracy = Accuracy(tol, problem.scale, patience, self.sketching, paused)
+        if self.spectrum.barred is not None:
+            problem = replace(problem, group_weights=np.where(self.spectrum.barred, math.inf, problem.group_weights))
+        accuracy = Accuracy(self.settings.tol, problem.scale, patience, self.sketching)
         return SOLVERS[self.settings.solver](problem, start, accuracy, checkpoint)
 
     def _unpenalised(self) -> Solution:

@@ -25,7 +25,7 @@ class Method:
     tries_bic_first: bool = True
     """Whether the rule "auto" turns to the evidence only where BIC fails."""
     estimator: str = "penalised"
-    """Its name in ``estimators.PATHS``."""
+    """Which path fits it: "penalised" or "var"."""
 
     @property
     def fits_by_band(self) -> bool:

@@ -1,12 +1,13 @@
 """The matrices Ŝₖ that each method fits, from series whose means have been removed."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from ..common.errors import DataError
-from .arrays import Matrices, Precision, Reals, hermitian_part
+from .arrays import Indices, Mask, Matrices, Precision, Reals, hermitian_part
 
 USUAL_BANDS = 4
 FEWEST_ORDINATES = 3
@@ -25,6 +26,12 @@ class Spectrum:
     """K, the terms that each matrix averages: Fourier ordinates, or rows for the covariance."""
     limits: Reals
     """Shape (M, 2): the frequencies that each matrix stands for, in cycles a row."""
+    barred: Mask | None = None
+    """Shape (p, p): the pairs that may have no edge, as they were never measured together."""
+
+    def restricted(self, members: Indices) -> "Spectrum":
+        barred = None if self.barred is None else self.barred[np.ix_(members, members)]
+        return replace(self, matrices=self.matrices.take(members, axis=1).take(members, axis=2), barred=barred)
 
     @property
     def is_real(self) -> bool:
@@ -48,6 +55,16 @@ class Spectrum:
     def edge_price(self) -> float:
         """The most that one edge adds to BIC."""
         return math.log(self.observations * len(self.matrices)) * self.edge_freedom
+
+    def deviance(self, loss: float) -> float:
+        """Return how far a loss lies above the least possible, on BIC's scale. Infinite if Ŝ is singular."""
+        return self.observations * (loss - self._least_loss)
+
+    @cached_property
+    def _least_loss(self) -> float:
+        if self.ordinates <= self.size:
+            return -math.inf
+        return float((np.linalg.slogdet(self.matrices)[1] + self.size).sum())
 
     def bic(self, loss: float, precision: Precision) -> float:
         """The paper's BIC, which counts the non-zero entries of every Φₖ; for a covariance, the edges."""

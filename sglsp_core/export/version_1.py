@@ -15,8 +15,8 @@ from ..common.cache import Cache
 from ..common.errors import DataError
 from ..common.progress import silent
 from ..estimate.arrays import Precision, Reals, band_norm
-from ..estimate.estimator import Estimator
 from ..estimate.inference.lead_lag import time_edges
+from ..estimate.path import PenalisedPath
 from ..estimate.settings import Settings
 from ..graph.fit import Fitter
 from ..graph.result import Graph
@@ -138,7 +138,7 @@ def _with_weights(near: Precision, stored: Precision, fitter: Fitter) -> Precisi
 
 def _unpenalised(support: Precision, fitter: Fitter) -> Precision:
     estimator = fitter.estimator(silent)
-    if not isinstance(estimator, Estimator) or (found := estimator.refit(support)) is None:
+    if not isinstance(estimator, PenalisedPath) or (found := estimator.whole.refit(support)) is None:
         raise DataError("The edges in this zip cannot be fitted to its data. Fit the data again for a new graph.")
     return found.precision
 

@@ -16,6 +16,7 @@ from ..estimate.selection.grid import Search
 from ..estimate.settings import Settings
 from ..estimate.solvers.problem import Solution
 from ..estimate.spectrum import RELIABLE_ORDINATES, most_bands
+from ..estimate.twins import near_duplicates
 from ..estimate.var.arrows import Arrows
 from .checks import spacing_warnings
 from .table import Table
@@ -24,7 +25,6 @@ from .timescale import Timescale
 # Daily stock returns have rows beyond 10 standard deviations, so size alone does not make an outlier.
 _OUTLIER_DEVIATIONS = 6
 _OUTLIER_VARIANCE_SHARE = 0.35
-_TWIN_CORRELATION = 0.98
 _UNEXPLAINED_SHARE = 1e-4
 _SPARE_ROWS = 10
 # Shares are often rounded, so their sum is not exactly constant.
@@ -68,14 +68,14 @@ def _in_the_series(table: Table, prepared: Prepared) -> Diagnostics:
     outliers = _has_outlier(series) | _has_outlier(centred(table.values, standardize=True))
     outliers[prepared.steps.skewed] = False
     correlation = series.T @ series / len(series)
-    twins = np.argwhere(np.triu(np.abs(correlation) > _TWIN_CORRELATION, 1) & (rows > _SPARE_ROWS))
+    twins = near_duplicates(prepared.spectrum)
     summed = _summing_to_a_constant(table.values)
     # With fewer rows than series, every series is a combination of the others.
     combined = _unexplained(correlation) < _UNEXPLAINED_SHARE if rows > count + _SPARE_ROWS else np.zeros(count, bool)
-    combined[twins.ravel()] = False
+    combined[np.array(twins, int).ravel()] = False
     return Diagnostics(
         np.flatnonzero(outliers),
-        [(int(first), int(second)) for first, second in twins],
+        twins,
         np.flatnonzero(combined & ~summed),
         np.flatnonzero(rare),
         np.flatnonzero(summed),
@@ -131,8 +131,7 @@ def data_warnings(
     if diagnostics.twins:
         pairs = listed((f"{names[first]} with {names[second]}" for first, second in diagnostics.twins), 3)
         warnings.append(
-            f"Some series are near-duplicates: {pairs}. Twins hide each other's links and can tempt BIC into "
-            "false ones, so keep one of each pair."
+            f"Some series are near-duplicates: {pairs}. Twins hide each other's links, so keep one of each pair."
         )
     if len(diagnostics.combinations):
         warnings.append(
@@ -180,6 +179,11 @@ def result_warnings(found: Solution, search: Search | None, settings: Settings, 
         warnings.append(
             f"The graph is {'' if edges == pairs else 'nearly '}full: {edges:,} of {pairs:,} pairs are linked. "
             + ("The constant sum explains that." if 2 * len(diagnostics.constant_sum) > size else cause)
+        )
+    if search is not None and (better := search.beyond) and better.bic < search.chosen.bic:
+        warnings.append(
+            f"A lower BIC lies beyond the range that the paper searches: by {search.chosen.bic - better.bic:,.0f}, at "
+            f'λ = {better.lam:.3g}, with {counted(better.edges, "edge")}. The rule "auto" searches the whole range.'
         )
     if search is not None and search.end and 0 < edges < pairs:
         advice = {

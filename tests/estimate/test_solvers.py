@@ -26,7 +26,7 @@ def lasso(matrices, lam, alpha):
 
 def descend(problem, tol, start=None):
     """Without screening, and without ADMM to fall back on."""
-    return descent.Descent(problem, start, problem.scale).solve(problem, Accuracy(tol, problem.scale), carry_on)
+    return descent.solve(problem, start, Accuracy(tol, problem.scale), carry_on)
 
 
 def solve(solver, problem, tol, start=None):
@@ -141,9 +141,7 @@ def test_the_emptying_factor_is_where_the_last_edge_leaves(alpha):
 
 
 def test_admm_finishes_a_fit_on_which_descent_fails(monkeypatch):
-    monkeypatch.setattr(
-        descent.Descent, "solve", lambda _, problem, *rest: Solution(problem.without_edges(), np.inf, np.inf)
-    )
+    monkeypatch.setattr(descent, "solve", lambda problem, *rest: Solution(problem.without_edges(), np.inf, np.inf))
     problem = lasso(band_spectrum(standardised(linked()), 4).matrices, 0.2, 0.1)
     assert residual(problem, solve("descent", problem, 1e-3)) <= 1e-3
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from ...common.progress import Checkpoint
 from ..estimator import Estimator
+from ..settings import Settings
 from ..solvers.screening import lasso_lambda_max
 
 # Only whole notches from the first guess are tried, so the result does not depend on the way there.
@@ -21,7 +22,8 @@ def lambda_max(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> fl
     guess = max(lasso_lambda_max(matrices, alpha), 1e-9 * float(matrices[0, 0, 0].real))
     if penalty is None or penalty.empty_with_lasso:
         return guess
-    return threshold(lambda lam: estimator.probe(lam, alpha, checkpoint), guess)
+    # At one tolerance, or the whole grid would move with it.
+    return threshold(lambda lam: estimator.at_tol(Settings.tol).probe(lam, alpha, checkpoint), guess)
 
 
 def threshold(probe: Callable[[float], tuple[bool, float]], guess: float) -> float:

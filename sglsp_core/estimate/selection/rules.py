@@ -1,132 +1,115 @@
-"""The rules that choose λ and α: the paper's BIC search, the evidence rule, and auto."""
+"""The rules that choose λ and α: the paper's BIC search, the evidence rule, and auto. See docs/method.md."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
-import numpy as np
-
-from ...common.progress import Progress, carry_on
+from ...common.parallel import in_parallel
+from ...common.progress import Checkpoint, Progress, carry_on
 from ..estimator import Estimator
-from ..solvers.problem import Problem, Solution
 from ..spectrum import RELIABLE_ORDINATES
 from .evidence import evidence
-from .grid import EMPTY_STEP, PAPER_STEPS, Grid, Point, Search, most_edges, score
+from .grid import EMPTY_STEP, PAPER_STEPS, Point, Search, grid, is_past_minimum, most_edges, point_of, score
 from .lambda_max import lambda_max
+from .scan import scan
 
 ALPHAS = (0.0, 0.1, 0.2, 0.3)
 
-_LAST_STEP = 30
-_WORSE_GRAPHS = 3
 # A minimum of BIC above this share of λ_max may be noise.
 _NOISY_SHARE = 0.25
-_CLEARLY_DENSER = 1.5
-# Where BIC is usually still falling steeply. Auto comes back to these only if its minimum lies beside one.
-_SKIPPED_STEPS = (1, 3, 5)
+# The χ² prices of the evidence rule hold while a series' neighbours use up less than this share of its ordinates.
+_MOST_DEGREE = 0.25
+_CLOSE_CALL_TOL = 2e-5
 
 
 def search(estimator: Estimator, rule: str, progress: Progress) -> Search:
     """Choose λ by ``rule``, and then α if the settings leave that open."""
     settings = estimator.settings
-    alpha = settings.first_alpha
-    top = lambda_max(estimator, alpha, lambda: progress(0.05, "Finding the λ that leaves no edge"))
-    alphas = ALPHAS if settings.alpha is None and settings.recipe.has_alpha else ()
-    grid = Grid(estimator, alpha, top, progress)
-    found = None if rule == "evidence" else _by_bic(grid, rule == "bic", alphas)
-    if found is None or (rule == "auto" and _may_be_noise(estimator, found)):
-        found = _by_evidence(grid)
-    elif rule == "auto":
+    top = lambda_max(estimator, settings.first_alpha, lambda: progress(0.05, "Finding the λ that leaves no edge"))
+    found = {"bic": by_bic, "evidence": by_evidence, "auto": by_auto}[rule](estimator, top, progress)
+    # Auto leaves α alone where BIC decides, since a larger α would only save BIC entries.
+    if settings.alpha is not None or not settings.recipe.has_alpha or (rule, found.rule) == ("auto", "bic"):
         return found
-    if not alphas:
-        return found
-    points = grid.across(found, alphas)
-    allowed = [point for point in points if point.edges <= most_edges(estimator)]
-    chosen = min([found.chosen, *allowed], key=lambda point: point.score(found.rule))
-    return replace(found, chosen=chosen, over_alpha=points)
+    chosen = found.chosen
+    others = [(chosen.lam, alpha) for alpha in ALPHAS if alpha != chosen.alpha]
+    known = [found.over_lambda[0], chosen]
+    tried = scan(estimator, found.rule, others, lambda _, text: progress(0.9, text), known=known)[len(known) :]
+    allowed = [point for point in tried if point.edges <= most_edges(estimator.spectrum)]
+    best = _lowest(estimator, found.rule, [chosen, *allowed], progress)
+    # With a copy, as the chosen point is known by its identity.
+    return replace(found, chosen=best, over_alpha=tuple(sorted([*tried, replace(chosen)], key=lambda at: at.alpha)))
 
 
-def _may_be_noise(estimator: Estimator, found: Search) -> bool:
-    """The paper's search never tries the empty graph, so on noise it returns its least bad guess.
+def by_bic(estimator: Estimator, top: float, progress: Progress) -> Search:
+    """Search as the paper does, from λ_max/2 to λ_max/20, and lower while the minimum lies at that end."""
+    alpha, series = estimator.settings.first_alpha, estimator.spectrum.size
 
-    Among many series that guess lies at a high λ. Among few it can lie anywhere, but the empty graph beats it:
-    by BIC or, where so few ordinates make BIC's price too low, by the evidence.
-    """
-    top, chosen, spectrum = found.lambda_max, found.chosen, estimator.spectrum
-    diagonal = Problem.uniform(spectrum.matrices, 0, 0).without_edges()
-    empty = Solution(diagonal, 0.0, float((1 - np.log(diagonal.diagonal)).sum()))
-    if chosen.lam >= _NOISY_SHARE * top or spectrum.bic(empty.loss, diagonal) <= chosen.bic:
-        return True
-    few = spectrum.ordinates < RELIABLE_ORDINATES
-    return (
-        few and evidence(spectrum, empty) <= score(estimator, "evidence", chosen.lam, chosen.alpha, carry_on).evidence
-    )
+    def covers_the_range(points: list[Point]) -> bool:
+        is_falling = points[-1].bic < min(point.bic for point in points[:-1] or points) - 0.01
+        return len(points) > PAPER_STEPS and not is_falling
 
-
-def _by_bic(grid: Grid, as_in_paper: bool, alphas: tuple[float, ...]) -> Search:
-    """The paper scans its whole range, and then ``alphas``. Auto does neither."""
-
-    def best() -> Point:
-        return min(points, key=lambda point: point.bic)
-
-    def still_falling() -> bool:
-        return best() is points[-1] or points[-1] in grid.contenders(points)
-
-    next_alphas = alphas if as_in_paper else ()
-    skipped = _SKIPPED_STEPS if grid.estimator.may_sketch and not as_in_paper else ()
-    points: list[Point] = []
-    for point in grid.walk("bic", [step for step in range(PAPER_STEPS + 1) if step not in skipped]):
-        points.append(point)
-        if not still_falling() or _levels_off(points):
-            points = grid.filled(points, skipped)
-        if not as_in_paper and _is_past_the_minimum(grid, points):
-            break
-        # While the last sketch runs, another core can finish the likely winner.
-        has_turned = bool(skipped) and not still_falling() and best().lam < _NOISY_SHARE * grid.top
-        if has_turned or (point.lam == grid.lam(PAPER_STEPS - 1) and _levels_off(points)):
-            points = grid.settled(points, next_alphas, 0.8)
-    # If the paper's whole range is too dense, take what lies above it.
-    points = grid.filled(points, skipped) if points else list(grid.walk("bic", range(EMPTY_STEP, 0)))
-    if points[-1].lam == grid.lam(PAPER_STEPS) and still_falling():
-        for point in grid.walk("bic", range(PAPER_STEPS + 1, _LAST_STEP + 1)):
-            points.append(point)
-            if not still_falling():
-                break
-    points = grid.settled(points, next_alphas, 0.9)
-    end = "high" if best() is points[0] else "low" if best() is points[-1] else None
-    return Search("bic", best(), tuple(points), grid.top, end=end)
+    points = scan(estimator, "bic", grid(top, alpha, 0), progress, covers_the_range)
+    found, further = _bic_search(estimator, top, points, progress), points
+    if len(points) > PAPER_STEPS and not is_past_minimum(points, "bic", series):
+        rest = grid(top, alpha, len(points))
+        further = scan(estimator, "bic", rest, progress, lambda seen: is_past_minimum(seen, "bic", series), points)
+    outside = min([_empty(estimator, top), *further[len(points) :]], key=lambda point: point.bic)
+    is_better = outside.bic < found.chosen.bic and outside.edges != found.chosen.edges
+    return replace(found, beyond=outside if is_better else None)
 
 
-def _is_past_the_minimum(grid: Grid, points: list[Point]) -> bool:
-    """Whether sketches have clearly risen twice, from a minimum that auto would accept. The rest cost the most."""
-    best, contenders = min(points, key=lambda point: point.bic), grid.contenders(points)
-    if len(points) < 3 or best.lam >= _NOISY_SHARE * grid.top:
-        return False
-    before, last = points[-2:]
-    clear = all(point.sketched and point not in contenders for point in (before, last))
-    return clear and best.bic < before.bic < last.bic and last.edges > _CLEARLY_DENSER * best.edges
-
-
-def _levels_off(points: list[Point]) -> bool:
-    """Whether a parabola through the last three points promises no new minimum at the next."""
-    if len(points) < 3:
-        return False
-    first, second, third = (point.bic for point in points[-3:])
-    return first - 3 * second + 3 * third > min(point.bic for point in points)
-
-
-def _by_evidence(grid: Grid) -> Search:
-    points: list[Point] = []
-    for point in grid.walk("evidence", range(EMPTY_STEP, _LAST_STEP + 1)):
-        points.append(point)
-        lowest = min(range(len(points)), key=lambda index: points[index].evidence)
-        since = points[lowest + 1 :]
-        # One graph always has one score, so a repeat of the last score is no new graph.
-        scores = [point.evidence for point in points[lowest:]]
-        worse = sum(after != before or math.isinf(after) for before, after in pairwise(scores))
-        if worse >= _WORSE_GRAPHS or (len(since) >= _WORSE_GRAPHS and len(points) > PAPER_STEPS - EMPTY_STEP):
-            break
+def by_evidence(estimator: Estimator, top: float, progress: Progress) -> Search:
+    """Walk down from the empty graph, and take the graph with the lowest evidence score."""
+    spectrum, steps = estimator.spectrum, grid(top, estimator.settings.first_alpha, EMPTY_STEP)
+    points = scan(estimator, "evidence", steps, progress, lambda seen: is_past_minimum(seen, "evidence", spectrum.size))
     # Where a stretch of λ gives the best graph, its middle is the safest place to stand.
-    best = [point for point in points if point.evidence == points[lowest].evidence]
+    best = [point for point in points if point.evidence == min(point.evidence for point in points)]
     chosen = best[len(best) // 2]
-    end = "low" if chosen is points[-1] and chosen.edges else None
-    return Search("evidence", chosen, tuple(points), grid.top, end=end)
+    never_rises = chosen is points[-1] and chosen.misfit > 1
+    runs_away = never_rises or 2 * chosen.edges / spectrum.size > _MOST_DEGREE * spectrum.ordinates
+    return Search("evidence", chosen, tuple(points), top, end="low" if runs_away and chosen.edges else None)
+
+
+def by_auto(estimator: Estimator, top: float, progress: Progress) -> Search:
+    """Take BIC's minimum, wherever it lies. If that may be noise, the evidence rule decides, unless it runs away."""
+    spectrum, steps = estimator.spectrum, grid(top, estimator.settings.first_alpha, 0)
+    points = scan(estimator, "bic", steps, progress, lambda seen: is_past_minimum(seen, "bic", spectrum.size))
+    found, empty = _bic_search(estimator, top, points, progress), _empty(estimator, top)
+    chosen = found.chosen
+    beats_empty = chosen.bic < empty.bic
+    if beats_empty and spectrum.ordinates < RELIABLE_ORDINATES:  # So few make BIC's price too low.
+        beats_empty = score(estimator, "evidence", chosen.lam, chosen.alpha, carry_on).evidence < empty.evidence
+    if beats_empty and chosen.lam < _NOISY_SHARE * top:
+        return found
+    second = by_evidence(estimator, top, progress)
+    return found if beats_empty and second.end else second
+
+
+def _bic_search(estimator: Estimator, top: float, points: list[Point], progress: Progress) -> Search:
+    """Choose among these points or, if even the first step was too dense, among those above it."""
+    above = grid(top, estimator.settings.first_alpha, EMPTY_STEP, -1)
+    points = points or scan(estimator, "bic", above, progress, lambda _: False)
+    best = _lowest(estimator, "bic", points, progress)
+    end = "high" if best is points[0] else "low" if best is points[-1] and best.misfit > 1 else None
+    return Search("bic", best, tuple(points), top, end=end)
+
+
+def _lowest(estimator: Estimator, rule: str, points: Sequence[Point], progress: Progress) -> Point:
+    """Return the best point. BIC counts entries, and ``tol`` decides one near zero, so a close call is fitted finer."""
+    best, spectrum = min(points, key=lambda point: point.score(rule)), estimator.spectrum
+    margin = spectrum.edge_price * (1 + (2 * best.edges * estimator.settings.tol) ** 0.5)
+    close = [point for point in points if point.bic <= best.bic + margin]
+    if rule != "bic" or estimator.settings.tol <= _CLOSE_CALL_TOL or len({point.edges for point in close}) == 1:
+        return best
+
+    def exact_bic(point: Point, stop: Checkpoint) -> float:
+        return score(estimator.at_tol(_CLOSE_CALL_TOL), "bic", point.lam, point.alpha, stop).bic
+
+    scores = list(in_parallel(exact_bic, close, lambda: progress(0.9, "Deciding a close call")))
+    return close[scores.index(min(scores))]
+
+
+def _empty(estimator: Estimator, top: float) -> Point:
+    """Score the empty graph, which needs no fit."""
+    spectrum, found = estimator.spectrum, estimator.empty()
+    point = point_of(spectrum, found, top, estimator.settings.first_alpha, True)
+    return replace(point, evidence=evidence(spectrum, found))

@@ -32,57 +32,40 @@ _WINDOW = 2
 _SETBACK = 2.0
 
 
-class Descent:
-    """Sweeps over the columns of one problem. They are the same at any accuracy, so a rough run can go on later."""
+def solve(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
+    """Sweep over the columns until the residual is within tolerance, or progress stops.
 
-    def __init__(self, problem: Problem, start: Precision | None, scale: float) -> None:
-        self._packed = pack(problem, start, scale, np.float32)
-        self._scratch, self._relaxation = scratch_for(self._packed), Relaxation()
-        self._sweeps, self._change = 0, math.inf
-        self._record, self._record_sweep = math.inf, 0
-
-    def solve(self, problem: Problem, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
-        """Sweep until the residual is within tolerance, or progress stops.
-
-        The caller must look at the residual: an estimate that did not converge may not be positive definite.
-        """
-        scale = accuracy.scale
-        worth_checking = accuracy.tol / 2 * min(math.sqrt(_SMALL / problem.size), 1)
-        if not self._sweeps:
-            self._advance(checkpoint)
-        while math.isfinite(change := self._change):
-            if accuracy.sketch and change <= accuracy.tol:
-                return Solution(unpack(self._packed, scale), change, math.nan)
-            exhausted = change <= _ROUNDING[self._packed.cov.dtype.type]
-            if change <= worth_checking or exhausted:
-                found = assess(problem, unpack(self._packed, scale), scale)
-                if found.residual <= accuracy.tol:
-                    return found
-                # The residual falls in step with the change, so this predicts when it will pass, with a little room.
-                worth_checking = change * max(0.8 * accuracy.tol / found.residual, 0.03)
-            if exhausted or self._sweeps - self._record_sweep >= _STALL_SWEEPS:
-                if self._packed.cov.dtype == np.float64:
-                    break
-                self._packed = in_double_precision(self._packed, problem, scale)
-                self._scratch = scratch_for(self._packed)
-                self._record, self._record_sweep = math.inf, self._sweeps
-            if self._sweeps == _MOST_SWEEPS:
-                break
-            self._advance(checkpoint)
-        packed = self._packed
-        if not all(np.isfinite(part).all() for part in (packed.cov, packed.coef, packed.theta)):
-            return Solution(problem.without_edges(), math.inf, math.inf)
-        return assess(problem, unpack(packed, scale), scale)
-
-    def _advance(self, checkpoint: Checkpoint) -> None:
-        pace = self._relaxation.pace
+    The caller must look at the residual: an estimate that did not converge may not be positive definite.
+    """
+    scale, relaxation = accuracy.scale, Relaxation()
+    packed = pack(problem, start, scale, np.float32)
+    scratch, record, record_sweep = scratch_for(packed), math.inf, 0
+    worth_checking = accuracy.tol / 2 * min(math.sqrt(_SMALL / problem.size), 1)
+    for sweep in range(_MOST_SWEEPS):
+        pace = relaxation.pace
         # A sweep leaves out moves far below its slack, so a smaller change than that proves nothing.
-        self._change = max(_sweep(self._packed, self._scratch, pace, self._sweeps, checkpoint), pace.slack / 2)
-        self._sweeps += 1
-        if math.isfinite(self._change):
-            self._relaxation.observe(self._change)
-        if self._change < self._record / 2:
-            self._record, self._record_sweep = self._change, self._sweeps
+        if not math.isfinite(change := max(_sweep(packed, scratch, pace, sweep, checkpoint), pace.slack / 2)):
+            break
+        relaxation.observe(change)
+        if change < record / 2:
+            record, record_sweep = change, sweep
+        if accuracy.sketch and change <= accuracy.tol:
+            return Solution(unpack(packed, scale), change, math.nan)
+        exhausted = change <= _ROUNDING[packed.cov.dtype.type]
+        if change <= worth_checking or exhausted:
+            found = assess(problem, unpack(packed, scale), scale)
+            if found.residual <= accuracy.tol:
+                return found
+            # The residual falls in step with the change, so this predicts when it will pass, with a little room.
+            worth_checking = change * max(0.8 * accuracy.tol / found.residual, 0.03)
+        if exhausted or sweep - record_sweep >= _STALL_SWEEPS:
+            if packed.cov.dtype == np.float64:
+                break
+            packed = in_double_precision(packed, problem, scale)
+            scratch, record, record_sweep = scratch_for(packed), math.inf, sweep
+    if not all(np.isfinite(part).all() for part in (packed.cov, packed.coef, packed.theta)):
+        return Solution(problem.without_edges(), math.inf, math.inf)
+    return assess(problem, unpack(packed, scale), scale)
 
 
 def load_kernel() -> None:

@@ -23,18 +23,12 @@ _WORTH_A_THREAD = 60
 
 def screened_descent(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
     """Solve each independent block by column descent. ADMM finishes a block on which descent fails."""
-    from .descent import Descent
-
-    paused = accuracy.paused
+    from . import descent
 
     def solve_block(members: Indices, checkpoint: Checkpoint) -> Solution:
         block = problem.restricted(members)
-        begun = paused and paused.pop(members.tobytes(), None)
-        descent = begun or Descent(block, start and start.restricted(members), accuracy.scale)
-        found = descent.solve(block, accuracy, checkpoint)
+        found = descent.solve(block, start and start.restricted(members), accuracy, checkpoint)
         if found.residual <= accuracy.tol:
-            if accuracy.sketch and paused is not None:
-                paused[members.tobytes()] = descent
             return found
         briefly = replace(accuracy, patience=accuracy.patience * _FALLBACK_PATIENCE)
         finished = admm.solve(block, found.precision if math.isfinite(found.residual) else None, briefly, checkpoint)

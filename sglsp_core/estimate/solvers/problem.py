@@ -5,15 +5,11 @@ minimise  Σₖ [−log det Φₖ + tr(Sₖ Φₖ)]  +  Σₖ Σ_{i≠j} a_kij |
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy.linalg import get_lapack_funcs
 
 from ..arrays import Indices, Matrices, Precision, Reals, band_norm, diagonals, magnitude, pairs_in
-
-Paused = dict[bytes, Any]
-"""The descents that a sketch of one problem left unfinished, by the members of their blocks."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +67,6 @@ class Accuracy:
     """The share of its usual number of iterations that ADMM may spend."""
     sketch: bool = False
     """Let descent stop once a sweep changes less than ``tol``, unchecked: that stands as the residual, with no loss."""
-    paused: Paused | None = None
-    """Where a sketch leaves its descents, and where a full fit takes them up."""
 
 
 def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matrices:
