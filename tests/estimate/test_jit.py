@@ -84,6 +84,7 @@ def test_a_change_to_any_source_of_the_kernel_compiles_it_again(folder, monkeypa
     ids=["caching", "dumps", "reduce", "_impl"],
 )
 def test_a_change_in_numba_s_private_names_costs_only_the_cache(folder, monkeypatch, change):
+    numba.njit(triple)(1)  # numba itself must have loaded all that it needs.
     change(monkeypatch)
     assert start()(7) == 21 and not list(folder.rglob("*.nbc"))
 
