@@ -39,7 +39,7 @@ def chromium_path() -> str | None:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    """A headless browser that can reach this machine only."""
+    """Start a headless browser that can reach this machine only."""
     expect.set_options(timeout=PATIENCE_MS / 4)
     with (
         sync_playwright() as playwright,
@@ -111,7 +111,7 @@ def go_to(page: Page, title: str) -> None:
 
 
 def slider(page: Page, name: str) -> Locator:
-    """The thumb of the slider with this key."""
+    """Find the thumb of the slider with this key."""
     return page.locator(f".st-key-{name}").get_by_role("slider")
 
 

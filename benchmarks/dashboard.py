@@ -1,4 +1,4 @@
-"""How long the page takes in Chromium, beside version 1.0.0: to start, and to follow each slider."""
+"""How long the page takes in Chromium: to start, and to follow each slider."""
 
 import statistics
 import tempfile
@@ -10,7 +10,7 @@ from playwright.sync_api import Browser, Page
 
 from .browser import PATIENCE_MS, chromium, go_to, server, settle, slider, upload, visit
 from .markets import stocks
-from .measuring import ROOT, first_release, heading, row
+from .measuring import heading, row
 
 _STARTS = 5
 _ROUNDS = 3
@@ -44,11 +44,11 @@ _WATCH = f"""() => {{ window.seconds = null;
 }}"""
 
 
-def start_seconds(browser: Browser, tree: Path) -> float:
-    """From the command to both figures painted."""
+def start_seconds(browser: Browser) -> float:
+    """Time the start, from the command to both figures painted."""
     page = browser.new_page()
     started = time.perf_counter()
-    with server(tree=tree) as address:
+    with server() as address:
         page.goto(address)
         page.wait_for_function(_SHOWN, timeout=2 * PATIENCE_MS, polling=50)
         seconds = time.perf_counter() - started
@@ -57,7 +57,7 @@ def start_seconds(browser: Browser, tree: Path) -> float:
 
 
 def drag(page: Page, name: str, to: float) -> float:
-    """The seconds from the release of this slider to the new figures."""
+    """Drag a slider. Return the seconds from the release to the new figures."""
     x, y = _thumb(page, name)
     page.mouse.move(x, y)
     page.mouse.down()
@@ -69,10 +69,10 @@ def drag(page: Page, name: str, to: float) -> float:
     return seconds
 
 
-def slider_seconds(browser: Browser, tree: Path, file: Path) -> dict[str, list[float]]:
-    """Every drag of each kind, on a fresh server."""
+def slider_seconds(browser: Browser, file: Path) -> dict[str, list[float]]:
+    """Time every drag of each kind, on a fresh server."""
     seconds = {}
-    with server(tree=tree) as address:
+    with server() as address:
         page = visit(browser, f"{address}/data")
         upload(page, file)
         go_to(page, "Explore")
@@ -97,20 +97,16 @@ def _thumb(page: Page, name: str) -> tuple[float, float]:
 
 def main() -> None:
     name, data = stocks(97)
-    with chromium() as browser, first_release() as release, tempfile.TemporaryDirectory() as folder:
-        file, trees = Path(folder) / "returns.csv", (release, ROOT)
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "returns.csv"
         data.frame.to_csv(file)
-        for tree in trees:
-            start_seconds(browser, tree)  # The first start may compile the solver.
-        in_turn = [[start_seconds(browser, tree) for tree in trees] for _ in range(_STARTS)]
-        starts = [statistics.median(each) for each in zip(*in_turn, strict=True)]
-        rounds = [[slider_seconds(browser, tree, file) for tree in trees] for _ in range(_ROUNDS)]
-    old, new = map(_medians, zip(*rounds, strict=True))
-    heading("Until both figures are painted", "1.0.0, s", "Now, s", "Now / 1.0.0", "Now / a drag of λ")
-    row("From the command, a later start", *(f"{each:.1f}" for each in starts), f"**{starts[1] / starts[0]:.2f}**", "")
-    for work in sorted(new, key=lambda work: work != "λ"):
-        ratios = f"**{new[work] / old[work]:.2f}**", f"{new[work] / new['λ']:.2f}"
-        row(f"A drag of {work}, {name}", f"{old[work]:.2f}", f"{new[work]:.2f}", *ratios)
+        start_seconds(browser)  # The first start may compile the solver.
+        start = statistics.median(start_seconds(browser) for _ in range(_STARTS))
+        drags = _medians([slider_seconds(browser, file) for _ in range(_ROUNDS)])
+    heading("Until both figures are painted", "s", "Against a drag of λ")
+    row("From the command, a later start", f"{start:.1f}", "")
+    for work in sorted(drags, key=lambda work: work != "λ"):
+        row(f"A drag of {work}, {name}", f"{drags[work]:.2f}", f"{drags[work] / drags['λ']:.2f}")
 
 
 if __name__ == "__main__":
