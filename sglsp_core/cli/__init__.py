@@ -39,6 +39,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _dashboard(options: list[str]) -> int:
+    # The server's cores go to visitors and not to BLAS. Apple's Accelerate can be limited only so, before it loads.
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
+        os.environ.setdefault(name, "1")
     gc.disable()  # Until the warm-up has ended, which says why.
     from streamlit.web.cli import main as streamlit
 

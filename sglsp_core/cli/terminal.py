@@ -18,7 +18,7 @@ _PLAIN_SIGNS = {
 
 
 def suit_narrow_encodings() -> None:
-    """Where the console's encoding lacks a character, such as λ in cp1252, spell it out instead of failing."""
+    """Spell out a character that the console's encoding lacks, such as λ in cp1252, instead of failing."""
     codecs.register_error("sglsp-spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

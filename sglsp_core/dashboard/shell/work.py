@@ -184,7 +184,7 @@ def _bar(run: _Run) -> Iterator[Progress]:
 
 def _wait_visibly(is_ready: Callable[[], bool]) -> None:
     with _bar(_run.get()) as show:
-        poll(is_ready, lambda: show(0.01, "Another visitor has asked for the same. Waiting for that"))
+        poll(is_ready, lambda: show(0.01, "Waiting for the same work, which is already under way"))
 
 
 def _view() -> object:
