@@ -63,10 +63,12 @@ class Rows:
     def count(self) -> int:
         return len(self.values)
 
-    def gram(self, layout: Layout) -> Gram:
+    def gram(self, layout: Layout, factors: Reals | None = None) -> Gram:
         total, sums, count = np.zeros((layout.width,) * 2), np.zeros(layout.width), 0
         for times in self._chunks(layout):
             columns = self._columns(layout, times)
+            if factors is not None:
+                columns *= factors[times, None]
             total += columns.T @ columns
             sums += columns.sum(axis=0)
             count += len(times)

@@ -26,6 +26,12 @@ class Sample:
     """The share of the ordinates that count as independent evidence."""
     lead_in: Reals | float = 0.0
     """The rows that prewhitening dropped from each part, shape (parts, order, p). With them it can be undone."""
+    observed: Mask | None = None
+    """The cells that were measured, shape (n, p); None if all were. The others hold one draw from a model."""
+    seen_share: float = 1.0
+    """The share of the rows in which a typical pair was measured together. It is a factor of ``effective_share``."""
+    barred: Mask | None = None
+    """The pairs that were hardly ever measured together, shape (p, p); None if there are none. They get no edge."""
 
     @classmethod
     def of(cls, series: Reals, lengths: Sequence[int] = ()) -> "Sample":

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..common.errors import DataError
-from ..common.text import counted
+from ..common.text import counted, listed
 from ..estimate.arrays import Mask, diagonals
+from ..estimate.preprocess.holes import FEWEST_VALUES
 from ..estimate.preprocess.pipeline import Prepared
 from .table import Table
 from .timescale import seconds_between
@@ -48,6 +49,26 @@ def nothing_left(table: Table, which: Mask) -> DataError:
     if table.whole is not None:
         cause = "is fully explained by the given columns" + ("" if table.parts is None else f", or {cause}")
     return DataError(f"Each of {table.named(which)} {cause}, so nothing is left to link. Drop such columns.")
+
+
+def hole_warnings(table: Table, prepared: Prepared) -> list[str]:
+    """Name the series and the pairs of which the measured values can say nothing."""
+    observed, barred, warnings = prepared.sample.observed, prepared.sample.barred, []
+    if observed is None or barred is None:
+        return []
+    unseen: Mask = observed.sum(axis=0) < FEWEST_VALUES
+    if unseen.any():
+        warnings.append(
+            f"Too few different values were measured in {table.named(unseen)} to show any link, so no edge is drawn "
+            "there. Drop such columns, or use rows in which they were measured."
+        )
+    if len(pairs := np.argwhere(np.triu(barred & ~unseen & ~unseen[:, None]))):
+        named = listed((f"{table.names[one]} with {table.names[other]}" for one, other in pairs), 3)
+        warnings.append(
+            f"Some series are never, or hardly ever, measured together: {named}. "
+            "They get no edge, though they may be linked. Use rows in which both were measured, or longer steps."
+        )
+    return warnings
 
 
 def spacing_warnings(table: Table) -> list[str]:

@@ -15,6 +15,7 @@ from .timescale import Timescale
 
 RULE_NAMES = {"bic": "BIC", "evidence": "the evidence rule"}
 
+_NEARLY_ALL = 0.995
 _LOUD = 0.5
 _FEW_TURNS = 8
 _SPELL_GAP = 5
@@ -24,6 +25,7 @@ _SPELLS_NAMED = 3
 def preparation_notes(table: Table, prepared: Prepared, settings: Settings, timescale: Timescale) -> list[str]:
     return [
         *table.notes,
+        *_on_holes(table, prepared),
         *_on_what_was_asked(table, prepared, settings, timescale),
         *_on_robust_steps(table, prepared, timescale),
         *_on_settings(prepared, settings),
@@ -52,6 +54,28 @@ def driver_notes(prepared: Prepared, diagnostics: Diagnostics) -> list[str]:
         f"{subject}: most series move together, so many edges may only reflect that. Set factors to "
         f"{diagnostics.dominant} to see the links that remain."
     ]
+
+
+def _on_holes(table: Table, prepared: Prepared) -> list[str]:
+    repairs, sample, notes = prepared.steps.repairs, prepared.sample, []
+    names = table.names.append((table.whole or table).names[table.given_columns])
+    for kind, cells in repairs.disguised.items():
+        rows, columns = np.nonzero(cells)
+        notes.append(
+            f"Took {counted(len(rows), 'value')} of {listed(names[np.unique(columns)])} for holes ({kind}), first at "
+            f"{_label(table, rows[0])}. Turn the robust steps off if they are real."
+        )
+    if len(repairs.totals):
+        notes.append(f"Fitted the rises of {listed(names[repairs.totals])}, which are running totals that restart.")
+    if len(repairs.rescaled) and table.parts is not None:
+        where = listed(f"{names[column]} in part {table.parts.unique()[part]}" for part, column in repairs.rescaled)
+        notes.append(f"Rescaled {where}, as the other parts vary by quite another amount, as if in other units.")
+    if sample.observed is not None and sample.seen_share < _NEARLY_ALL:
+        notes.append(
+            f"Holes are {1 - sample.observed.mean():.1%} of the values. Only the measured ones are evidence, so the "
+            f"data counts as {sample.seen_share:.0%} of its length in the choice of λ."
+        )
+    return notes
 
 
 def _on_what_was_asked(table: Table, prepared: Prepared, settings: Settings, timescale: Timescale) -> list[str]:
@@ -84,11 +108,9 @@ def _on_robust_steps(table: Table, prepared: Prepared, timescale: Timescale) -> 
     steps, notes = prepared.steps, []
     if len(steps.skewed):
         notes.append(f"Replaced the values of {table.named(steps.skewed)} by their ranks, as they are very skewed.")
-    if len(steps.mended):
-        rows = listed(_label(table, row) for row in steps.mended)
-        notes.append(
-            f"Most series jump away and straight back at {rows}, so those values were replaced and count for nothing."
-        )
+    if len(steps.spikes):
+        rows = listed(_label(table, row) for row in steps.spikes)
+        notes.append(f"Most series jump away and straight back at {rows}, so those rows count as holes.")
     if len(steps.trending):
         notes.append(f"Removed a straight trend from {table.named(steps.trending)}.")
     if len(steps.shifts):
@@ -150,5 +172,11 @@ def _on_settings(prepared: Prepared, settings: Settings) -> list[str]:
     if not method.has_bands and settings.bands not in (None, 1):
         notes.append(f"{method.label} has no bands, so bands = {settings.bands} was not used.")
     if not method.has_alpha and settings.alpha:
-        notes.append(f"{method.label} has no α, so alpha = {settings.alpha:g} was not used.")
+        notes.append(f"{method.label} has no α, so alpha = {settings.alpha:g} was not used. To set λ, give lam.")
+    solved = method.estimator == "penalised"
+    heeded = {"eps": method.has_eps and settings.passes > 1, "passes": method.penalty, "solver": solved, "tol": solved}
+    for name, is_heeded in heeded.items():
+        if not is_heeded and (value := getattr(settings, name)) != getattr(Settings, name):
+            where = "With one pass," if name == "eps" and method.has_eps else f"In {method.label}"
+            notes.append(f"{where} {name} plays no part, so {name} = {value} was not used.")
     return notes

@@ -12,6 +12,8 @@ from ..common.cache import digest
 from ..common.errors import DataError
 from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Mask, Reals
+from ..estimate.preprocess.holes import FEWEST_VALUES, disguised_holes
+from ..estimate.spectrum import fewest_rows
 from ..series.dataset import MAX_SERIES, Dataset
 from ..series.sectors import OTHER
 
@@ -65,18 +67,38 @@ class Table:
     def given(self) -> Reals | None:
         return None if self.whole is None else self.whole.values[:, self.given_columns]
 
+    @property
+    def mask(self) -> Mask | None:
+        """The measured cells of the series, and after those of the given columns; None if all were."""
+        if self.whole is None or self.whole.observed is None:
+            return self.observed
+        return np.hstack([self.measured, self.whole.observed[:, self.given_columns]])
+
+    def disguised_holes(self) -> dict[str, Mask]:
+        """Find the values that a robust fit takes for holes, by a description of each kind."""
+        return disguised_holes(self.values, self.observed, self.lengths)
+
     def named(self, which: Mask | Indices) -> str:
         return listed(self.names[which])
 
     def rows(self, which: slice | Indices | Mask) -> "Table":
         """Return some rows of the whole table, checked again."""
         whole = self.whole or self
-        frame = pd.DataFrame(whole.values[which], index=whole.index[which], columns=whole.names)
-        parts = None if whole.parts is None else whole.parts.iloc[which]
-        observed = pd.DataFrame(whole.measured[which], frame.index, frame.columns)
-        return as_table(
-            Dataset(frame, whole.groups, None, (), parts, whole.warnings, observed, whole.rate, whole.places)
-        )
+        frame = pd.DataFrame(whole.values[which], whole.index[which], whole.names, copy=False)
+        if whole.observed is not None:
+            frame = frame.where(whole.observed[which])
+        frame, parts, notes = _without_stubs(frame, None if whole.parts is None else whole.parts.iloc[which])
+        _check_shape(frame, whole.names)
+        return replace(whole, index=frame.index, parts=parts, notes=notes).holding(np.array(frame, order="C"))
+
+    def holding(self, values: Reals, single: Mask | bool = False) -> "Table":
+        """Check other values for the same rows and series, in which NaN marks a hole, and put them in."""
+        _check_values(values, self.names, single)
+        table = replace(self, values=values, observed=None)
+        if (holes := np.isnan(values)).any():
+            values = np.where(holes, np.nan, values)  # One kind of NaN, for the digest.
+            table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=~holes)
+        return replace(table, key=digest(values, *(() if self.parts is None else table.lengths)))
 
     def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":
         """Set these columns aside, so that they are no series of the graph. A link knows names only as text."""
@@ -114,17 +136,13 @@ def as_table(data: Data) -> Table:
     names = frame.columns.to_flat_index()
     _check_shape(frame, names)
     values = _numbers(frame, names)
-    _check_values(values, names, single=np.array([str(kind).lower() == "float32" for kind in frame.dtypes]))
     groups = dataset.groups
     if groups is not None:
         groups = groups[~groups.index.duplicated()].astype(object).reindex(names).fillna(OTHER).astype(str)
     places = None if dataset.places is None else dataset.places.reindex(names)
     table = Table(values, names, groups, "", frame.index, parts, notes, dataset.warnings)
     table = replace(table, rate=dataset.rate, places=places, data_notes=dataset.notes, truth=dataset.truth)
-    if (holes := np.isnan(values)).any():
-        values = np.where(holes, np.nan, values)  # One kind of NaN, for the digest.
-        table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=~holes)
-    return replace(table, key=digest(values, *(() if parts is None else table.lengths)))
+    return table.holding(values, single=np.array([str(kind).lower() == "float32" for kind in frame.dtypes]))
 
 
 def _without_stubs(
@@ -156,6 +174,8 @@ def _check_shape(frame: pd.DataFrame, names: "pd.Index[Any]") -> None:
             f"The data has {series:,} series, and the limit is {MAX_SERIES:,}. Choose fewer, or transpose the "
             "table if its series lie in rows."
         )
+    if 0 < rows < fewest_rows(1) and series > 10 * rows:
+        raise DataError(f"The data has {counted(rows, 'row')} of {series:,} series. Transpose it if time runs across.")
     if rows < _FEWEST_ROWS:
         raise DataError(f"The data has {counted(rows, 'row')}, too few to fit. Use a longer stretch of data.")
     if names.hasnans:
@@ -187,7 +207,7 @@ def _column(column: "pd.Series[Any]", name: object) -> Reals:
         ) from None
 
 
-def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask) -> None:
+def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask | bool) -> None:
     infinite = np.isinf(values)
     if infinite.any():
         row, column = np.argwhere(infinite)[0]
@@ -195,14 +215,16 @@ def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask) -> None:
             f"There are infinite values in {_columns(names[np.flatnonzero(infinite.any(axis=0))])}, first in row {row + 1} of "
             f"{names[column]}. Replace them by NaN, which marks a value as missing."
         )
-    empty = np.flatnonzero(np.isfinite(values).sum(axis=0) < _FEWEST_ROWS)
-    if len(empty):
+    counts = np.isfinite(values).sum(axis=0)
+    # A fit gives a series that is nearly all holes no edges, and a warning.
+    if (empty := np.asarray(counts < min(FEWEST_VALUES, len(values)))).sum() > len(names) - 2:
         raise DataError(
-            f"Fewer than {_FEWEST_ROWS} values were measured in {_columns(names[empty])}. Drop such columns."
+            f"Fewer than {FEWEST_VALUES} values were measured in {_columns(names[empty])}, and a graph needs two "
+            "series with more. Use rows in which they were measured."
         )
-    highest, lowest = np.nanmax(values, axis=0), np.nanmin(values, axis=0)
+    highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
     level = np.maximum(np.abs(highest), np.abs(lowest))
-    constant = highest / 2 - lowest / 2 <= np.where(single, _SINGLE_ROUNDING, _ROUNDING) * level / 2
+    constant = ~empty & (highest / 2 - lowest / 2 <= np.where(single, _SINGLE_ROUNDING, _ROUNDING) * level / 2)
     if constant.any():
         raise DataError(
             f"The values are constant, or vary only by rounding, in {_columns(names[constant])}. A constant "

@@ -107,7 +107,7 @@ def with_cell(value, kind=float):
     ("data", "message"),
     [
         (with_cell(-np.inf), "column C, first in row 8.*by NaN"),
-        (FRAME.assign(C=np.nan), "Fewer than 3 values were measured in column C"),
+        (FRAME[["A", "C"]].assign(C=np.nan), "Fewer than 8 values were measured in column C"),
         (with_cell("n/a", object), "Column C holds values that are not numbers. Drop"),
         (FRAME.assign(day=pd.date_range("2020", periods=400)), "Column day holds dates.*set_index"),
         (FRAME.assign(day=pd.date_range("2020", periods=400).date), "Column day holds dates"),
@@ -221,7 +221,7 @@ def test_a_minimum_at_the_end_of_the_range_is_pointed_out():
 def test_settings_that_a_method_ignores_are_noted():
     assert sg.fit(FRAME, "iid", lam=0.1, alpha=0.5, bands=3).notes == (
         "IID has no bands, so bands = 3 was not used.",
-        "IID has no α, so alpha = 0.5 was not used.",
+        "IID has no α, so alpha = 0.5 was not used. To set λ, give lam.",
     )
 
 

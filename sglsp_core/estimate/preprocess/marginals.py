@@ -13,8 +13,11 @@ _SKEWNESS = 2.0
 _LOPSIDED = 2.0
 
 
-def mostly_one_value(values: Reals) -> Mask:
+def mostly_one_value(values: Reals, observed: Mask | None = None) -> Mask:
     """Find rare events and counts that are mostly zero. Every robust step would take their events for faults."""
+    if observed is not None and not observed.all():
+        columns = (column[known, None] for column, known in zip(values.T, observed.T, strict=True))
+        return np.array([len(column) > 0 and mostly_one_value(column)[0] for column in columns])
     middle = np.partition(values, len(values) // 2, axis=0)[len(values) // 2]
     return np.asarray((values == middle).mean(axis=0) > _MOSTLY + 2 / np.sqrt(len(values)))
 

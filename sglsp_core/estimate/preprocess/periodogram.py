@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import fdtri, gammaincinv
 
-from ..arrays import Mask, Reals, mean_square, median
+from ..arrays import Mask, Matrices, Reals, mean_square, median
 from ..sample import Sample
 
 FALSE_ALARMS = 1e-3
@@ -93,7 +93,7 @@ def independent_series(series: Reals) -> float:
     return float(np.clip(len(correlation) ** 2 / ((correlation**2).sum() + TINY), 1, _MOST_EFFECTIVE_SERIES))
 
 
-def spread_columns(values: Reals, most: int = 48) -> Reals:
+def spread_columns(values: Matrices, most: int = 48) -> Matrices:
     """Pick at most this many columns, evenly spread: enough for an average over the series."""
     return values[:, :: -(-values.shape[1] // most)]
 

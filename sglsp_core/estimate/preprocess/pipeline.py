@@ -19,12 +19,13 @@ from .cycles import remove_cycles
 from .effective_size import effective_size
 from .evoked import remove_evoked
 from .factors import Drivers, count_drivers, remove_drivers
+from .holes import FEWEST_VALUES, spikes
 from .level_shifts import find_shifts
 from .marginals import mostly_one_value, remove_skew
 from .periodogram import damp_peaks
 from .prewhitening import filtered, prewhiten
+from .repairs import Repairs, repaired
 from .row_weights import weigh_rows, without_echo
-from .spikes import mend_spikes
 from .stop_bands import Ranges, remove_stop_bands
 from .trend import remove_trends, something_left
 
@@ -47,7 +48,9 @@ class Steps:
 
     evoked: bool = False
     given_lags: tuple[int, int] | None = None
-    mended: Indices = field(default_factory=lambda: np.empty(0, np.intp))
+    repairs: Repairs = field(default_factory=Repairs)
+    """It counts the given columns after the series."""
+    spikes: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     """The rows of the data that were spikes."""
     skewed: Indices = field(default_factory=lambda: np.empty(0, np.intp))
     trending: Indices = field(default_factory=lambda: np.empty(0, np.intp))
@@ -89,6 +92,7 @@ class _Cleaned:
     """The series after the steps that do not depend on M."""
 
     sample: Sample
+    observed: Mask
     ordinary: Mask
     """The series that take the robust steps."""
     steps: Steps
@@ -104,16 +108,18 @@ def prepare(
     progress: Progress = silent,
     cache: Cache | None = None,
     key: Hashable = None,
+    observed: Mask | None = None,
 ) -> Prepared:
     """Run the steps that the settings ask for, and estimate the spectrum. No series may be constant.
 
-    ``key`` names the data in ``cache``, where a change of M finds most steps done.
+    ``key`` names the data in ``cache``, where a change of M finds most steps done. ``observed`` marks the measured
+    cells of the series, and after those of the given columns.
     """
     method, cache = settings.recipe, cache or Cache(0)
     key = (key, settings.standardize, settings.is_robust)
     # One thread, so that no last digit depends on the number of cores, and no idle one spins beside the search.
     with single_threaded_blas():
-        cleaned = cache.get((key, "cleaned"), lambda: _cleaned(values, settings, lengths, given))
+        cleaned = cache.get((key, "cleaned"), lambda: _cleaned(values, settings, lengths, given, observed, progress))
         ordinary = cleaned.ordinary
         fits_at_once(values.shape[1], _bands(cleaned.sample, settings) if method.has_bands else 1)
         white, filters = _whitened(cleaned.sample, settings, ordinary)
@@ -128,6 +134,8 @@ def prepare(
             steps = replace(steps, inflation=inflation)
         if settings.standardize:
             sample = _standardised(sample)
+        if not cleaned.observed.all():
+            sample = with_holes(sample, cleaned.observed[sample.rows])
         spectrum = sample.spectrum(method.spectrum, bands)
     return Prepared(sample, filters, spectrum, fits_at_once(values.shape[1], bands), steps)
 
@@ -152,15 +160,48 @@ def centred(values: Reals, standardize: bool) -> Reals:
     return np.asarray(series)
 
 
-def _cleaned(values: Reals, settings: Settings, lengths: Sequence[int], given: Reals | None) -> _Cleaned:
-    whole = Sample.of(centred(values, settings.standardize), lengths)
-    robust = settings.is_robust and whole.usable_rows >= _FEWEST_ROBUST_ROWS
-    ordinary = ~mostly_one_value(values) if robust else np.zeros(values.shape[1], bool)
-    sample, steps = _own_movements(whole, given, ordinary)
+def filled(
+    values: Reals, observed: Mask, lengths: Sequence[int], robust: bool, progress: Progress, linked: bool = True
+) -> Reals:
+    """Fill any holes by one draw. Unless ``linked``, fill each series with what its own values lead one to expect."""
+    if observed.all():
+        return values
+    from .completion import complete  # Its sparse matrices take a moment to import.
+
+    with single_threaded_blas():
+        return complete(values, observed, lengths, robust & ~mostly_one_value(values, observed), progress, linked)
+
+
+def _cleaned(
+    values: Reals,
+    settings: Settings,
+    lengths: Sequence[int],
+    given: Reals | None,
+    observed: Mask | None,
+    progress: Progress,
+) -> _Cleaned:
+    count, shape = values.shape[1], Sample.of(values, lengths)
+    robust = settings.is_robust and shape.usable_rows >= _FEWEST_ROBUST_ROWS
+    table = values if given is None else np.hstack([values, given])
+    table, observed, repairs = repaired(
+        table, np.ones(table.shape, bool) if observed is None else observed, shape.lengths, robust
+    )
+    ordinary = ~mostly_one_value(table[:, :count], observed[:, :count]) if robust else np.zeros(count, bool)
+
+    def movements(observed: Mask) -> tuple[Sample, Steps]:
+        full = filled(table, observed, lengths, robust, progress)
+        whole = replace(shape, series=centred(full[:, :count], settings.standardize))
+        sample, steps = _own_movements(whole, None if given is None else full[:, count:], ordinary)
+        sample, skewed = remove_skew(sample, ordinary) if ordinary.any() else (sample, ordinary)
+        return sample, replace(steps, skewed=np.flatnonzero(skewed), repairs=repairs)
+
+    before, steps = movements(observed)
     if not ordinary.any():
-        return _Cleaned(sample, ordinary, steps)
-    sample, skewed = remove_skew(sample, ordinary)
-    before, mended = mend_spikes(sample, ordinary)
+        return _Cleaned(before, observed[:, :count], ordinary, steps)
+    if len(rows := spikes(before, observed[:, :count], ordinary)):
+        observed = observed.copy()
+        observed[np.ix_(rows, np.flatnonzero(ordinary))] = False
+        before, steps = movements(observed)
     # Before the weights, which would smear them.
     sample, trending, cycles = _without_patterns(before, ordinary)
     levels, shifts = find_shifts(sample, ordinary)
@@ -169,10 +210,21 @@ def _cleaned(values: Reals, settings: Settings, lengths: Sequence[int], given: R
         sample, trending, cycles = _without_patterns(level, ordinary)
     patterns = before.series - sample.series if cycles or trending.any() or len(shifts) else None
     sample, stop_bands = remove_stop_bands(sample, ordinary)
-    steps = replace(steps, skewed=np.flatnonzero(skewed), mended=mended, shifts=shifts, stop_bands=stop_bands)
+    steps = replace(steps, spikes=rows, shifts=shifts, stop_bands=stop_bands)
     trends = np.union1d(steps.trending, np.flatnonzero(trending))
     steps = replace(steps, trending=trends, cycles=tuple(sorted(steps.cycles + cycles)))
-    return _Cleaned(sample, ordinary, steps, patterns)
+    return _Cleaned(sample, observed[:, :count], ordinary, steps, patterns)
+
+
+def with_holes(sample: Sample, observed: Mask) -> Sample:
+    """Record the holes, and count as evidence only the rows in which a typical pair was measured."""
+    seen = observed.astype(np.float32)
+    together, apart = (seen.T @ seen).astype(float), ~np.eye(seen.shape[1], dtype=bool)
+    barred = (together < FEWEST_VALUES) & apart
+    # Each pair counts by its rows, so that one sparse series does not cost the others their evidence.
+    share = max(float((together[apart] ** 2).sum() / (together[apart].sum() + 1e-9)), 1) / len(seen)
+    sample = replace(sample, observed=observed, seen_share=share, barred=barred if barred.any() else None)
+    return replace(sample, effective_share=sample.effective_share * share)
 
 
 def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[Sample, Steps]:
@@ -217,10 +269,10 @@ def _levelled(sample: Sample, filters: Reals, cleaned: _Cleaned, rows: int) -> t
     if factors is not None and cleaned.patterns is not None:
         patterns = filtered(replace(cleaned.sample, series=cleaned.patterns), filters)
         sample = without_echo(sample, patterns.series, factors)
-    if factors is not None or len(steps.mended):
+    if factors is not None or len(steps.spikes):
         weights = np.full(rows, np.nan)
         weights[sample.rows] = 1 if factors is None else factors**2
-        weights[steps.mended] = 0
+        weights[steps.spikes] = 0
         steps = replace(steps, weights=weights)
     sample, damped = damp_peaks(sample, ordinary)
     return sample, replace(steps, damped=damped)

@@ -63,6 +63,8 @@ def inverse_spectrum(design: Design, terms: Terms, lam: float) -> InverseSpectru
     capped = _squared_coherence(replace(whole, diagonal=np.minimum(whole.diagonal, _HUB * alone)))
     unit = design.scale(lam) * math.log(rows) / rows
     kept = np.where(direct, capped > _DIRECT_FLOOR * unit, squares > _IMPLIED_FLOOR * unit)
+    if design.regressors.barred is not None:
+        kept &= ~design.regressors.barred[whole.rows, whole.columns]
 
     back = delays(frequencies, np.arange(-layout.depth, layout.depth + 1)).conj().T / count
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtbtrs
 
-from ..arrays import Matrices, Reals
+from ..arrays import Mask, Matrices, Reals
 from ..gram import Lagged, Ordinates, Rows, delays
 from ..preprocess.pipeline import Prepared
 from ..sample import Sample
@@ -34,6 +34,7 @@ class Regressors:
     effective_share: float
     reach: int
     """The longest lag that these rows can judge."""
+    barred: Mask | None = None
 
     @classmethod
     def of(cls, prepared: Prepared, settings: Settings) -> "Regressors":
@@ -46,9 +47,8 @@ class Regressors:
         lengths = np.array(sample.lengths)
         usual_part = int(np.median(np.repeat(lengths, lengths)))
         reach = min(_FURTHEST_LAG, series.count // _ROWS_A_LAG, usual_part // _PART_ROWS_A_LAG)
-        return cls(
-            series, ordinates, Rows(sample.series, lengths), filters, levels, sample.effective_share, max(reach, 1)
-        )
+        shocks = Rows(sample.series, lengths)
+        return cls(series, ordinates, shocks, filters, levels, sample.effective_share, max(reach, 1), sample.barred)
 
     @property
     def size(self) -> int:

@@ -1,0 +1,104 @@
+"""Fill the holes of a table with values that could have been measured, so that every later step can ignore them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...common.progress import Progress, silent
+from ..arrays import Indices, Mask, Reals
+from ..sample import Sample
+from .autoregression import Equations, drawn
+from .cycles import remove_cycles
+from .evoked import remove_evoked
+from .level_shifts import find_shifts
+from .marginals import remove_skew
+from .trend import remove_trends
+
+_PASSES = 3
+# In rows. It settles what the measured rows leave open, such as the shape of a daily cycle at night.
+_RIDGE = 0.5
+
+
+def complete(
+    values: Reals,
+    observed: Mask,
+    lengths: Sequence[int],
+    ordinary: Mask,
+    progress: Progress = silent,
+    linked: bool = True,
+) -> Reals:
+    """Replace the values that were not observed by one draw, given those that were. The seed is fixed.
+
+    The ``ordinary`` series may have skew, trends, shifts and cycles, which are carried on through their holes.
+    """
+    size = np.abs(values).max(axis=0, where=observed, initial=np.finfo(float).tiny)
+    sample = Sample.of(np.where(observed, values, 0) / size, lengths)
+    part = np.repeat(np.arange(len(sample.lengths)), sample.lengths)
+    means = _means(sample.series, observed, np.zeros_like(part))
+    means = means + _means(sample.series - means, observed, part)
+    plain = (sample.series - means) * observed
+    series, skewed = plain.copy(), ordinary & observed.any(axis=0)
+    for column in np.flatnonzero(skewed):
+        scores, found = remove_skew(Sample.of(plain[observed[:, column], column, None]), skewed[column, None])
+        series[observed[:, column], column], skewed[column] = scores.series[:, 0], found[0]
+
+    patterns = np.zeros_like(series)
+    for _ in range(_PASSES):
+        rest, spread = _standardised(sample, series - patterns, observed)
+        rest = Equations.first_order(rest, observed).redrawn([rest], observed, np.random.default_rng(0))[0]
+        progress(0, "Filling the holes")
+        fitted = _patterns(sample.with_series(patterns + rest.series * spread), series, observed, ordinary)
+        if fitted is None:
+            break
+        patterns = fitted
+    rest, spread = _standardised(sample, series - patterns, observed)
+    filled = patterns + drawn(rest, observed, linked, progress).series * spread
+    for column in np.flatnonzero(skewed):
+        known = observed[:, column]
+        filled[:, column] = np.interp(filled[:, column], np.sort(series[known, column]), np.sort(plain[known, column]))
+    return np.where(observed, values, (filled + means) * size)
+
+
+def _means(series: Reals, observed: Mask, groups: Indices) -> Reals:
+    """Return for each row the mean of the measured values in its group, or 0 if there are none."""
+    sums, counts = (
+        np.column_stack([np.bincount(groups, each) for each in terms.T]) for terms in (series * observed, observed)
+    )
+    return np.asarray((sums / np.maximum(counts, 1))[groups])
+
+
+def _standardised(sample: Sample, series: Reals, observed: Mask) -> tuple[Sample, Reals]:
+    """Scale the measured values to unit variance, and join them by straight lines. Return the scales too."""
+    spread = np.sqrt((series**2 * observed).sum(axis=0) / np.maximum(observed.sum(axis=0), 1))
+    spread, lines = np.where(spread > 0, spread, 1), np.zeros_like(series)
+    for column in np.flatnonzero(observed.any(axis=0)):
+        rows = sample.rows[observed[:, column]]
+        lines[:, column] = np.interp(sample.rows, rows, series[rows, column])
+    return replace(sample, series=lines / spread), spread
+
+
+def _patterns(filled: Sample, series: Reals, observed: Mask, ordinary: Mask) -> Reals | None:
+    """Fit to the measured values alone whatever patterns the filled ones show. Return None if they show none."""
+    positions, (rest, evoked) = filled.positions, remove_evoked(filled)
+    patterns = _means(series, observed, positions) * evoked
+    if not ordinary.any():
+        return patterns if evoked else None
+    rest, trending = remove_trends(rest, ordinary)
+    rest, cycles = remove_cycles(rest, ordinary)
+    shifts = find_shifts(rest, ordinary)[1]
+    if not (trending.any() or cycles or len(shifts)):
+        return patterns if evoked else None
+    angles, time = (
+        2 * np.pi * np.outer(positions, cycles),
+        4 * positions / np.repeat(filled.lengths, filled.lengths) - 2,
+    )
+    design = np.column_stack([np.ones(len(time)), np.cos(angles), np.sin(angles), filled.rows[:, None] >= shifts, time])
+    for block in filled.blocks():
+        for column in np.flatnonzero(ordinary):
+            terms = design[block, : None if trending[column] else -1]
+            seen = terms.swapaxes(1, 2) * observed[block, column][:, None]
+            targets = (series[block, column] - patterns[block, column])[..., None]
+            slopes = np.linalg.solve(seen @ terms + _RIDGE * np.eye(terms.shape[2]), seen @ targets)
+            patterns[block, column] += (terms @ slopes)[..., 0]
+    return patterns

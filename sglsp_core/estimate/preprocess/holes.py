@@ -1,0 +1,139 @@
+"""Find the values that were never measured, though the table shows a number. Real repeats stay data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Indices, Mask, Reals, median
+from ..sample import Sample
+from .periodogram import TINY, spread_columns
+
+FEWEST_VALUES = 8
+"""Fewer values of a series, or rows shared by a pair, say nothing."""
+
+CODE, HELD, CLOSED, OUTAGE, STUCK = KINDS = (
+    "a code for a missing value",
+    "a slow series carried forward",
+    "closed hours",
+    "most series flat at once",
+    "a stuck reading",
+)
+
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
+_MOST_CODES = 3
+_FEWEST_LEVELS, _FEW_LEVELS = 4, 12
+_SHORTEST_RUN = 5
+_MOST_SERIES = 0.8
+# Dry spells fill more of a record of rain than this, and outages hardly ever do.
+_DRY_SHARE = 0.3
+# In medians of a series' usual distance from the line between its neighbours; 9 is 6 standard deviations.
+_FAR = 9.0
+# A spike moves each neighbour's distance by half its own, and those next to them not at all.
+_ALONE = 4.0
+_REACH = 3
+
+
+def disguised_holes(values: Reals, observed: Mask | None = None, lengths: Sequence[int] = ()) -> dict[str, Mask]:
+    """Return the cells of each kind of hole that is found, by its description. No cell is of two kinds."""
+    values = values if observed is None else np.where(observed, values, np.nan)
+    kinds = np.zeros(values.shape, np.int8)
+    highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
+    ends = np.append(lowest, highest)
+    repeated = np.append((values == lowest).sum(axis=0), (values == highest).sum(axis=0)) > 1
+    for column in np.unique(np.flatnonzero(repeated | np.isin(np.abs(ends), _NINES)) % len(lowest)):
+        kinds[_codes(values[:, column]), column] = 1 + KINDS.index(CODE)
+    if kinds.any():
+        values = np.where(kinds > 0, np.nan, values)
+    # A computed zero, such as the sine of π, is not exact.
+    rounding = 1e-12 * (np.fmax.reduce(values) / 2 - np.fmin.reduce(values) / 2)
+    repeats = np.zeros(values.shape, bool)
+    repeats[1:] = np.abs(values[1:] / 2 - values[:-1] / 2) <= rounding
+    repeats[np.cumsum(lengths, dtype=int)[:-1]] = False
+    if repeats.any():
+        zero, floor = np.abs(values) <= rounding, np.zeros(values.shape, bool)
+        for column in np.flatnonzero(repeats.sum(axis=0) >= _SHORTEST_RUN - 1):
+            floor[:, column] = _at_a_bound(values[:, column])
+            if found := _runs(values[:, column], repeats[:, column], zero[:, column], floor[:, column]):
+                kinds[found[1], column] = 1 + KINDS.index(found[0])
+        usable = ~np.isnan(values) & np.isin(kinds, (0, 1 + KINDS.index(STUCK)))
+        kinds[_outages((repeats | zero) & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
+    return {KINDS[kind - 1]: kinds == kind for kind in np.flatnonzero(np.bincount(kinds[kinds > 0]))}
+
+
+def _codes(values: Reals) -> Mask:
+    """Mark a repeated value, or a usual code, that lies further from the others than those spread."""
+    levels, counts = np.unique(values[~np.isnan(values)] / 2, return_counts=True)
+    suspect, coded = (counts > 1) | np.isin(2 * np.abs(levels), _NINES), np.zeros(len(levels), bool)
+    for low in range(_MOST_CODES):
+        for high in range(max(len(levels) - _MOST_CODES + 1, low + _FEWEST_LEVELS), len(levels) + 1):
+            outer = np.ones(len(levels), bool)
+            outer[low:high] = False
+            gaps = np.maximum(levels[low] - levels[outer], levels[outer] - levels[high - 1])
+            # Rare events are mostly zero, and their sizes may well be alike.
+            events = (levels[outer] == 0) & (2 * counts[outer] > counts.sum())
+            coded |= outer & (suspect[outer] & ~events & (gaps > levels[high - 1] - levels[low])).all()
+    return np.isin(values / 2, levels[coded])
+
+
+def _at_a_bound(values: Reals) -> Mask:
+    """Mark the lowest or highest value if the others come close to it, as with no rain or full humidity."""
+    bound = np.zeros(len(values), bool)
+    for end in (np.nanmin(values), np.nanmax(values)):
+        gaps = np.abs(values / 2 - end / 2)
+        if len(gaps := gaps[gaps > 0]) and np.quantile(gaps, 0.02) < 0.4 * np.median(gaps):
+            bound |= values == end
+    return bound
+
+
+def _runs(values: Reals, repeats: Mask, zero: Mask, floor: Mask) -> tuple[str, Mask] | None:
+    """Mark the runs of one value in a series, if they come by the clock or last far longer than its others."""
+    starts = np.flatnonzero(~repeats)
+    lengths, levels = np.diff(starts, append=len(values)), values[starts]
+    measured, runs = int(np.isfinite(levels).sum()), np.sort(lengths[lengths > 1])
+    long = lengths >= max(np.quantile(np.repeat(runs, runs), 0.25) / 2, 2)
+    gaps, steps = np.diff(starts[long]), np.abs(np.diff(levels[np.isfinite(levels)]))
+    usual = np.median(gaps) if len(gaps) else 0
+    regular = (np.abs(gaps - usual) <= 0.15 * usual).sum() > 0.6 * len(gaps) + np.sqrt(len(gaps))
+    # A switch or a counter of hours also steps by the clock, but always by the same amounts.
+    if regular and len(np.unique(steps.astype(np.float32))) >= _FEWEST_LEVELS:
+        kind, marked = (
+            (HELD, lengths > 1)
+            if len(runs) > 0.8 * measured
+            else (CLOSED, long | (zero[starts] & (lengths > 1) & zero[starts[long]].any()))
+        )
+    elif len(np.unique(levels[np.isfinite(levels)])) > _FEW_LEVELS:
+        seldom = (runs < _SHORTEST_RUN).sum() < 0.005 * len(values) and 5 * len(runs) < measured
+        kind, marked = STUCK, ~floor[starts] & (lengths >= (_SHORTEST_RUN if seldom else 10 * np.quantile(runs, 0.75)))
+    else:
+        return None
+    # A value that is carried forward was measured once. One that stands in for all holes never was.
+    filler = zero[starts] | (marked.sum() > 1 and np.ptp(levels[marked]) == 0)
+    return kind, np.repeat(marked, lengths) & (repeats | np.repeat(filler & (kind != HELD), lengths))
+
+
+def _outages(still: Mask, usable: Mask, floor: Mask) -> Mask:
+    """Mark the stretches in which most series stand still, if their habits in the other rows cannot explain that."""
+    rows = still.sum(axis=1) >= np.maximum(_MOST_SERIES * usable.sum(axis=1), 2)
+    habit = (still[~rows].sum(axis=0) + 1) / (usable[~rows].sum(axis=0) + 1)
+    natural = floor & ((habit > 0.03) | (rows.mean() > _DRY_SHARE))
+    surprise = (still & ~natural)[rows] @ np.maximum(-np.log(habit) - 1, 0)
+    stretch = np.cumsum(~rows)[rows]
+    rows[rows] = np.bincount(stretch, surprise)[stretch] > np.log(1e4 * len(rows))
+    return np.asarray(still & rows[:, None] & (rows.sum() >= _SHORTEST_RUN))
+
+
+def spikes(sample: Sample, observed: Mask, ordinary: Mask) -> Indices:
+    """Find the rows of the data at which most series jump away and straight back."""
+    columns = spread_columns(np.flatnonzero(ordinary)[None])[0]
+    some, seen = sample.series[:, columns], observed[:, columns][sample.rows]
+    distances = np.zeros(some.shape[::-1])
+    for values, known, distance in zip(some.T, seen.T, distances, strict=True):
+        if len(values := values[known]):
+            away = np.abs(values - (np.roll(values, 1) + np.roll(values, -1)) / 2)
+            distance[known] = away / (median(away) + 1e-9 * values.std() + TINY)
+    rows = np.flatnonzero(seen.any(axis=1))
+    size = median(distances[:, rows])
+    around = np.max([np.roll(size, shift) for shift in (-_REACH, -2, 2, _REACH)], axis=0)
+    peak = (size > np.roll(size, 1)) & (size > np.roll(size, -1)) & sample.inside(_REACH, _REACH)[rows]
+    usual = max(float(np.quantile(size, 0.9)) / 2, 1)
+    return np.asarray(sample.rows[rows[peak & (size > _FAR * usual) & (size > _ALONE * around)]])
