@@ -121,8 +121,12 @@ def _require_range(value: object, rate: float) -> tuple[float, float] | None:
     return low, high
 
 
-def as_settings(options: Mapping[str, Any]) -> Settings:
+def as_settings(options: Mapping[str, Any], own_rate: float | None = None) -> Settings:
+    """Check options by name. The data's own rate stands in for 1, unless the range makes sense in cycles a row."""
     known = [field.name for field in fields(Settings)]
     if unknown := [name for name in options if name not in known]:
         raise DataError(f"There is no option {listed(unknown)}. The options of a fit are {', '.join(known)}.")
+    if own_rate and np.array_equal(options.get("rate", 1), 1):
+        span = _require_range(options.get("frequencies"), max(own_rate, 1))
+        options = options if span and span[1] <= 0.5 else {**options, "rate": own_rate}
     return Settings(**options)

@@ -11,7 +11,7 @@ from .arrays import Indices, Matrices, Precision, Reals, diagonals
 from .solvers.problem import Solution, loss_of
 from .spectrum import Spectrum
 
-_TWIN, _EXACT = 0.98, 0.9999
+TWIN, _EXACT = 0.98, 0.9999
 # Where more are that alike, they are sensors of one thing, and none of them is the original.
 _MOST_PARTNERS = 2
 _FEWEST_ROWS = 10
@@ -29,8 +29,8 @@ class Twins:
     @classmethod
     def of(cls, spectrum: Spectrum) -> "Twins":
         likeness = _likeness(spectrum)
-        few = (likeness > _TWIN).sum(axis=0) <= _MOST_PARTNERS
-        alike = np.triu((likeness > _EXACT) | ((likeness > _TWIN) & few & few[:, None]))
+        few = (likeness > TWIN).sum(axis=0) <= _MOST_PARTNERS
+        alike = np.triu((likeness > _EXACT) | ((likeness > TWIN) & few & few[:, None]))
         alike[alike.any(axis=0)] = False
         copies = np.flatnonzero(alike.any(axis=0))
         copies = copies if spectrum.size - len(copies) > 1 else copies[:0]
@@ -59,7 +59,7 @@ class Twins:
 
 
 def near_duplicates(spectrum: Spectrum) -> list[tuple[int, int]]:
-    return [(int(first), int(second)) for first, second in np.argwhere(np.triu(_likeness(spectrum) > _TWIN))]
+    return [(int(first), int(second)) for first, second in np.argwhere(np.triu(_likeness(spectrum) > TWIN))]
 
 
 def _likeness(spectrum: Spectrum) -> Reals:

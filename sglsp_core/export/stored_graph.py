@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..common.errors import require_choice, require_number, require_whole
-from ..estimate.arrays import Precision
+from ..estimate.arrays import Indices, Precision, Reals
 from ..estimate.inference.lead_lag import Timing
 from ..estimate.preprocess.factors import Drivers
 from ..estimate.settings import RULES, Settings
 from ..estimate.var.arrows import Arrows
-from ..graph.result import Estimate, Graph
+from ..graph.estimate import Estimate, timing_of
+from ..graph.result import Graph
+from ..graph.stages import Stages
 from ..graph.table import Table
 from ..graph.timescale import Timescale
 from .archive import Archive, texts
@@ -41,6 +43,7 @@ def describe(graph: Graph) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         "values": sparse.values,
         "signs": inner.timed.sign,
         "leads": inner.timed.lead,
+        "timescales": inner.timed.band,
         "limits": inner.limits,
         "arrows": np.stack([arrows.sources, arrows.targets, arrows.lags]),
         "coefficients": arrows.coefficients,
@@ -64,15 +67,20 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
     if about["path"] is not None:
         path = pd.DataFrame({column: archive.array(f"path_{column}", "fibU", (None,)) for column in about["path"]})
     signs, leads = archive.array("signs", "i", (sparse.edges,)), archive.array("leads", "f", (sparse.edges,))
-    timescale = about["timescale"]
+    timescale, stages = about["timescale"], Stages(table, settings)
+    bands = archive.array("timescales", "i", (sparse.edges,)) if archive.has("timescales.npy") else None
+    if bands is not None:
+        _require_places(bands + 1, outcome["bands"] + 1)
     estimate = Estimate(
-        table.key,
-        settings,
+        stages,
         sparse,
         int(about["ordinates"]),
         archive.array("limits", "f", (outcome["bands"], 2)),
         arrows=Arrows(sources, targets, lags, archive.array("coefficients", "f", (len(lags),))),
-        timing=partial(Timing, np.sign(signs), leads),
+        notes=texts(about["notes"]),
+        warnings=texts(about["warnings"]),
+        is_stored=True,
+        timing=partial(_timing, stages, sparse, np.sign(signs), leads, bands),
         timescale=Timescale(str(timescale["unit"]), require_number("step", timescale["step"], 1e-15)),
         drivers=drivers,
         dominant=int(about["dominant"]),
@@ -84,11 +92,14 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
         **outcome,
         bic=float(archive.array("bic", "f", ())),
         converged=bool(about["converged"]),
-        notes=texts(about["notes"]),
-        warnings=texts(about["warnings"]),
         path=path,
         estimate=estimate,
     )
+
+
+def _timing(stages: Stages, sparse: Precision, signs: Indices, leads: Reals, bands: Indices | None) -> Timing:
+    """Return the stored timing. Version 2 holds no time scales, so those are measured again."""
+    return Timing(signs, leads, timing_of(stages, sparse).band if bands is None else bands)
 
 
 def chosen(entries: dict[str, Any]) -> dict[str, Any]:

@@ -15,11 +15,12 @@ from ..common.cache import Cache
 from ..common.errors import DataError
 from ..common.progress import silent
 from ..estimate.arrays import Precision, Reals, band_norm
-from ..estimate.inference.lead_lag import time_edges
 from ..estimate.path import PenalisedPath
 from ..estimate.settings import Settings
+from ..graph.estimate import timing_of
 from ..graph.fit import Fitter
 from ..graph.result import Graph
+from ..graph.stages import Stages
 from ..graph.table import Table
 from .archive import Archive, texts
 from .files import DRAWING_RADIUS, defused
@@ -90,6 +91,14 @@ class ListedGraph(Graph):
         return self._fit()
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(vars(self)["notes"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(vars(self)["warnings"])
+
+    @property
     def edges(self) -> pd.DataFrame:
         return self._edges.copy()
 
@@ -113,11 +122,11 @@ def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.D
     fitter = Fitter(table, settings, Cache(0)).with_settings(lam=known["lam"], alpha=known["alpha"])
     graph = fitter.graph()
     sparse = _with_weights(graph.estimate.sparse, Precision.from_dense(_weights(table.names, edges)[None]), fitter)
-    timing = partial(time_edges, fitter.prepared.sample, fitter.prepared.filters, sparse)
-    inner = replace(graph.estimate, settings=settings, sparse=sparse, timing=timing)
     # Today's warnings know of more that can go wrong.
-    notes = [note for note in known["notes"] if note not in known["warnings"]]
-    return replace(graph, rule=known["rule"], notes=(*notes, *graph.warnings), estimate=inner)
+    notes = (*(note for note in known["notes"] if note not in known["warnings"]), *graph.estimate.warnings)
+    stages, timing = Stages(table, settings), partial(timing_of, fitter, sparse)
+    inner = replace(graph.estimate, stages=stages, sparse=sparse, timing=timing, notes=notes)
+    return replace(graph, rule=known["rule"], estimate=inner)
 
 
 def _with_weights(near: Precision, stored: Precision, fitter: Fitter) -> Precision:

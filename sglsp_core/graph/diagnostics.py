@@ -1,14 +1,12 @@
-"""What in the data may mislead any method."""
+"""Find what in the data or the result may mislead, and warn of it with a cause and a remedy."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..common.cache import Cache, digest
 from ..common.parallel import single_threaded_blas
 from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Mask, Reals
-from ..estimate.inference.delays import Delay, bands_for, long_delays
 from ..estimate.preprocess.factors import count_drivers
 from ..estimate.preprocess.marginals import mostly_one_value
 from ..estimate.preprocess.pipeline import Prepared, centred
@@ -17,10 +15,8 @@ from ..estimate.settings import Settings
 from ..estimate.solvers.problem import Solution
 from ..estimate.spectrum import RELIABLE_ORDINATES, most_bands
 from ..estimate.twins import near_duplicates
-from ..estimate.var.arrows import Arrows
-from .checks import spacing_warnings
+from .checks import hole_warnings, spacing_warnings
 from .table import Table
-from .timescale import Timescale
 
 # Daily stock returns have rows beyond 10 standard deviations, so size alone does not make an outlier.
 _OUTLIER_DEVIATIONS = 6
@@ -30,11 +26,15 @@ _SPARE_ROWS = 10
 # Shares are often rounded, so their sum is not exactly constant.
 _STEADY_SUM = 2e-3
 _NEARLY_FULL = 0.7
+NO_LINK = (
+    "The graph is empty: no link stands out from what chance gives. The series may be independent, or the "
+    "data too short to tell. Use more rows, or set a lower λ by hand to see the strongest candidates."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """Series are known by their positions."""
+    """The series that may mislead any method, by their positions."""
 
     outliers: Indices
     twins: list[tuple[int, int]]
@@ -42,34 +42,25 @@ class Diagnostics:
     rare: Indices
     constant_sum: Indices
     dominant: int
-    delays: list[Delay] = field(default_factory=list)
-
-    def beyond(self, arrows: Arrows) -> "Diagnostics":
-        """Without the long delays that a fit has found by itself."""
-        found = set(zip(arrows.sources.tolist(), arrows.targets.tolist(), strict=True))
-        return replace(self, delays=[delay for delay in self.delays if (delay.leader, delay.follower) not in found])
 
 
 @single_threaded_blas()
-def diagnose(table: Table, prepared: Prepared, cache: Cache) -> Diagnostics:
-    """Another M often leaves the prepared series as they were, and then only the delays are looked for again."""
-    sample = prepared.sample
-    key = digest(sample.series, table.key, table.given_columns.tolist(), sample.usable_rows)
-    found = cache.get((key, "diagnostics"), lambda: _in_the_series(table, prepared))
-    among = ~np.isin(np.arange(len(table.names)), found.rare)
-    return replace(found, delays=long_delays(sample, prepared.filters, prepared.spectrum, among, cache, key))
-
-
-def _in_the_series(table: Table, prepared: Prepared) -> Diagnostics:
+def diagnose(table: Table, prepared: Prepared, is_window: bool = False) -> Diagnostics:
     sample, series = prepared.sample, centred(prepared.series, standardize=True)
     rows, count = sample.usable_rows, series.shape[1]
-    rare = mostly_one_value(table.values)
+    raw, seen = table.values, table.measured.copy()
+    if sample.observed is not None:
+        seen[sample.rows] = sample.observed
+        seen[prepared.steps.spikes] = table.measured[prepared.steps.spikes]
+        raw = np.where(seen, raw, (raw * (seen / np.maximum(seen.sum(axis=0), 1))).sum(axis=0))
+    rare = mostly_one_value(raw, seen)
     # In the raw series too: the weights tame such a row, but it may still be an error that its owner should mend.
-    outliers = _has_outlier(series) | _has_outlier(centred(table.values, standardize=True))
+    outliers = has_outlier(series) | (not is_window and has_outlier(centred(raw, standardize=True)))
     outliers[prepared.steps.skewed] = False
     correlation = series.T @ series / len(series)
     twins = near_duplicates(prepared.spectrum)
-    summed = _summing_to_a_constant(table.values)
+    whole = seen.all(axis=1)
+    summed = _summing_to_a_constant(raw[whole]) if whole.sum() > _SPARE_ROWS else np.zeros(count, bool)
     # With fewer rows than series, every series is a combination of the others.
     combined = _unexplained(correlation) < _UNEXPLAINED_SHARE if rows > count + _SPARE_ROWS else np.zeros(count, bool)
     combined[np.array(twins, int).ravel()] = False
@@ -83,19 +74,19 @@ def _in_the_series(table: Table, prepared: Prepared) -> Diagnostics:
     )
 
 
-def _has_outlier(standardised: Reals) -> Mask:
+def has_outlier(standardised: Reals) -> Mask:
     peak = np.abs(standardised).max(axis=0)
     return np.asarray((peak > _OUTLIER_DEVIATIONS) & (peak**2 > _OUTLIER_VARIANCE_SHARE * len(standardised)))
 
 
 def _unexplained(correlation: Reals) -> Reals:
-    """The share of each series' variance that the others leave."""
+    """Return the share of each series' variance that the others leave."""
     ridge = _UNEXPLAINED_SHARE**2 * np.eye(len(correlation))
     return np.asarray(1 / np.linalg.inv(correlation + ridge).diagonal())
 
 
 def _summing_to_a_constant(values: Reals) -> Mask:
-    """All series, or those that are combinations of each other. Differences keep a slow drift from posing as one."""
+    """Find the series whose sum is constant. Differences keep a slow drift from posing as such a sum."""
     steps = np.diff(values / np.abs(values).max(), axis=0)
     rows, count = steps.shape
 
@@ -111,11 +102,9 @@ def _summing_to_a_constant(values: Reals) -> Mask:
     return members if rows > _SPARE_ROWS and steady(members) else np.zeros(count, bool)
 
 
-def data_warnings(
-    table: Table, prepared: Prepared, diagnostics: Diagnostics, settings: Settings, timescale: Timescale
-) -> list[str]:
+def data_warnings(table: Table, prepared: Prepared, diagnostics: Diagnostics) -> list[str]:
     names, ordinates = table.names, prepared.spectrum.ordinates
-    warnings = [*table.warnings, *spacing_warnings(table)]
+    warnings = [*table.warnings, *spacing_warnings(table), *hole_warnings(table, prepared)]
     if ordinates < RELIABLE_ORDINATES:
         bands = most_bands(prepared.sample.usable_rows, RELIABLE_ORDINATES)
         remedy = f"Use M = {bands} or fewer, or more rows." if bands else "Use more rows."
@@ -149,8 +138,6 @@ def data_warnings(
             f"Most rows have one value in {listed(names[diagnostics.rare])}, as with rare events or counts that are "
             "mostly zero. A few chance coincidences can then make an edge. Sum such series over longer steps."
         )
-    if diagnostics.delays:
-        warnings.append(_on_delays(table, diagnostics.delays, prepared, settings, timescale))
     return warnings
 
 
@@ -163,13 +150,8 @@ def result_warnings(found: Solution, search: Search | None, settings: Settings, 
             f"The fit did not converge: its residual is {found.residual:.2g}, above tol = {settings.tol:g}, so "
             "edges may be wrong. Raise λ, use fewer bands, or drop series that repeat others."
         )
-    if edges == 0 and diagnostics.delays:
-        warnings.append("The graph is empty, but the series are not unrelated: see the warning on long delays.")
-    elif edges == 0 and search is not None:
-        warnings.append(
-            "The graph is empty: no link stands out from what chance gives. The series may be independent, or the "
-            "data too short to tell. Use more rows, or set a lower λ by hand to see the strongest candidates."
-        )
+    if edges == 0 and search is not None:
+        warnings.append(NO_LINK)
     elif edges == 0:
         warnings.append(
             "The graph is empty: at this λ the penalty outweighs every link. Lower λ, or let a rule choose."
@@ -192,16 +174,3 @@ def result_warnings(found: Solution, search: Search | None, settings: Settings, 
         }
         warnings.append(f"The best λ lies at the {search.end} end of the range searched. {advice[search.end]}")
     return warnings
-
-
-def _on_delays(table: Table, delays: list[Delay], prepared: Prepared, settings: Settings, timescale: Timescale) -> str:
-    def described(delay: Delay) -> str:
-        time = "" if timescale.unit == "row" else f" ({timescale.duration(delay.rows)})"
-        return (
-            f"{table.names[delay.follower]} follows {table.names[delay.leader]} by {counted(delay.rows, 'row')}{time}"
-        )
-
-    bands = bands_for(max(delay.rows for delay in delays), prepared.sample)
-    remedy = f"Set bands to M = {bands}" if settings.recipe.fits_by_band else f"Use SGLSP with M = {bands}"
-    remedy = f"{remedy} to find it, or shift the series." if bands else "Shift the series, or use more rows."
-    return f"A long delay can hide a link or misplace its edge: {listed(map(described, delays))}. {remedy}"

@@ -1,25 +1,23 @@
 """``fit``: from named series to a Graph."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
 import pandas as pd
 
 from ..common.cache import Cache
 from ..common.errors import DataError
-from ..common.parallel import at_most_threads, meanwhile
 from ..common.progress import Progress, silent
-from ..estimate.inference.lead_lag import time_edges
-from ..estimate.path import RegularisationPath, path_for
-from ..estimate.preprocess.pipeline import NothingLeft, Prepared, preparation_key, prepare
-from ..estimate.selection.grid import Point, Search
-from ..estimate.settings import Settings
-from . import checks, notes
-from .diagnostics import Diagnostics, data_warnings, diagnose, result_warnings
-from .result import Estimate, Graph
-from .table import Data, Table, as_table
-from .timescale import Timescale
+from ..estimate.selection.grid import Search
+from ..estimate.settings import as_settings
+from . import notes
+from .diagnostics import data_warnings, diagnose, result_warnings
+from .estimate import Estimate, timing_of
+from .result import Graph
+from .stages import Stages
+from .table import Data, as_table
 
 # Enough for a search to find its own fits again, and never a dense copy of each.
 _SEARCH_CACHE_BYTES = 48 * 2**20
@@ -50,9 +48,9 @@ def fit(
     Parameters
     ----------
     data : Dataset, table or array, shape (n, p)
-        Evenly spaced rows in time order. It is not changed, and prices are not turned into returns. A table is from
-        pandas, polars or Arrow, or a dict of columns. A recording in parts is a list of tables, or an array of
-        shape (parts, rows, series).
+        Evenly spaced rows in time order, with NaN or a mask for holes. It is not changed, and prices are not turned
+        into returns. A table is from pandas, polars, Arrow, xarray or MNE, or a dict of columns. A recording in parts
+        is a list of tables, or an array of shape (parts, rows, series).
     method : {"sglsp", "sgl", "sgscad", "iid", "gms", "var"}
     lam : float, "auto", "bic" or "evidence"
         The strength of the penalty, or the rule that chooses it. "bic" is the paper's search.
@@ -83,7 +81,8 @@ def fit(
     frequencies : (low, high), optional
         The range that the bands divide, in cycles per ``rate`` rows.
     rate : float
-        The rows in one unit of time: 256 for a recording at 256 Hz.
+        The rows in one unit of time: 256 for a recording at 256 Hz. Left at 1, a file's or object's own rate is used,
+        unless ``frequencies`` reach no higher than 0.5, which is read as cycles a row.
     progress : callable, optional
         Called as ``progress(fraction, message)`` in the caller's thread. Raising from it cancels the fit.
 
@@ -95,10 +94,28 @@ def fit(
     ------
     DataError
         If the data or a setting cannot be used. The message gives the cause and the remedy.
+
+    References
+    ----------
+    J. K. Tugnait, "Sparse-Group Log-Sum Penalized Graphical Model Learning for Time Series", ICASSP 2022,
+    arXiv:2204.13824.
+
+    Examples
+    --------
+    >>> model = sg.simulate_var(n=512, clusters=2, seed=1)
+    >>> graph = sg.fit(model)
+    >>> graph.weights.shape
+    (16, 16)
+    >>> as_in_the_paper = sg.fit(model, lam="bic", prewhiten=False)
     """
-    paper = (method, lam, alpha, bands, eps, passes, standardize, prewhiten, solver, tol)
-    settings = Settings(*paper, robust, factors, given, frequencies, rate)
-    return Fitter(as_table(data), settings, Cache(_SEARCH_CACHE_BYTES)).graph(checked_progress(progress))
+    table = as_table(data)
+    options: dict[str, object] = {"method": method, "lam": lam, "alpha": alpha, "bands": bands, "eps": eps}
+    options |= {"standardize": standardize, "prewhiten": prewhiten, "solver": solver, "tol": tol, "robust": robust}
+    options |= {"factors": factors, "given": given, "frequencies": frequencies, "rate": rate, "passes": passes}
+    fitter = Fitter(table, as_settings(options, table.rate), Cache(_SEARCH_CACHE_BYTES))
+    graph = fitter.graph(checked_progress(progress))
+    fitter.cache = Cache(0)  # The graph holds on to its stages, and need not hold the whole search.
+    return graph
 
 
 def checked_progress(progress: Progress | None) -> Progress:
@@ -107,94 +124,26 @@ def checked_progress(progress: Progress | None) -> Progress:
     return silent if progress is None else progress
 
 
-@dataclass(frozen=True, eq=False)
-class Fitter:
-    """The stages of a fit. Each is cached under only the settings that it depends on."""
+class Fitter(Stages):
+    """Runs the stages of a fit, and writes the graph with its notes."""
 
-    table: Table
-    settings: Settings
-    cache: Cache
-    # Holds a spectrum too large for the cache. Before Python 3.12, cached_property would lock out other users.
-    _prepared: list[Prepared] = field(default_factory=list, init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "table", self.table.allowing_for(self.settings.given))
-
-    def with_settings(self, **changes: object) -> "Fitter":
-        return replace(self, settings=Settings(**{**asdict(self.settings), **changes}))
-
-    @property
-    def key(self) -> tuple[object, ...]:
-        """Names the spectrum."""
-        return (*self._data_key, *preparation_key(self.settings))
-
-    @property
-    def _data_key(self) -> tuple[object, ...]:
-        return self.table.key, tuple(self.table.given_columns.tolist())
-
-    @property
-    def timescale(self) -> Timescale:
-        return Timescale.of(self.table.index, self.settings.rate)
-
-    @property
-    def prepared(self) -> Prepared:
-        return self.prepare(silent)
-
-    def prepare(self, progress: Progress) -> Prepared:
-        def compute() -> Prepared:
-            table = self.table
-            if not self.settings.standardize:
-                checks.require_comparable_scales(table)
-            try:
-                prepared = prepare(
-                    table.values, self.settings, table.lengths, table.given, progress, self.cache, self._data_key
-                )
-            except NothingLeft as problem:
-                raise checks.nothing_left(table, problem.which) from None
-            checks.require_power_in_every_band(table, prepared)
-            return prepared
-
-        if not self._prepared:
-            self._prepared.append(self.cache.get(self.key, compute))
-        return self._prepared[0]
-
-    def estimator(self, progress: Progress) -> RegularisationPath:
-        estimator = path_for(self.prepared, self.settings, self.cache, self.key)
-        estimator.load(progress)
-        return estimator
-
-    def search(self, progress: Progress) -> Search | None:
-        """What the rule tries and chooses; None for a numeric λ."""
-        rule = self.settings.lam
-        if not isinstance(rule, str):
-            return None
-        with at_most_threads(self.prepared.fits_at_once):
-            return self.cache.get((self.key, self.settings), lambda: self.estimator(progress).search(rule, progress))
-
-    def scores(self, rule: str, settings: list[tuple[float, float]], progress: Progress) -> tuple[Point, ...]:
-        """Score each (λ, α) by a rule."""
-        estimator = self.estimator(progress)
-        with at_most_threads(self.prepared.fits_at_once):
-            return estimator.scores(rule, settings, lambda: progress(0.5, "Trying each α"))
-
-    def graph(self, progress: Progress = silent) -> Graph:
+    def graph(self, progress: Progress = silent, is_window: bool = False) -> Graph:
+        """Fit at the λ that is given or chosen. In a window of longer data, tamed outliers get no warning."""
         table, settings, prepared = self.table, self.settings, self.prepare(progress)
-        with meanwhile(self._diagnostics) as looked_over:
-            search = self.search(progress)
-            lam = search.chosen.lam if search else float(settings.lam)
-            alpha = search.chosen.alpha if search else settings.first_alpha
-            share = 0.95 if search else 0.5
-            estimator = self.estimator(progress)
-            found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
-            arrows = estimator.arrows(found)
-            diagnostics = looked_over().beyond(arrows)
+        search = self.search(progress)
+        lam = search.chosen.lam if search else float(settings.lam)
+        alpha = search.chosen.alpha if search else settings.first_alpha
+        share = 0.95 if search else 0.5
+        estimator = self.estimator(progress)
+        found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
+        diagnostics = self.cache.get((self.key, "diagnostics", is_window), lambda: diagnose(table, prepared, is_window))
 
         timescale = self.timescale
         done = notes.preparation_notes(table, prepared, settings, timescale)
         done += notes.driver_notes(prepared, diagnostics) + estimator.notes(found)
         if search:
             done.append(notes.search_note(search, settings))
-        warnings = data_warnings(table, prepared, diagnostics, settings, timescale)
+        warnings = data_warnings(table, prepared, diagnostics)
         warnings += result_warnings(found, search, settings, diagnostics)
         progress(1.0, "Done")
         spectrum = prepared.spectrum
@@ -208,25 +157,22 @@ class Fitter:
             rule=search.rule if search else None,
             bic=estimator.bic(found),
             converged=found.residual <= settings.tol,
-            notes=(*done, *warnings),
-            warnings=tuple(warnings),
             path=_path(search) if search else None,
             estimate=Estimate(
-                table.key,
-                settings,
+                self,
                 found.precision,
                 spectrum.ordinates,
                 spectrum.limits,
-                arrows,
-                timing=partial(time_edges, prepared.sample, prepared.filters, found.precision),
+                notes=(*done, *warnings),
+                warnings=tuple(warnings),
+                arrows=estimator.arrows(found),
+                timing=partial(timing_of, self, found.precision),
+                twins=tuple(diagnostics.twins),
                 timescale=timescale,
                 drivers=prepared.steps.drivers,
                 dominant=diagnostics.dominant,
             ),
         )
-
-    def _diagnostics(self) -> Diagnostics:
-        return self.cache.get((self.key, "diagnostics"), lambda: diagnose(self.table, self.prepared, self.cache))
 
 
 def _path(search: Search) -> pd.DataFrame:

@@ -10,8 +10,9 @@ from ..estimate.arrays import Precision, Reals, band_norm, diagonals
 from ..estimate.selection.evidence import FALSE_DISCOVERY_LEVEL
 from ..estimate.solvers.screening import lasso_lambda_max
 from ..estimate.spectrum import Spectrum
+from .estimate import Estimate
 from .fit import Fitter
-from .result import Estimate, Graph
+from .result import Graph
 
 _LEAST_RIDGE = 0.05
 _MOST_EDGES_A_SERIES = 4
@@ -22,7 +23,7 @@ _USUAL_LAMBDA = 0.05
 
 
 def preview_graph(fitter: Fitter) -> Graph:
-    """The pairs that stand out in a ridge inverse of the spectrum. It needs no solver, and heeds neither λ nor α.
+    """Draw the pairs that stand out in a ridge inverse of the spectrum, with no solver and neither λ nor α.
 
     Hidden drivers stay in, as finding them takes a search. Where a rule is to choose λ, ``lam`` is only a guess.
     """
@@ -39,11 +40,9 @@ def preview_graph(fitter: Fitter) -> Graph:
         rule=None,
         bic=math.nan,
         converged=False,
-        notes=(),
-        warnings=(),
         path=None,
         estimate=Estimate(
-            table.key, settings, _outstanding(spectrum), spectrum.ordinates, spectrum.limits, timescale=fitter.timescale
+            fitter, _outstanding(spectrum), spectrum.ordinates, spectrum.limits, timescale=fitter.timescale
         ),
     )
 
@@ -56,6 +55,8 @@ def _outstanding(spectrum: Spectrum) -> Precision:
     rows, columns = np.triu_indices(size, 1)
     every = Precision(diagonals(inverse).copy(), rows, columns, inverse[:, rows, columns])
     strength = band_norm(every.partial_coherency()) ** 2
+    if spectrum.barred is not None:
+        strength[spectrum.barred[rows, columns]] = 0
     by_chance, freedom = _chance(strength, spectrum)
     # The step-up rule of Benjamini and Hochberg.
     best = np.argsort(-strength, kind="stable")[: _MOST_EDGES_A_SERIES * size]
@@ -66,7 +67,7 @@ def _outstanding(spectrum: Spectrum) -> Precision:
 
 
 def _chance(strength: Reals, spectrum: Spectrum) -> tuple[float, int]:
-    """The scale and freedom of the χ² that unlinked pairs follow. The ridge lowers one, and smoothing the other."""
+    """Estimate the scale and freedom of unlinked pairs' χ². The ridge lowers one, and smoothing the other."""
     if len(strength) < _ENOUGH_PAIRS:
         return 1 / spectrum.observations, spectrum.edge_freedom
     lower, upper = np.quantile(strength, [0.25, 0.75])

@@ -1,49 +1,21 @@
 """A fitted graph."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ..estimate.arrays import Matrices, Precision, Reals, band_norm
-from ..estimate.inference.lead_lag import Timing
-from ..estimate.preprocess.factors import Drivers
-from ..estimate.settings import Settings
-from ..estimate.var.arrows import Arrows
-from .timescale import Timescale
+from ..estimate.arrays import Matrices, band_norm
+from .diagnostics import NO_LINK
+from .estimate import Estimate
+from .missed import missed_notes, missed_warnings
 
 if TYPE_CHECKING:
     import networkx as nx
-
-# An edge has no time scale of its own if its weakest band has this share of its strongest.
-_EVEN = 0.5
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """What the rest of this package needs to know of a fit. Not part of the public interface."""
-
-    data_key: str
-    settings: Settings
-    """As asked for, so ``lam`` may name a rule."""
-    sparse: Precision
-    ordinates: int
-    limits: Reals
-    arrows: Arrows = field(default_factory=Arrows.none)
-    timing: Callable[[], Timing] | None = None
-    """Measures the sign and lead of each edge, which only some callers need. None leaves them unclear."""
-    timescale: Timescale = field(default_factory=Timescale)
-    drivers: Drivers | None = None
-    dominant: int = 0
-    """How many hidden drivers seem to move most series, where none was taken out."""
-
-    @cached_property
-    def timed(self) -> Timing:
-        """In the order of the edges of ``sparse``."""
-        return self.timing() if self.timing else Timing.unclear(self.sparse.edges)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,17 +38,20 @@ class Graph:
     bic : float
     converged : bool
         Whether every pass met ``tol``.
-    notes : tuple of str
-        What was done to the data and how λ was chosen, followed by the warnings.
-    warnings : tuple of str
-        The reasons to doubt this graph. Empty on a clean run.
     path : DataFrame or None
         A row for each fit of the search: lam, alpha, bic, evidence, edges, converged, varied, chosen, sketched.
         A sketched point lay far from the best, so it was fitted only roughly and its figures are approximate.
+
+    Examples
+    --------
+    >>> graph = sg.fit(sg.example("stocks"))
+    >>> list(graph.edges.columns)
+    ['source', 'target', 'weight', 'coherence']
+    >>> sure = graph.pairs.query("q_value <= 0.05")
     """
 
-    names: "pd.Index[Any]"
-    groups: "pd.Series[str] | None"
+    names: pd.Index[Any]
+    groups: pd.Series[str] | None
     method: str
     lam: float
     alpha: float
@@ -84,10 +59,45 @@ class Graph:
     rule: str | None
     bic: float
     converged: bool
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
     path: pd.DataFrame | None
     estimate: Estimate
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was done to the data, how λ was chosen and which sure links are not drawn, and then the warnings."""
+        estimate = self.estimate
+        if estimate.is_stored:
+            return estimate.notes
+        done = [note for note in estimate.notes if note not in estimate.warnings]
+        return (*done, *self._on_missed_links, *self.warnings)
+
+    @cached_property
+    def _on_missed_links(self) -> list[str]:
+        return missed_notes(self.estimate.stages, self.estimate.sparse, self.lam, self.alpha)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The reasons to doubt this graph. Empty on a clean run."""
+        estimate = self.estimate
+        if estimate.is_stored or not (more := missed_warnings(estimate.stages, estimate.sparse)):
+            return estimate.warnings
+        return (*(warning for warning in estimate.warnings if warning != NO_LINK), *more)
+
+    @property
+    def pairs(self) -> pd.DataFrame:
+        """A row for every pair of series, drawn or not, surest first. The test runs on first use.
+
+        ``edge`` says whether this fit draws the pair. ``strength`` is its partial coherence from 0 to 1, not shrunk,
+        and ``low`` and ``high`` are a 95% interval. ``p_value`` tests whether the two are independent given all
+        other series, at all lags, and ``q_value`` allows for the number of pairs: a link is *sure* at 0.05 or less.
+        ``main`` marks the links, drawn or sure, that are not dwarfed at both ends. Where the rows are too few for a
+        test the numbers are NaN, and a note says so.
+        """
+        estimate, tests = self.estimate, self.estimate.tests
+        figures = {name: getattr(tests, name) for name in ("strength", "low", "high", "p_value", "q_value")}
+        ends = {"source": self.names[tests.rows], "target": self.names[tests.columns]}
+        table = pd.DataFrame({**ends, "edge": estimate.shown("edges"), **figures, "main": estimate.shown("main")})
+        return table.sort_values(["p_value", "strength"], ascending=[True, False], ignore_index=True)
 
     @cached_property
     def precision(self) -> Matrices:
@@ -109,14 +119,12 @@ class Graph:
     def details(self) -> pd.DataFrame:
         """The rows and columns of ``edges``, and three more.
 
-        ``sign`` is 1 or −1 at the best delay, and 0 if the bands disagree. ``lead`` is the rows by which the source
-        leads the target: negative if it follows, NaN if that is unclear. ``timescale`` names the strongest band.
+        ``sign`` is 1 or −1 at the best delay, and 0 if that is unclear. ``lead`` is the rows by which the source
+        leads the target: negative if it follows, NaN if that is unclear. ``timescale`` names the strongest band
+        where the bands differ beyond chance, and is "all" otherwise.
         """
         estimate = self.estimate
-        strength = np.abs(estimate.sparse.partial_coherency())
-        labels = np.array([*estimate.timescale.band_labels(estimate.limits), "all"])
-        band = np.where(strength.min(axis=0) >= _EVEN * strength.max(axis=0), -1, strength.argmax(axis=0))
-        return self._edge_table(sign=estimate.timed.sign, lead=estimate.timed.lead, timescale=labels[band])
+        return self._edge_table(sign=estimate.timed.sign, lead=estimate.timed.lead, timescale=estimate.timescales)
 
     @property
     def drivers(self) -> pd.DataFrame | None:
@@ -144,7 +152,7 @@ class Graph:
         )
         return table.sort_values("coefficient", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
-    def to_networkx(self) -> "nx.Graph[Any]":
+    def to_networkx(self) -> nx.Graph[Any]:
         """All series as nodes, with ``group`` where it is known; edges with ``weight`` and ``coherence``."""
         import networkx as nx
 

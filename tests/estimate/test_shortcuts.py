@@ -4,18 +4,23 @@ import numpy as np
 import pytest
 
 from sglsp_core.estimate.arrays import median
-from sglsp_core.estimate.inference.cross_covariance import lagged_products
+from sglsp_core.estimate.inference.cross_covariance import cross_covariances
 from sglsp_core.estimate.preprocess.periodogram import Periodogram
 from sglsp_core.estimate.preprocess.trend import _slow_power
 from sglsp_core.estimate.sample import Sample
 from tests.helpers import noise
 
 
-@pytest.mark.parametrize(("rows", "series", "longest"), [(7, 2, 1), (50, 3, 16), (200, 5, 48), (333, 130, 11)])
-def test_lagged_products_are_those_of_shifted_rows(rows, series, longest):
-    values = noise(rows, series)
-    expected = [values[: rows - lag].T @ values[lag:] for lag in range(longest + 1)]
-    np.testing.assert_allclose(np.concatenate(list(lagged_products(values, longest)), axis=1), expected, atol=1e-9)
+@pytest.mark.parametrize(
+    ("lengths", "series", "reach"), [((7,), 2, 1), ((50,), 3, 0), ((200,), 5, 48), ((33, 100, 33), 130, 11)]
+)
+def test_cross_covariances_are_those_of_rows_shifted_within_their_parts(lengths, series, reach):
+    values = noise(sum(lengths), series)
+    parts = np.split(values, np.cumsum(lengths)[:-1])
+    expected = [sum(part.T @ np.roll(part, -lag, axis=0) for part in parts) for lag in range(-reach, reach + 1)]
+    np.testing.assert_allclose(
+        cross_covariances(values, lengths, reach), np.stack(expected, 1) / len(values), atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("axis", [0, 1, 2])

@@ -34,7 +34,7 @@ class Pair:
         return cls(prepared, first, second, np.argsort(-closeness, kind="stable")[:most])
 
     def coherency(self) -> Matrices:
-        """By band. Its size is the coherence; for a covariance it is the correlation."""
+        """Return the coherency by band. Its size is the coherence; for a covariance it is the correlation."""
         return _normalised(self._block()[:, :2, :2])
 
     def partial_coherency(self) -> Matrices:
@@ -42,18 +42,18 @@ class Pair:
         return _normalised(residual @ self._block() @ residual.conj().swapaxes(1, 2))
 
     def chance_level(self) -> float:
-        """The partial coherence that unrelated series exceed in one band in twenty."""
+        """Return the partial coherence that unrelated series exceed in one band in twenty."""
         return chance_coherence(self.prepared.spectrum.ordinates - len(self.given))
 
     def lead(self) -> float | None:
-        """By how many rows ``first`` leads: negative if it follows, 0 if they move together, None if unclear."""
+        """Return the rows by which ``first`` leads: negative if it follows, and None if that is unclear."""
         prepared, members = self.prepared, self._members
         sample = replace(prepared.sample, series=prepared.series[:, members])
         ordinates, frequencies = sample.banded(len(prepared.spectrum.matrices))
         residuals = ordinates @ self._residual_filter().swapaxes(1, 2)
         residuals *= in_phase(prepared.filters[:, members[:2]], frequencies)
         evidence = sample.effective_share * ordinates.shape[1] - len(self.given)
-        lead = time_residuals(residuals[..., :1], residuals[..., 1:], frequencies, evidence).lead[0]
+        lead = time_residuals(residuals[..., :1], residuals[..., 1:], frequencies, evidence)[0].lead[0]
         return None if np.isnan(lead) else float(lead)
 
     @property
@@ -64,7 +64,7 @@ class Pair:
         return np.asarray(self.prepared.spectrum.matrices[:, self._members[:, None], self._members])
 
     def _residual_filter(self) -> Matrices:
-        """Shape (M, 2, members): turns the members into what the given series leave unexplained of the pair."""
+        """Return the map, shape (M, 2, members), from the members to what the given ones leave of the pair."""
         block = self._block()
         slopes = block[:, :2, 2:] @ np.linalg.pinv(block[:, 2:, 2:], hermitian=True, rcond=1e-10)
         return np.concatenate([np.broadcast_to(np.eye(2), (len(block), 2, 2)), -slopes], axis=2)

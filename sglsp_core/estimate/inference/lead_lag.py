@@ -1,17 +1,19 @@
-"""The sign of an edge, and which of its two series leads.
+"""The sign of an edge, which of its two series leads, and its time scale.
 
 A delay turns the phase in proportion to frequency. The best delay is found from single ordinates, since band
 averages confuse a long lead with a short lag. The bands must then agree with it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.special import chdtri, erfc
 
 from ...common.parallel import single_threaded_blas
 from ..arrays import Indices, Matrices, Precision, Reals
 from ..sample import Sample
+from .pair_tests import benjamini_hochberg
 
 _LEVEL = 0.05
 _LONGEST_LAG = 50
@@ -24,34 +26,38 @@ _PRICE_OF_A_LAG = 6.0
 _RIVAL_PEAK = 0.7
 _PHASE_SLACK = 0.4
 _SHORTEST_LEAD = 0.5
+_BAND_LEVEL = 0.01
+_EVEN = 0.5
 _VALUES_AT_ONCE = 2**19
 
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """One value an edge."""
+    """The sign, lead and time scale of each edge."""
 
     sign: Indices
-    """1 or −1 at the best delay, and 0 if the bands disagree."""
+    """1 or −1 at the best delay, and 0 if the bands disagree or chance could give it."""
     lead: Reals
     """The rows by which the first series leads the second; NaN if that is unclear."""
+    band: Indices
+    """The strongest band where the bands differ beyond chance, and otherwise −1."""
 
     @classmethod
     def unclear(cls, edges: int) -> "Timing":
-        return cls(np.zeros(edges, np.intp), np.full(edges, np.nan))
+        return cls(np.zeros(edges, np.intp), np.full(edges, np.nan), np.full(edges, -1))
 
 
 @single_threaded_blas()
 def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
-    """From what all other series leave unexplained of each edge's two, by the fitted Φ."""
+    """Time each edge from what all other series leave unexplained of its two, by the fitted Φ."""
     if not precision.edges:
         return Timing.unclear(0)
     banded, frequencies = sample.banded(len(precision.diagonal))
     rows, columns, shape = precision.rows, precision.columns, (precision.size,) * 2
     residuals = banded * precision.diagonal[:, None]
-    for band, values in enumerate(precision.values):
+    for number, values in enumerate(precision.values):
         upper = csr_array((values, (rows, columns)), shape=shape)
-        residuals[band] += ((upper + upper.conj().T) @ banded[band].T).T
+        residuals[number] += ((upper + upper.conj().T) @ banded[number].T).T
     # In single precision, which halves the time, so in units where nothing can overflow.
     root = np.sqrt(precision.diagonal)
     errors, ordinates = (each.astype(np.complex64) for each in (residuals / root[:, None], banded * root[:, None]))
@@ -59,40 +65,50 @@ def time_edges(sample: Sample, filters: Reals, precision: Precision) -> Timing:
     evidence, filtered = sample.effective_share * frequencies.shape[1], np.asarray(filters[1:].any(axis=0))
     turn = in_phase(filters, frequencies).astype(np.complex64) if filtered.any() else None
 
-    def timed(edges: Indices) -> Timing:
+    def timed(edges: Indices) -> tuple[Timing, Reals]:
         first, second, values = rows[edges], columns[edges], scaled[:, None, edges]
         ahead = errors.take(first, axis=2) - values * ordinates.take(second, axis=2)
         behind = errors.take(second, axis=2) - values.conj() * ordinates.take(first, axis=2)
         if turn is None:
             return time_residuals(ahead, behind, frequencies, evidence)
-        found = time_residuals(ahead * turn[..., first], behind * turn[..., second], frequencies, evidence)
+        found, chance = time_residuals(ahead * turn[..., first], behind * turn[..., second], frequencies, evidence)
         # A persistent follower has no one delay, but what is new in it has, and with the link's own sign.
         if (unclear := np.isnan(found.lead) & (filtered[first] | filtered[second])).any():
-            news = time_residuals(ahead[..., unclear], behind[..., unclear], frequencies, evidence)
-            found.sign[unclear] = np.where(np.isnan(news.lead), found.sign[unclear], news.sign)
-        return found
+            news, other_chance = time_residuals(ahead[..., unclear], behind[..., unclear], frequencies, evidence)
+            sign = found.sign.copy()
+            sign[unclear] = np.where(np.isnan(news.lead), sign[unclear], news.sign)
+            chance[unclear] = np.where(np.isnan(news.lead), chance[unclear], other_chance)
+            found = replace(found, sign=sign)
+        return found, chance
 
     batches = min(precision.edges * frequencies.size // _VALUES_AT_ONCE + 1, precision.edges)
-    found = [timed(edges) for edges in np.array_split(np.arange(precision.edges), batches)]
-    sign, lead = np.concatenate([part.sign for part in found]), np.concatenate([part.lead for part in found])
+    found, chances = zip(*map(timed, np.array_split(np.arange(precision.edges), batches)), strict=True)
+    sign, lead, band = (np.concatenate([getattr(part, name) for part in found]) for name in ("sign", "lead", "band"))
     if not np.iscomplexobj(precision.values):  # One real band: the edge is its partial correlation, in the same row.
         sign = np.where(np.abs(lead) > 0, sign, -np.sign(precision.values[0]).astype(np.intp))
-    return Timing(sign, lead)
+    # The fit chose these edges as the best of all pairs, so they are judged among all pairs.
+    real = benjamini_hochberg(np.concatenate(chances)) * (precision.size * (precision.size - 1) / 2) <= _LEVEL * len(
+        sign
+    )
+    return Timing(sign * real, np.where(real, lead, np.nan), np.where(len(precision.values) > 1, band, -1))
 
 
 def in_phase(filters: Reals, frequencies: Reals) -> Matrices:
-    """Undoes the delay that prewhitening gave each series, which is no lead. Shape (M, K, series)."""
+    """Undo the delay that prewhitening gave each series, which is no lead. Shape (M, K, series)."""
     response = np.exp(-2j * np.pi * frequencies[..., None] * np.arange(len(filters))) @ filters
     return np.asarray(response.conj() / (np.abs(response) + np.finfo(float).tiny))
 
 
 def chance_coherence(ordinates: float) -> float:
-    """The coherence that unrelated series exceed in one band in twenty."""
+    """Return the coherence that unrelated series exceed in one band in twenty."""
     return float(np.sqrt(1 - _LEVEL ** (1 / max(ordinates - 1, 1))))
 
 
-def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, evidence: float) -> Timing:
-    """The residuals have shape (M, K, pairs). ``evidence`` is the independent ordinates in one band."""
+def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, evidence: float) -> tuple[Timing, Reals]:
+    """Time pairs of residuals, shape (M, K, pairs), and give each the p-value of its best delay.
+
+    ``evidence`` is the independent ordinates in one band.
+    """
     evidence = max(evidence, 1)
     scale = np.sqrt(_power(first).astype(float) * _power(second)) + np.finfo(float).tiny
     # Neighbouring ordinates turn alike at every lag that is tried, so long recordings are averaged in cells.
@@ -128,7 +144,16 @@ def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, eviden
     torn = rivalled & (same_row > chance).any(axis=0) & (same_row < -chance).any(axis=0)
     opposed = torn | (aligned.real < -chance).any(axis=0)
     lead = np.where(clear, np.where(np.abs(lag) >= _SHORTEST_LEAD, lag, 0.0), np.nan)
-    return Timing(np.where(opposed, 0, np.sign(peak)).astype(np.intp), lead)
+    p_value = np.minimum(erfc(height / np.sqrt(2)) * np.where(np.abs(lag) > _SHORTEST_LEAD, 4 * reach, 2), 1)
+    return Timing(np.where(opposed, 0, np.sign(peak)).astype(np.intp), lead, _band(aligned, evidence)), p_value
+
+
+def _band(coherency: Matrices, evidence: float) -> Indices:
+    """Find each pair's strongest band, if it is twice the weakest and a χ² test says that the bands differ."""
+    size = np.minimum(np.abs(coherency), 0.9999)
+    spread = 2 * (evidence - 1) * len(size) * np.arctanh(size).var(axis=0)
+    differs = (spread > chdtri(max(len(size) - 1, 1), _BAND_LEVEL)) & (size.min(axis=0) < _EVEN * size.max(axis=0))
+    return np.where(differs, size.argmax(axis=0), -1)
 
 
 def _power(residuals: Matrices) -> Reals:
@@ -136,6 +161,6 @@ def _power(residuals: Matrices) -> Reals:
 
 
 def _by_lag(cells: Matrices, centres: Reals, lags: Reals) -> Reals:
-    """The correlation of the first series with the second, that many rows later. Shape (lags, pairs)."""
+    """Correlate the first series with the second, that many rows later. Shape (lags, pairs)."""
     angles, flat = 2 * np.pi * np.outer(lags, centres), cells.reshape(centres.size, -1)
     return np.asarray((np.cos(angles) @ flat.real.copy() + np.sin(angles) @ flat.imag.copy()) / len(cells))

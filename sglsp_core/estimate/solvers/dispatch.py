@@ -1,9 +1,10 @@
 """The two ways to solve a Problem."""
 
 import math
-import threading
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _WORTH_A_THREAD = 60
 
 def screened_descent(problem: Problem, start: Precision | None, accuracy: Accuracy, checkpoint: Checkpoint) -> Solution:
     """Solve each independent block by column descent. ADMM finishes a block on which descent fails."""
+    if not _has_kernel():
+        return admm.solve(problem, start, accuracy, checkpoint)
     from . import descent
 
     def solve_block(members: Indices, checkpoint: Checkpoint) -> Solution:
@@ -45,21 +48,30 @@ def screened_descent(problem: Problem, start: Precision | None, accuracy: Accura
 
 SOLVERS: dict[str, Solver] = {"descent": screened_descent, "admm": admm.solve}
 
-_loaded = threading.Event()
-
 
 def load_solver(name: str, progress: Progress) -> None:
     """Get a solver ready, and say so if that may take a while."""
-    if name == "descent" and not _loaded.is_set():
+    if name == "descent" and not _has_kernel.cache_info().currsize:
         progress(0.0, "Loading the fast solver. The very first time, compiling it takes a few seconds")
+        _has_kernel()
+
+
+@cache
+def _has_kernel() -> bool:
+    """Load the compiled kernel. It reaches into numba and llvmlite, so a change in them leaves the work to ADMM."""
+    try:
         from . import descent
 
         descent.load_kernel()
-        _loaded.set()
+    except Exception as error:
+        cause = f"The fast solver did not compile ({type(error).__name__}), so ADMM is used, which is slower."
+        warnings.warn(f"{cause} Upgrade SGLSP, or install an older numba.", stacklevel=2)
+        return False
+    return True
 
 
 def _joined(problem: Problem, blocks: list[Indices], solutions: list[Solution]) -> Solution:
-    """Screening proves that entries between blocks are optimal at zero, so they add no residual."""
+    """Join the blocks. Screening proves that entries between them are optimal at zero, so they add no residual."""
     alone = np.ones(problem.size, bool)
     for members in blocks:
         alone[members] = False
