@@ -175,7 +175,7 @@ def _check_shape(frame: pd.DataFrame, names: "pd.Index[Any]") -> None:
             "table if its series lie in rows."
         )
     if 0 < rows < fewest_rows(1) and series > 10 * rows:
-        raise DataError(f"The data has {counted(rows, 'row')} of {series:,} series. Transpose it if time runs across.")
+        raise DataError(f"The data has {counted(rows, 'row')} of {series:,} series. Transpose it.")
     if rows < _FEWEST_ROWS:
         raise DataError(f"The data has {counted(rows, 'row')}, too few to fit. Use a longer stretch of data.")
     if names.hasnans:

@@ -24,8 +24,9 @@ _MOST_CODES = 3
 _FEWEST_LEVELS, _FEW_LEVELS = 4, 12
 _SHORTEST_RUN = 5
 _MOST_SERIES = 0.8
-# Dry spells fill more of a record of rain than this, and outages hardly ever do.
-_DRY_SHARE = 0.3
+# Dry spells fill more of a record of rain than the first share, and outages hardly ever fill the second.
+_DRY_SHARE, _USUAL_SHARE = 0.3, 0.6
+_RARE = 0.03
 # In medians of a series' usual distance from the line between its neighbours; 9 is 6 standard deviations.
 _FAR = 9.0
 # A spike moves each neighbour's distance by half its own, and those next to them not at all.
@@ -49,74 +50,88 @@ def disguised_holes(values: Reals, observed: Mask | None = None, lengths: Sequen
     repeats = np.zeros(values.shape, bool)
     repeats[1:] = np.abs(values[1:] / 2 - values[:-1] / 2) <= rounding
     repeats[np.cumsum(lengths, dtype=int)[:-1]] = False
-    if repeats.any():
-        zero, floor = np.abs(values) <= rounding, np.zeros(values.shape, bool)
+    # What a logger writes for nothing: zero, or the only negative value of a series.
+    blank = (np.abs(values) <= rounding) | (values < 0) & ((values < 0).sum(axis=0) == (values == lowest).sum(axis=0))
+    if repeats.any() or blank.any():
+        floor = np.zeros(values.shape, bool)
         for column in np.flatnonzero(repeats.sum(axis=0) >= _SHORTEST_RUN - 1):
             floor[:, column] = _at_a_bound(values[:, column])
-            if found := _runs(values[:, column], repeats[:, column], zero[:, column], floor[:, column]):
+            if found := _runs(values[:, column], repeats[:, column], blank[:, column], floor[:, column]):
                 kinds[found[1], column] = 1 + KINDS.index(found[0])
         usable = ~np.isnan(values) & np.isin(kinds, (0, 1 + KINDS.index(STUCK)))
-        kinds[_outages((repeats | zero) & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
+        kinds[_outages(repeats & usable, blank & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
     return {KINDS[kind - 1]: kinds == kind for kind in np.flatnonzero(np.bincount(kinds[kinds > 0]))}
 
 
 def _codes(values: Reals) -> Mask:
-    """Mark a repeated value, or a usual code, that lies further from the others than those spread."""
+    """Mark a repeated value, or a usual code, that lies far from all others or alone below zero."""
     levels, counts = np.unique(values[~np.isnan(values)] / 2, return_counts=True)
     suspect, coded = (counts > 1) | np.isin(2 * np.abs(levels), _NINES), np.zeros(len(levels), bool)
+    # Rare events are mostly zero, and their sizes may well be alike.
+    suspect &= (levels != 0) | (2 * counts < counts.sum())
     for low in range(_MOST_CODES):
         for high in range(max(len(levels) - _MOST_CODES + 1, low + _FEWEST_LEVELS), len(levels) + 1):
-            outer = np.ones(len(levels), bool)
+            outer, gaps = np.ones(len(levels), bool), np.maximum(levels[low] - levels, levels - levels[high - 1])
             outer[low:high] = False
-            gaps = np.maximum(levels[low] - levels[outer], levels[outer] - levels[high - 1])
-            # Rare events are mostly zero, and their sizes may well be alike.
-            events = (levels[outer] == 0) & (2 * counts[outer] > counts.sum())
-            coded |= outer & (suspect[outer] & ~events & (gaps > levels[high - 1] - levels[low])).all()
+            below = (levels < 0) & (levels[low] >= 0) & (counts > 2) & (gaps > 2.5 * (levels[low + 1] - levels[low]))
+            coded |= outer & (suspect & (below | (gaps > levels[high - 1] - levels[low])))[outer].all()
     return np.isin(values / 2, levels[coded])
 
 
 def _at_a_bound(values: Reals) -> Mask:
-    """Mark the lowest or highest value if the others come close to it, as with no rain or full humidity."""
-    bound = np.zeros(len(values), bool)
-    for end in (np.nanmin(values), np.nanmax(values)):
-        gaps = np.abs(values / 2 - end / 2)
-        if len(gaps := gaps[gaps > 0]) and np.quantile(gaps, 0.02) < 0.4 * np.median(gaps):
-            bound |= values == end
+    """Mark the lowest or highest value if it is a natural one, as with no rain or full humidity.
+
+    It is then the usual value, or often lasts only a row or two, or is reached by degrees.
+    """
+    bound, measured = np.zeros(len(values), bool), values[~np.isnan(values)]
+    for end in (measured.min(), measured.max()):
+        if (at := values == end).sum() < 2:
+            continue
+        first, last = np.flatnonzero(np.diff(at, prepend=False, append=False)).reshape(-1, 2).T
+        beside = np.abs(values.take(np.append(first - 1, last), mode="clip") / 2 - end / 2)
+        others = np.abs(measured[measured != end] / 2 - end / 2)
+        if not len(others) or len(others) < (1 - _USUAL_SHARE) * len(measured) or (last - first < 3).mean() > 0.15:
+            bound |= at
+        else:
+            bound |= at & (2 * (beside <= np.quantile(others, 0.15)).sum() > len(beside))
     return bound
 
 
-def _runs(values: Reals, repeats: Mask, zero: Mask, floor: Mask) -> tuple[str, Mask] | None:
+def _runs(values: Reals, repeats: Mask, blank: Mask, floor: Mask) -> tuple[str, Mask] | None:
     """Mark the runs of one value in a series, if they come by the clock or last far longer than its others."""
     starts = np.flatnonzero(~repeats)
-    lengths, levels = np.diff(starts, append=len(values)), values[starts]
-    measured, runs = int(np.isfinite(levels).sum()), np.sort(lengths[lengths > 1])
+    lengths, levels, blank = np.diff(starts, append=len(values)), values[starts], blank[starts]
+    measured, runs = levels[np.isfinite(levels)], lengths[lengths > 1]
     long = lengths >= max(np.quantile(np.repeat(runs, runs), 0.25) / 2, 2)
-    gaps, steps = np.diff(starts[long]), np.abs(np.diff(levels[np.isfinite(levels)]))
+    gaps = np.diff(starts[long])
     usual = np.median(gaps) if len(gaps) else 0
     regular = (np.abs(gaps - usual) <= 0.15 * usual).sum() > 0.6 * len(gaps) + np.sqrt(len(gaps))
     # A switch or a counter of hours also steps by the clock, but always by the same amounts.
-    if regular and len(np.unique(steps.astype(np.float32))) >= _FEWEST_LEVELS:
-        kind, marked = (
-            (HELD, lengths > 1)
-            if len(runs) > 0.8 * measured
-            else (CLOSED, long | (zero[starts] & (lengths > 1) & zero[starts[long]].any()))
-        )
-    elif len(np.unique(levels[np.isfinite(levels)])) > _FEW_LEVELS:
-        seldom = (runs < _SHORTEST_RUN).sum() < 0.005 * len(values) and 5 * len(runs) < measured
+    if regular and len(np.unique(np.abs(np.diff(measured / np.abs(measured).max())).round(9))) >= _FEWEST_LEVELS:
+        if len(runs) > 0.8 * len(measured):
+            return HELD, repeats
+        kind, marked = CLOSED, long | (blank & (lengths > 1) & blank[long].any())
+    elif len(np.unique(measured)) > _FEW_LEVELS:
+        seldom = (runs < _SHORTEST_RUN).sum() < 0.005 * len(values) and 5 * len(runs) < len(measured)
         kind, marked = STUCK, ~floor[starts] & (lengths >= (_SHORTEST_RUN if seldom else 10 * np.quantile(runs, 0.75)))
     else:
         return None
     # A value that is carried forward was measured once. One that stands in for all holes never was.
-    filler = zero[starts] | (marked.sum() > 1 and np.ptp(levels[marked]) == 0)
-    return kind, np.repeat(marked, lengths) & (repeats | np.repeat(filler & (kind != HELD), lengths))
+    filler = blank | (marked.sum() > 1 and np.ptp(levels[marked]) == 0)
+    return kind, np.repeat(marked, lengths) & (repeats | np.repeat(filler, lengths))
 
 
-def _outages(still: Mask, usable: Mask, floor: Mask) -> Mask:
+def _outages(repeats: Mask, blank: Mask, usable: Mask, floor: Mask) -> Mask:
     """Mark the stretches in which most series stand still, if their habits in the other rows cannot explain that."""
-    rows = still.sum(axis=1) >= np.maximum(_MOST_SERIES * usable.sum(axis=1), 2)
-    habit = (still[~rows].sum(axis=0) + 1) / (usable[~rows].sum(axis=0) + 1)
-    natural = floor & ((habit > 0.03) | (rows.mean() > _DRY_SHARE))
-    surprise = (still & ~natural)[rows] @ np.maximum(-np.log(habit) - 1, 0)
+    still, present = repeats | blank, usable.sum(axis=1)
+    rows = still.sum(axis=1) >= np.maximum(_MOST_SERIES * present, 2)
+    blanks, others = ((cells[~rows].sum(axis=0) + 1) / (usable[~rows].sum(axis=0) + 1) for cells in (blank, repeats))
+    # Rounded readings stand still together by nature, but not all of them for long. Rain does even that.
+    frozen = np.convolve(still.sum(axis=1) == present, np.ones(_SHORTEST_RUN))[: len(rows)] == _SHORTEST_RUN
+    natural = repeats[rows] & (others > _RARE) & ~frozen[rows, None]
+    natural |= floor[rows] & ((blanks > _RARE) | ~blank[rows] | (rows.mean() > _DRY_SHARE))
+    habit = np.where(repeats[rows], others, blanks)
+    surprise = ((still[rows] & ~natural) * np.maximum(-np.log(habit) - 1, 0)).sum(axis=1)
     stretch = np.cumsum(~rows)[rows]
     rows[rows] = np.bincount(stretch, surprise)[stretch] > np.log(1e4 * len(rows))
     return np.asarray(still & rows[:, None] & (rows.sum() >= _SHORTEST_RUN))

@@ -58,7 +58,7 @@ def _running_totals(values: Reals, steps: Reals, stepped: Mask) -> Mask:
         )
         moves = moves[moves > 0]
         restarts = after.min() >= 0 and np.median(after) < np.median(drops) / 2 and len(moves) > 2.5 * len(drops)
-        totals[column] = restarts and after.max() <= moves.max() and moves.std() > 1e-6 * moves.mean()
+        totals[column] = restarts and np.quantile(after, 0.75) <= moves.max() and moves.std() > 1e-6 * moves.mean()
     return np.asarray(totals)
 
 
