@@ -28,8 +28,9 @@ _ROOM_SHARE, _ROOM_EDGES = 1.25, 20
 def missed_warnings(stages: Stages, fit: Precision) -> list[str]:
     """Warn of clear links with a delay that the bands average away, and of an empty graph of related series."""
     tests, missed = stages.tests(), _missed(stages.tests(), fit)
-    clear = missed & (tests.q_value <= _CLEAR)
-    if (delayed := clear & _too_delayed(stages, tests)).any():
+    clear = tests.q_value <= _CLEAR
+    # Bands that draw such a link at all still lose most of it.
+    if (delayed := clear & _too_delayed(stages, tests) & (missed | stages.settings.recipe.fits_by_band)).any():
         return [_on_delays(stages, tests, _surest_first(tests, delayed))]
     if clear.any() and not fit.edges:
         return [f"The graph is empty, but the series are not unrelated: {_named(stages, tests, missed)}."]
@@ -112,14 +113,14 @@ def _on_delays(stages: Stages, tests: PairTests, pairs: Indices) -> str:
         return f"{names[follower]} follows {names[leader]} by {counted(abs(int(lag)), 'row')}{time}"
 
     delays = listed(map(described, tests.rows[pairs], tests.columns[pairs], tests.lag[pairs]))
-    return f"A long delay hides a sure link: {delays}. {_on_bands(stages, tests.lag[pairs])}"
+    return f"A long delay can hide a link or misplace its edge: {delays}. {_on_bands(stages, tests.lag[pairs])}"
 
 
 def _on_bands(stages: Stages, lags: Indices) -> str:
     if not (bands := _bands_for(int(np.abs(lags).max()), stages.prepared.sample)):
         return "Shift the series, or use more rows."
     remedy = f"Set bands to M = {bands}" if stages.settings.recipe.fits_by_band else f"Use SGLSP with M = {bands}"
-    return f"{remedy} to find it, or shift the series."
+    return f"{remedy} to follow it, or shift the series."
 
 
 def _bands_for(delay: int, sample: Sample) -> int | None:

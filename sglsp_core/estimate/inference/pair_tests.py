@@ -23,9 +23,12 @@ FEWEST_ROWS = 30
 _LONGEST_LAG = 48
 _ROWS_A_LAG, _PART_ROWS_A_LAG = 6, 3
 _FIRST_LAGS, _NEIGHBOUR_LAGS, _OWN_LAGS, _BESIDE_PEAK = 3, 6, 6, 2
+_NEWCOMER = 4
 _LARGEST_TABLE = 2**26
 _RUNS = (1, 3, 8, 24)
 _SINGLE_LAGS_WEIGHT = 0.6
+# The regressions' own errors add a variance of about this over the square of the rows, as measured on simulations.
+_REMAINDER = 80
 _DWARFED = 0.4
 _ROUNDING = 1e-4
 _LARGEST_CORRELATION = 0.9999
@@ -122,7 +125,7 @@ def _in_two_rounds(sample: Sample, checkpoint: Checkpoint) -> PairTests:
     near = min(_NEIGHBOUR_LAGS, reach)
     table = cross_covariances(series, sample.lengths, 2 * near)
     terms = forward_selection(
-        table, _all_others(count, min(_FIRST_LAGS, reach), own), rows, 2 * np.log(count), checkpoint
+        table, _all_others(count, min(_FIRST_LAGS, reach), own), rows, _NEWCOMER + 2 * np.log(count), checkpoint
     )
     first = _tested(sample, terms, reach, checkpoint)
     candidates = _neighbours(terms, first, near, own, max(min(reach, _LARGEST_TABLE // (4 * count**2)), near))
@@ -200,15 +203,15 @@ def _summary(found: Correlations, bases: dict[int, Matrices]) -> tuple[Matrices,
     squares = np.array([values[best, pairs] ** 2, *(_run_norm(around, run, basis) for run, basis in bases.items())])
     freedom = np.array([1, *map(len, bases.values())]) - 1
     rows = found.rows[best, pairs].astype(float)
-    run = (squares * rows - (freedom + np.sqrt(freedom / 2))[:, None]).argmax(axis=0)
-    size = np.arctanh(np.sqrt(np.minimum(squares[run, pairs], _LARGEST_CORRELATION, dtype=float))) * np.sqrt(rows)
-    strength, low, high = (
-        np.tanh(np.sqrt(np.maximum(np.maximum(size + shift, 0) ** 2 - freedom[run], 0) / rows))
-        for shift in (0, ndtri(0.025), ndtri(0.975))
-    )
-    figures = np.where(
-        found.rows.max(axis=0) < FEWEST_ROWS / 3, np.nan, [strength, low * (p_value <= 0.05), high, p_value]
-    )
+    run = (squares * rows - (freedom + 2 * np.sqrt(freedom))[:, None]).argmax(axis=0)
+    square, freedom = np.minimum(squares[run, pairs], _LARGEST_CORRELATION, dtype=float), freedom[run]
+    strength = np.sqrt(np.maximum(square - freedom / rows, 0))
+    # The root of a non-central χ² has a standard error of about 1, here on Fisher's scale.
+    root = np.sqrt(rows * np.arctanh(strength) ** 2 + freedom)
+    ends = np.maximum(root + ndtri([[0.025], [0.975]]) * np.sqrt(1 + _REMAINDER / rows), 0)
+    low, high = np.tanh(np.sqrt(np.maximum(ends**2 - freedom, 0) / rows))
+    too_few = found.rows.max(axis=0) < FEWEST_ROWS / 2
+    figures = np.where(too_few, np.nan, [strength, low * (p_value <= SURE), high, p_value])
     return *figures, np.sign(values[best, pairs]).astype(np.intp), best - reach
 
 

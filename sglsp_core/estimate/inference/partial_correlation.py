@@ -39,7 +39,7 @@ def partial_correlations(sample: Sample, terms: Terms, reach: int) -> Iterator[C
     seen = np.ones(residuals.shape, bool) if observed is None else observed
     scale = np.sqrt(seen.sum(axis=0) / (((residuals * seen) ** 2).sum(axis=0) + TINY))
     residuals = (residuals * seen * scale).astype(np.float32)
-    linked, taken = _taken(sample, terms, ordinates, gain * scale, reach)
+    linked, taken = _taken(sample, terms, gain * scale, reach)
     crowding = _shared_frequencies(ordinates * gain)
     share = sample.effective_share / sample.seen_share * min(sample.usable_rows / len(residuals), 1)
     spent = np.bincount(terms.targets, minlength=count) / (share * len(residuals))
@@ -77,19 +77,25 @@ def _shared_frequencies(ordinates: Matrices) -> Matrices:
     return np.asarray(np.maximum(power.T @ power / len(power) - np.float32(len(power) ** -0.5), 1))
 
 
-def _taken(sample: Sample, terms: Terms, residuals: Matrices, gain: Reals, reach: int) -> tuple[Indices, Matrices]:
+def _taken(sample: Sample, terms: Terms, gain: Reals, reach: int) -> tuple[Indices, Matrices]:
     """Return the pairs with a term between them, as i p + j, and what those terms took from their correlations."""
-    count, frequencies = residuals.shape[1], sample.frequencies
+    count, frequencies = gain.shape[1], sample.frequencies
+    # The sum over frequencies is taken in cells, as everything in it is smooth.
     starts = np.unique(np.linspace(0, len(frequencies), _CELLS, endpoint=False).astype(int))
-    centres = np.add.reduceat(frequencies, starts) / np.diff(starts, append=len(frequencies))
-    own = np.add.reduceat((residuals * gain).conj() * sample.ordinates, starts).T * (2 / len(sample.series))
-    between = terms.targets != terms.sources
-    directed, which = np.unique((terms.sources * count + terms.targets)[between], return_inverse=True)
-    sources, targets = np.divmod(directed, count)
+    sizes = np.diff(starts, append=len(frequencies))
+    centres, gain = np.add.reduceat(frequencies, starts) / sizes, gain[starts + sizes // 2].T
     waves = np.exp(2j * np.pi * np.outer(np.arange(-reach, reach + 1), centres)).astype(np.complex64)
-    entries = terms.coefficients[between].astype(np.float32), (which, reach - terms.lags[between])
-    response = csr_array(entries, shape=(len(directed), len(waves))) @ waves
-    response *= own[sources] * gain[starts].T[targets]
+    keys, which = np.unique(
+        np.append(terms.sources * count + terms.targets, np.arange(count) * (count + 1)), return_inverse=True
+    )
+    entries = terms.coefficients.astype(np.float32), (which[:-count], reach - terms.lags)
+    response = csr_array(entries, shape=(len(keys), len(waves))) @ waves
+    is_own = keys % (count + 1) == 0
+    # A white residual's cross-spectrum with its own series is the inverse of the filter on that series.
+    own = sizes / len(frequencies) / (gain * (1 - response[is_own]))
+    directed, response = keys[~is_own], response[~is_own]
+    sources, targets = np.divmod(directed, count)
+    response *= own[sources] * gain[targets]
     by_lag = waves.real.copy() @ response.real.T - waves.imag.copy() @ response.imag.T
     linked, pair = np.unique(np.minimum(directed, targets * count + sources), return_inverse=True)
     taken, forward = np.zeros((len(waves), len(linked)), np.float32), sources < targets
