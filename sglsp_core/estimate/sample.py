@@ -118,7 +118,7 @@ class Sample:
             rows = self.usable_rows
             found = estimate(np.fft.irfft(np.pad(self.ordinates, ((1, 0), (0, 0))), rows, axis=0, norm="ortho"), bands)
             found = replace(found, limits=self._true_frequencies(found.limits, rows))
-        return replace(found, ordinates=max(round(found.ordinates * self.effective_share), 1))
+        return replace(found, ordinates=max(round(found.ordinates * self.effective_share), 1), barred=self.barred)
 
     @property
     def unbroken(self) -> bool:

@@ -9,15 +9,17 @@ from ...common.progress import Progress, silent
 from ..arrays import Indices, Mask, Reals
 from ..sample import Sample
 from .autoregression import Equations, drawn
-from .cycles import remove_cycles
+from .cycles import remove_cycles, spectral_lines
 from .evoked import remove_evoked
 from .level_shifts import find_shifts
 from .marginals import remove_skew
 from .trend import remove_trends
 
-_PASSES = 3
+# Long holes blur the patterns, so from these shares on they are looked for again with the first ones filled in.
+_PASSES_FROM = np.array([0.05, 0.2])
 # In rows. It settles what the measured rows leave open, such as the shape of a daily cycle at night.
 _RIDGE = 0.5
+_MOST_PEAKS = 12
 
 
 def complete(
@@ -44,14 +46,15 @@ def complete(
         series[observed[:, column], column], skewed[column] = scores.series[:, 0], found[0]
 
     patterns = np.zeros_like(series)
-    for _ in range(_PASSES):
+    passes = 1 + int((1 - observed.mean(axis=0).min() > _PASSES_FROM).sum())
+    for number in range(passes):
         rest, spread = _standardised(sample, series - patterns, observed)
         rest = Equations.first_order(rest, observed).redrawn([rest], observed, np.random.default_rng(0))[0]
         progress(0, "Filling the holes")
-        fitted = _patterns(sample.with_series(patterns + rest.series * spread), series, observed, ordinary)
-        if fitted is None:
+        shown = sample.with_series(patterns + rest.series * spread)
+        patterns = _patterns(shown, series, observed, ordinary, tentative=number == 0 and passes > 1)
+        if number and not patterns.any():
             break
-        patterns = fitted
     rest, spread = _standardised(sample, series - patterns, observed)
     filled = patterns + drawn(rest, observed, linked, progress).series * spread
     for column in np.flatnonzero(skewed):
@@ -78,17 +81,26 @@ def _standardised(sample: Sample, series: Reals, observed: Mask) -> tuple[Sample
     return replace(sample, series=lines / spread), spread
 
 
-def _patterns(filled: Sample, series: Reals, observed: Mask, ordinary: Mask) -> Reals | None:
-    """Fit to the measured values alone whatever patterns the filled ones show. Return None if they show none."""
+def _patterns(filled: Sample, series: Reals, observed: Mask, ordinary: Mask, tentative: bool) -> Reals:
+    """Fit to the measured values alone whatever patterns the filled ones show. Holes blunt a cycle's peak at first."""
     positions, (rest, evoked) = filled.positions, remove_evoked(filled)
     patterns = _means(series, observed, positions) * evoked
     if not ordinary.any():
-        return patterns if evoked else None
+        return patterns
     rest, trending = remove_trends(rest, ordinary)
-    rest, cycles = remove_cycles(rest, ordinary)
+    if tentative:
+        cycles = tuple(
+            spectral_lines(
+                replace(rest, series=rest.series[:, ordinary]),
+                min(_MOST_PEAKS, min(rest.lengths) // 20),
+                only_sharp=False,
+            )
+        )
+    else:
+        rest, cycles = remove_cycles(rest, ordinary)
     shifts = find_shifts(rest, ordinary)[1]
     if not (trending.any() or cycles or len(shifts)):
-        return patterns if evoked else None
+        return patterns
     angles, time = (
         2 * np.pi * np.outer(positions, cycles),
         4 * positions / np.repeat(filled.lengths, filled.lengths) - 2,

@@ -41,7 +41,7 @@ def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, 
     step = 1 / max(sample.lengths)
     found: list[float] = []
     for _ in range(_ROUNDS):
-        lines = _lines(rest, room - len(found))
+        lines = spectral_lines(rest, room - len(found))
         if not found:
             lines += [line for line in harmonics(whole) if all(abs(line - other) > step for other in lines)]
         if not (lines := lines[: room - len(found)]):
@@ -58,8 +58,8 @@ def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, 
     return sample.with_series(series, spent=2 * len(found) * len(sample.lengths)), tuple(sorted(distinct))
 
 
-def _lines(sample: Sample, most: int) -> list[float]:
-    """Return the frequencies of the sharp peaks, highest peak first."""
+def spectral_lines(sample: Sample, most: int, only_sharp: bool = True) -> list[float]:
+    """Return the frequencies of the peaks beyond chance, highest peak first."""
     if most < 1:
         return []
     periodogram = Periodogram.of(sample, tapered=True)
@@ -78,7 +78,7 @@ def _lines(sample: Sample, most: int) -> list[float]:
         witnesses = witnesses[ratios[peak, witnesses] > ratios[peak].max() / 4]
         scaled = replace(sample, series=sample.series[:, witnesses] / np.sqrt(background[peak, witnesses]))
         line = _refined(scaled, periodogram.frequencies[peak])
-        if _is_sharp(scaled, line, int(peak), ratios[peak, witnesses].mean()):
+        if not only_sharp or _is_sharp(scaled, line, int(peak), ratios[peak, witnesses].mean()):
             lines.append(line)
     return lines
 

@@ -22,7 +22,7 @@ CODE, HELD, CLOSED, OUTAGE, STUCK = KINDS = (
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
 _MOST_CODES = 3
 _FEWEST_LEVELS, _FEW_LEVELS = 4, 12
-_SHORTEST_RUN = 5
+_SHORTEST_RUN, _MANY_RUNS = 5, 100
 _MOST_SERIES = 0.8
 # Dry spells fill more of a record of rain than the first share, and outages hardly ever fill the second.
 _DRY_SHARE, _USUAL_SHARE = 0.3, 0.6
@@ -113,7 +113,9 @@ def _runs(values: Reals, repeats: Mask, blank: Mask, floor: Mask) -> tuple[str, 
         kind, marked = CLOSED, long | (blank & (lengths > 1) & blank[long].any())
     elif len(np.unique(measured)) > _FEW_LEVELS:
         seldom = (runs < _SHORTEST_RUN).sum() < 0.005 * len(values) and 5 * len(runs) < len(measured)
-        kind, marked = STUCK, ~floor[starts] & (lengths >= (_SHORTEST_RUN if seldom else 10 * np.quantile(runs, 0.75)))
+        # Rounded readings have a long tail of runs, which only many of them can show.
+        longest = 10 * np.quantile(runs, 0.9 if len(runs) > _MANY_RUNS else 0.75)
+        kind, marked = STUCK, ~floor[starts] & (lengths >= (_SHORTEST_RUN if seldom else longest))
     else:
         return None
     # A value that is carried forward was measured once. One that stands in for all holes never was.
