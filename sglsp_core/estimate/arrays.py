@@ -14,28 +14,28 @@ Matrices = NDArray[Any]
 
 
 def magnitude(values: Matrices) -> Reals:
-    """Absolute values. Unlike ``np.abs`` this skips a slow guard against overflow."""
+    """Return absolute values. Unlike ``np.abs`` this skips a slow guard against overflow."""
     return np.sqrt(_squared(values))
 
 
 def band_norm(values: Matrices) -> Reals:
-    """The Euclidean norm over the bands."""
+    """Return the Euclidean norm over the bands."""
     parts = (values.real, values.imag) if np.iscomplexobj(values) else (values,)
     return np.asarray(np.sqrt(sum(np.einsum("k...,k...->...", part, part) for part in parts)))
 
 
 def diagonals(matrices: Matrices) -> Reals:
-    """The real diagonal of each band, shape (M, p)."""
+    """Return the real diagonal of each band, shape (M, p)."""
     return np.asarray(np.diagonal(matrices, axis1=1, axis2=2).real)
 
 
 def hermitian_part(matrices: Matrices) -> Matrices:
-    """(A + Aᴴ) / 2, which is Hermitian to the last bit."""
+    """Return (A + Aᴴ) / 2, which is Hermitian to the last bit."""
     return np.asarray((matrices + matrices.conj().swapaxes(1, 2)) * 0.5)
 
 
 def median(values: Reals, axis: int = 0) -> Reals:
-    """As ``np.median`` without NaN, and three times as fast: numpy vectorises a partition only at a single place."""
+    """Return the median of values without NaN. One partition is vectorised, so this beats ``np.median`` threefold."""
     count = values.shape[axis]
     parted = np.moveaxis(values, axis, -1).copy()
     parted.partition(count // 2)
@@ -44,12 +44,12 @@ def median(values: Reals, axis: int = 0) -> Reals:
 
 
 def mean_square(series: Reals) -> Reals:
-    """Of each column, without a squared copy."""
+    """Return the mean square of each column, without a squared copy."""
     return np.asarray(np.einsum("tj,tj->j", series, series) / len(series))
 
 
 def pairs_in(mask: Mask) -> tuple[Indices, Indices]:
-    """The rows and columns of the true entries above the diagonal. ``np.triu`` and ``np.nonzero`` are far slower."""
+    """Locate the true entries above the diagonal. ``np.triu`` and ``np.nonzero`` are far slower."""
     index = np.arange(len(mask), dtype=np.int32)
     flat = np.flatnonzero(mask & (index[:, None] < index))
     rows = flat // len(mask)
@@ -102,7 +102,7 @@ class Precision:
         return self.on_edges(True, False)
 
     def partial_coherency(self) -> Matrices:
-        """−Φᵢⱼ / √(Φᵢᵢ Φⱼⱼ) on the edges. For real matrices, the partial correlation."""
+        """Return −Φᵢⱼ / √(Φᵢᵢ Φⱼⱼ) on the edges. For real matrices, the partial correlation."""
         root = np.sqrt(self.diagonal)
         return np.asarray(-self.values / (root[:, self.rows] * root[:, self.columns]))
 
@@ -110,7 +110,7 @@ class Precision:
         return Precision(self.diagonal * factor, self.rows, self.columns, self.values * factor)
 
     def restricted(self, members: Indices) -> "Precision":
-        """The rows and columns ``members``, in that order."""
+        """Keep the rows and columns ``members``, in that order."""
         position = np.full(self.size, -1)
         position[members] = np.arange(len(members))
         rows, columns = position[self.rows], position[self.columns]

@@ -41,20 +41,20 @@ class RegularisationPath(Protocol):
         """Score each (λ, α) by a rule."""
 
     def lambda_max(self, alpha: float, checkpoint: Checkpoint) -> float:
-        """The smallest λ that leaves no edge, to 2%."""
+        """Find the smallest λ that leaves no edge, to 2%."""
 
     def lambda_scale(self, alpha: float) -> float:
-        """A λ near the one that leaves no edge, known without a fit."""
+        """Return a λ near the one that leaves no edge, known without a fit."""
 
     def bic(self, found: Solution) -> float: ...
 
     def precision_at(self, found: Solution, frequencies: Reals) -> Precision:
-        """The fitted inverse spectrum of the prepared series, with one matrix for each frequency."""
+        """Return the fitted inverse spectrum of the prepared series, with one matrix for each frequency."""
 
     def arrows(self, found: Solution) -> Arrows: ...
 
     def notes(self, found: Solution) -> list[str]:
-        """What a reader of this fit must know about the method."""
+        """Say what a reader of this fit must know about the method."""
 
 
 class PenalisedPath:

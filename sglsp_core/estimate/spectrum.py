@@ -67,20 +67,20 @@ class Spectrum:
         return float((np.linalg.slogdet(self.matrices)[1] + self.size).sum())
 
     def bic(self, loss: float, precision: Precision) -> float:
-        """The paper's BIC, which counts the non-zero entries of every Φₖ; for a covariance, the edges."""
+        """Compute the paper's BIC, which counts the non-zero entries of every Φₖ; for a covariance, the edges."""
         entries = precision.diagonal.size + 2 * np.count_nonzero(precision.values)
         price = math.log(self.observations * len(self.matrices))
         return float(self.observations * loss + price * (precision.edges if self.is_real else entries))
 
 
 def ordinates_per_band(rows: int, bands: int) -> int:
-    """K: the largest odd number with M·K ≤ ⌊(n − 1) / 2⌋, or 0 if there is none."""
+    """Return K, the largest odd number with M·K ≤ ⌊(n − 1) / 2⌋, or 0 if there is none."""
     most = (rows - 1) // 2 // bands
     return max(most - 1 + most % 2, 0)
 
 
 def most_bands(rows: int, ordinates: int = FEWEST_ORDINATES) -> int:
-    """The largest M that leaves each band this many ordinates."""
+    """Return the largest M that leaves each band this many ordinates."""
     return (rows - 1) // 2 // ordinates
 
 
@@ -103,14 +103,14 @@ def require_rows(rows: int, bands: int) -> None:
 
 
 def band_limits(rows: int, bands: int) -> Reals:
-    """The lowest and highest frequency of each band, in cycles a row. Shape (M, 2)."""
+    """Return the lowest and highest frequency of each band, in cycles a row. Shape (M, 2)."""
     ordinates = ordinates_per_band(rows, bands)
     borders = (np.arange(bands + 1) * ordinates + 0.5) / rows
     return np.column_stack([borders[:-1], borders[1:]])
 
 
 def band_spectrum(series: Reals, bands: int) -> Spectrum:
-    """The periodogram, averaged over M bands of K neighbouring Fourier ordinates."""
+    """Average the periodogram over M bands of K neighbouring Fourier ordinates."""
     rows = len(series)
     ordinates = ordinates_per_band(rows, bands)
     transform = np.fft.rfft(series, axis=0, norm="ortho")[1 : bands * ordinates + 1].reshape(bands, ordinates, -1)
@@ -119,12 +119,12 @@ def band_spectrum(series: Reals, bands: int) -> Spectrum:
 
 
 def covariance(series: Reals, bands: int) -> Spectrum:
-    """The lag-0 covariance, as one real band over all frequencies."""
+    """Estimate the lag-0 covariance, as one real band over all frequencies."""
     return Spectrum(hermitian_part((series.T @ series / len(series))[None]), len(series), np.array([[0, 0.5]]))
 
 
 def blackman_tukey(series: Reals, bands: int) -> Spectrum:
-    """The estimate of Jung et al. (2015): lag window exp(−m²), at frequencies 0, 1/M, … (M − 1)/M."""
+    """Estimate as Jung et al. (2015): lag window exp(−m²), at frequencies 0, 1/M, … (M − 1)/M."""
     rows = len(series)
     frequencies = np.arange(bands) / bands
     half = np.zeros((bands, series.shape[1], series.shape[1]), complex)

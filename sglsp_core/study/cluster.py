@@ -22,7 +22,7 @@ _PATIENCE_SECONDS = 60.0
 
 
 def on_cluster(work: Work, tasks: list[Task], scheduler: str, report: Callable[[str], None]) -> Iterator[Trial]:
-    """Each trial as it finishes. Between them ``report`` hears why none can finish, or "" if all is well."""
+    """Yield each trial as it finishes. Between them ``report`` hears why none can, or "" if all is well."""
     try:
         from distributed import Client
     except ImportError:

@@ -34,7 +34,7 @@ class Study:
             require_whole("A size", n, fewest_rows(self.design.bands), MAX_VALUES // self.design.series)
 
     def tasks(self) -> list[Task]:
-        """(n, run), run by run, so that a study that is cut short has every size."""
+        """List (n, run), run by run, so that a study that is cut short has every size."""
         return [(n, run) for run in range(self.runs) for n in sorted(set(self.sizes))]
 
 

@@ -11,7 +11,7 @@ from .store import Results
 
 
 def summarise(results: Results) -> pd.DataFrame:
-    """A row for each approach and n. ``rate`` is √(M (p + s) ln p / K), from the paper's Theorem 1."""
+    """Average by approach and n. ``rate`` is √(M (p + s) ln p / K), from the paper's Theorem 1."""
     outcomes = pd.DataFrame(
         [
             {"n": trial.n, "true_edges": trial.true_edges, **asdict(outcome)}

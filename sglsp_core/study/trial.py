@@ -23,7 +23,7 @@ _CACHE_BYTES = 128 * 2**20
 def run_trial(
     design: Design, n: int, run: int, progress: Progress = silent, approaches: Approaches = APPROACHES
 ) -> Trial:
-    """The result depends on the design, n and the run's number alone. A run has one model at every n."""
+    """Run one trial, which depends on the design, n and the run's number alone. A run has one model at every n."""
     rng = np.random.default_rng([design.seed, run])
     outcomes, tuning = [], Cache(_CACHE_BYTES)
     # One core a task: tasks run side by side, and the numbers must not depend on where.
@@ -69,7 +69,7 @@ def _outcome(
 
 
 def _error(graph: Graph, fitter: Fitter, model: Model) -> float:
-    """‖Ω̂ − Ω₀‖_F, with the true inverse spectrum at the centre of each band, in the units of the fit."""
+    """Return ‖Ω̂ − Ω₀‖_F, with the true inverse spectrum at the centre of each band, in the units of the fit."""
     true = model.inverse_spectrum(graph.estimate.limits.mean(axis=1))
     if fitter.settings.standardize:
         deviation = fitter.table.values.std(axis=0)

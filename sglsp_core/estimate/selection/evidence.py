@@ -15,7 +15,7 @@ _FEW_BANDS = 8
 
 
 def evidence(spectrum: Spectrum, refit: Solution) -> float:
-    """Lower is better. The prices are χ² quantiles, raised where too few ordinates make those too low."""
+    """Score a refit; lower is better. The prices are χ² quantiles, raised where few ordinates make those too low."""
     edges, pairs = refit.precision.edges, spectrum.size * (spectrum.size - 1) / 2
     prices = chdtri(spectrum.edge_freedom, FALSE_DISCOVERY_LEVEL * np.arange(1, edges + 1) / pairs)
     plain = spectrum.observations * refit.loss + float(prices.sum())
@@ -30,7 +30,7 @@ def evidence(spectrum: Spectrum, refit: Solution) -> float:
 
 
 def _inflation(graph: Precision, ordinates: int) -> Reals:
-    """How many times χ² each edge gains by chance: K / (K − 1 − s), if it closes s triangles (Bartlett's factor).
+    """Return Bartlett's factor on each edge's chance gain: K / (K − 1 − s), if the edge closes s triangles.
 
     Given s other series, 1 − |partial coherency|² is Beta(K − 1 − s, 1). So this is exact for forests and cliques.
     """
@@ -42,5 +42,5 @@ def _inflation(graph: Precision, ordinates: int) -> Reals:
 
 
 def _averages_ordinates(spectrum: Spectrum) -> bool:
-    """A covariance or a lag-window estimate draws on all rows, so it has no such bias."""
+    """Tell whether the bias applies. A covariance or a lag-window estimate draws on all rows, and has none."""
     return not spectrum.is_real and bool((spectrum.limits[:, 1] > spectrum.limits[:, 0]).all())

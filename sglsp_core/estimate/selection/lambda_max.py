@@ -16,7 +16,7 @@ _MOST_GUIDED_TRIALS = 8
 
 
 def lambda_max(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> float:
-    """The smallest λ at which the method's final result has no edge, to 2%."""
+    """Find the smallest λ at which the method's final result has no edge, to 2%."""
     matrices, penalty = estimator.spectrum.matrices, estimator.penalty
     # The floor is for series that are exactly uncorrelated, where any λ above 0 leaves no edge.
     guess = max(lasso_lambda_max(matrices, alpha), 1e-9 * float(matrices[0, 0, 0].real))
@@ -27,7 +27,7 @@ def lambda_max(estimator: Estimator, alpha: float, checkpoint: Checkpoint) -> fl
 
 
 def threshold(probe: Callable[[float], tuple[bool, float]], guess: float) -> float:
-    """The smallest λ from which a graph is empty: bracket it from the guess, then close in.
+    """Find the smallest λ from which a graph is empty: bracket it from the guess, then close in.
 
     ``probe`` says whether it is empty, and gives a hint that crosses 1 at the threshold, or NaN for plain bisection.
     """
@@ -46,6 +46,6 @@ def threshold(probe: Callable[[float], tuple[bool, float]], guess: float) -> flo
 
 
 def _crossing(first: tuple[float, float], second: tuple[float, float]) -> float:
-    """Where the line through two hints reaches 1."""
+    """Return where the line through two hints reaches 1."""
     (start, before), (end, after) = first, second
     return end + (1 - after) * (end - start) / (after - before) if after != before else math.nan

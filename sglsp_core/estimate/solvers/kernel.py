@@ -75,7 +75,7 @@ def _list_chunks(gap: Array, a: Array, b: Array, used: Array, chunks: Array, sta
 
 @helper
 def _propose(c: int, column: Column, variance: Array, scratch: Scratch, slack: float) -> tuple[Any, Any, Any]:
-    """For each entry of chunk c on its own, find the minimum: in band k it is gain · (gap + variance · γ).
+    """Find the minimum for each entry of chunk c on its own: in band k it is gain · (gap + variance · γ).
 
     Leave the moves in ``scratch.proposed``. Return their squared sizes (0 if not worth making), the least that each
     lowers the objective, and 1 where the entry is then in use.

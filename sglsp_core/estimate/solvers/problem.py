@@ -41,7 +41,7 @@ class Problem:
         return Problem(*(_block(matrices, members) for matrices in parts))
 
     def without_edges(self) -> Precision:
-        """The best diagonal estimate."""
+        """Return the best diagonal estimate."""
         none = np.empty(0, np.intp)
         return Precision(1 / diagonals(self.spectrum), none, none, self.spectrum[:, none, none])
 
@@ -70,7 +70,7 @@ class Accuracy:
 
 
 def prox(values: Matrices, entry_weights: Reals, group_weights: Reals) -> Matrices:
-    """The sparse-group proximal map: shrink each entry by a, then each group of M entries by b."""
+    """Apply the sparse-group proximal map: shrink each entry by a, then each group of M entries by b."""
     tiny = np.finfo(float).tiny
     size = magnitude(values)
     kept = np.maximum(size - entry_weights, 0)
@@ -105,7 +105,7 @@ def assess(problem: Problem, precision: Precision, scale: float) -> Solution:
 
 
 def loss_of(spectrum: Matrices, precision: Precision) -> float:
-    """Σₖ (−log det Φₖ + tr SₖΦₖ), or NaN if the estimate is not positive definite."""
+    """Return Σₖ (−log det Φₖ + tr SₖΦₖ), or NaN if the estimate is not positive definite."""
     return _trace(spectrum, precision) - _factorise(precision.dense(), invert=False)
 
 

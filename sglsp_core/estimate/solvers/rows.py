@@ -42,7 +42,7 @@ def mirror_rows(cov: Array, fresh: Array, end: int) -> None:
 
 @helper
 def take_rows(gap: Array, cov: Array, rows: Array, steps: Array, waiting: Count) -> None:
-    """gap −= C[row] · step, for the moves that wait. Taking FUSED at once saves most reads and writes of the gap."""
+    """Subtract C[row] · step from the gap for each waiting move. Taking FUSED at once saves reads and writes."""
     bands, parts, width = gap.shape
     for n in range(waiting, FUSED):
         rows[n] = rows[0]
@@ -68,7 +68,7 @@ def take_rows(gap: Array, cov: Array, rows: Array, steps: Array, waiting: Count)
 
 @helper
 def gap_from_scratch(j: int, cov: Array, column: Column, scratch: Scratch) -> None:
-    """s − Cγ. Other columns have changed C since this one was last solved."""
+    """Compute s − Cγ. Other columns have changed C since this one was last solved."""
     gap, rows, steps = scratch.gap, scratch.rows, scratch.steps
     bands, parts, width = gap.shape
     for k in range(bands):

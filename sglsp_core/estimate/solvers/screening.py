@@ -36,7 +36,7 @@ def independent_blocks(problem: Problem) -> list[Indices]:
 
 
 def lasso_lambda_max(spectrum: Matrices, alpha: float) -> float:
-    """The smallest λ at which the sparse-group lasso has no edge."""
+    """Return the smallest λ at which the sparse-group lasso has no edge."""
     norms = np.triu(band_norm(spectrum), 1)
     high = float(norms.max())
     low = high / (1 - alpha + alpha * len(spectrum) ** 0.5)
@@ -45,7 +45,7 @@ def lasso_lambda_max(spectrum: Matrices, alpha: float) -> float:
 
 
 def lambda_max_factor(problem: Problem) -> float:
-    """The least factor on all the weights that leaves no edge, rounded up a little."""
+    """Return the least factor on all the weights that leaves no edge, rounded up a little."""
     norms, entry, group = band_norm(problem.spectrum), problem.entry_weights, problem.group_weights
     np.fill_diagonal(norms, 0)
     if not (low := float((norms / (group + entry.sum(axis=0))).max())):
@@ -69,7 +69,7 @@ def _least_factor(
 
 
 def _components(linked: Mask) -> list[Indices]:
-    """In the order of their first members. For one fit, scipy's version costs more to import than this to run."""
+    """Find the connected components, in order. For one fit, scipy's takes longer to import than this to run."""
     # Sets of series are the bits of integers, so a dense row takes no longer than a sparse one.
     neighbours = [int.from_bytes(row, "little") for row in np.packbits(linked, axis=1, bitorder="little")]
     unseen, components = (1 << len(linked)) - 1, []

@@ -107,7 +107,7 @@ def in_double_precision(packed: Packed, problem: Problem, scale: float) -> Packe
 
 
 def unpack(packed: Packed, scale: float) -> Precision:
-    """Each entry is estimated twice, from its row and from its column. Take the mean.
+    """Read the estimate back. Each entry is the mean of its estimates from its row and from its column.
 
     The diagonal then makes that of ΦC equal to 1. This cancels the errors that a common driver magnifies most, but
     near a singular C it would magnify those of C.
@@ -180,7 +180,7 @@ def _pack_matrices(matrices: Matrices, scale: float, dtype: DTypeLike) -> Array:
 
 
 def _aligned(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Return zeros that start on a cache line, so that no vector load straddles two."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
     offset = -raw.__array_interface__["data"][0] % _CACHE_LINE
