@@ -1,6 +1,7 @@
 """Explore: the graph and the four sliders, with the rest one click away."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sglsp_core.dashboard.controls import inspection, plot, source_controls, tuning, widgets
 from sglsp_core.dashboard.explore import curves, downloads, heading, overview, preparation, tables, view
@@ -25,7 +26,8 @@ if more is not None:
     with more:
         tuning.further_settings(TUNING, table)
 
-fit = tuning.fit(TUNING, table, sliders, hurry=True)
+curve: list[DeltaGenerator] = []
+fit = tuning.fit(TUNING, table, sliders, hurry=True, below_lambda=lambda: curve.append(st.container(key="curve_place")))
 with remarks:
     shown = view.build(loaded, fit)
     heading.remarks(shown)
@@ -33,20 +35,23 @@ with header:
     heading.metrics(shown)
     view.controls(shown)
 overview.figures(shown)
+if has_curve := curves.is_ready(shown):
+    curves.small(shown, *curve)
 
 edge = None if fit.is_rough else inspection.clicked_edge(shown.links)
 if edge:
-    inspection.window(loaded.dataset.frame, fit.fitter, shown.coherences, fit.graph, edge)
+    inspection.window(loaded.dataset.frame, fit.fitter, shown.edges, fit.graph, edge)
 panels = {
-    "Choice of λ": curves.show,
     "Edges": tables.edges,
     "Series": tables.series,
     **({"Drivers": preparation.drivers} if TUNING.factors.value else {}),
-    "Preparation": preparation.steps,
-    "Notes": tables.notes,
+    "Choice of λ": curves.show,
+    "Notes": preparation.notes,
     "Export": downloads.show,
 }
 widgets.lazy_tabs(view.TAB, panels, None if fit.is_rough else shown)
 # Running the page again would close the edge's window.
 if not edge:
     work.finish()
+if not has_curve and not fit.is_rough:
+    curves.small(shown, *curve)

@@ -1,6 +1,7 @@
 """The shape of a graph: agreement with groups, communities and central series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,10 +19,18 @@ UNLINKED = "Unlinked"
 
 
 def share_within_groups(links: Links) -> tuple[float, float]:
-    """The share of edges that join two series of one group (NaN with no edges), and that share of all pairs."""
-    counts = edges_by_group(links)
-    within = float(counts["within"].sum() / len(links)) if len(links) else np.nan
-    return within, _pairs(counts["series"]) / _pairs(len(links.names))
+    """Return the share of edges that join two series of one group (NaN with no edges), and that share of all pairs."""
+    codes = links.group_codes()[0]
+    within = float(np.mean(codes[links.rows] == codes[links.columns])) if len(links) else np.nan
+    return within, _pairs(np.bincount(codes)) / _pairs(len(links.names))
+
+
+def between_groups(links: Links) -> Links:
+    """Return the graph of the groups, in which an edge's strength is the number of links that it stands for."""
+    codes, labels = links.group_codes()
+    counts = np.zeros((len(labels),) * 2)
+    np.add.at(counts, (codes[links.rows], codes[links.columns]), 1)
+    return replace(links, names=tuple(labels), groups=tuple(labels)).with_matrix(counts + counts.T, "links")
 
 
 def edges_by_group(links: Links) -> pd.DataFrame:

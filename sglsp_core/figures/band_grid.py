@@ -3,18 +3,18 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from ..estimate.arrays import Indices
 from ..graph.result import Graph
 from ..graph.timescale import Timescale
 from . import theme
 
 
-def band_grid(graph: Graph, timescale: Timescale, height: int = 380) -> go.Figure:
-    """A blank cell is a band in which the penalty set that edge to zero."""
+def band_grid(graph: Graph, timescale: Timescale, height: int = 380, edges: Indices | None = None) -> go.Figure:
+    """Draw a row for each edge, or for those at the positions ``edges``. The penalty set the blank cells to zero."""
     sparse, names = graph.estimate.sparse, graph.names
-    coherence = np.abs(sparse.partial_coherency()).T
-    pairs = [
-        theme.plain(f"{names[row]} – {names[column]}") for row, column in zip(sparse.rows, sparse.columns, strict=True)
-    ]
+    edges = np.arange(sparse.edges) if edges is None else edges
+    coherence = np.abs(sparse.partial_coherency()).T[edges]
+    pairs = [theme.plain(f"{names[sparse.rows[edge]]} – {names[sparse.columns[edge]]}") for edge in edges]
     grid = go.Heatmap(
         z=np.where(coherence > 0, coherence, np.nan),
         colorscale=theme.OPAQUE_SCALE,

@@ -11,13 +11,18 @@ from ..estimate.arrays import Reals
 from ..graph.links import Links
 from . import theme
 from .hover import Remarks
-from .marks import UNMARKED, Mark, Strokes
+from .marks import NOT_DRAWN, UNMARKED, Mark, Strokes
 from .matrix import Matrix
 
 _PALEST = 0.65
 
 
-def heatmap(
+def heatmap(links: Links, **options: Any) -> go.Figure:
+    """Build the figure that ``heatmap_spec`` describes."""
+    return go.Figure(heatmap_spec(links, **options))
+
+
+def heatmap_spec(
     links: Links,
     *,
     node: int | None = None,
@@ -27,50 +32,63 @@ def heatmap(
     remarks: Remarks | None = None,
     height: int = 480,
     pixels: int = 320,
-) -> go.Figure:
-    """``top`` is the end of the colour scale, for heatmaps that must share one. ``node`` is lit up."""
+) -> theme.Spec:
+    """Describe the heatmap, with ``node`` lit up. ``top`` ends the colour scale, for heatmaps that must share one."""
     # Red squares round the groups would pass for marks.
     matrix = Matrix(links, pixels, theme.MUTED if marks else theme.SECTOR_OUTLINE)
     strokes = Strokes.of(links, marks, stability, remarks, top)
-    traces = _by_mark(matrix, strokes) if marks else _by_strength(matrix, strokes)
-    return matrix.figure(traces, height, strokes.left_out, node, **({} if marks else _colour_axis(links, strokes)))
+    traces = _traces(matrix, strokes, by_mark=bool(marks))
+    said = ["faint: not sure"] * bool(strokes.faint.any()) + ["outlined: sure, not drawn"] * bool(links.missed)
+    if strokes.left_out:
+        said.append(f"{strokes.left_out:,} weakest edges {'have no hover' if matrix.has_cells else 'hidden'}")
+    if not marks:
+        return matrix.figure(traces, height, said, node, coloraxis=_colour_axis(links, strokes))
+    swatch = {"type": "scatter", "x": [None], "y": [None], "mode": "markers"}
+    traces += [
+        {**swatch, "marker": {"color": mark.colour, "symbol": "square", "size": 10}, "name": theme.plain(mark.key)}
+        for mark in marks
+    ]
+    return matrix.figure(traces, height, said, node)
 
 
-def _by_strength(matrix: Matrix, strokes: Strokes) -> list[Any]:
-    """With no marks of its own, a figure marks only opposite movement. That goes below zero on the scale."""
-    values = matrix.links.matrix()
-    for opposite in strokes.marks:
-        values[opposite.pairs] *= -1
-    colours = np.tile(values[strokes.edges.rows, strokes.edges.columns], 2)
-    cells = [matrix.cells(values, coloraxis="coloraxis")] if matrix.has_cells else []
-    return [*cells, matrix.dots(strokes.edges, strokes.hovers, color=colours, coloraxis="coloraxis")]
+def _traces(matrix: Matrix, strokes: Strokes, by_mark: bool) -> list[theme.Spec]:
+    """Draw the edges of each look in turn. A mark's colour is paler where the edge is weaker.
 
-
-def _by_mark(matrix: Matrix, strokes: Strokes) -> list[Any]:
-    """Each mark has its colour, which is paler where the edge is weaker."""
-    traces, hovers = [], np.array(strokes.hovers, dtype=object)
-    for kind, colour in [(UNMARKED, theme.MUTED), *enumerate(mark.colour for mark in strokes.marks)]:
-        mine = strokes.kinds == kind
-        if not mine.any():
+    With no marks of its own, a figure marks only opposite movement. That goes below zero on the scale.
+    """
+    links, traces, hovers = matrix.links, [], np.array(strokes.hovers, dtype=object)
+    kinds, colours = strokes.kinds, {UNMARKED: theme.MUTED} | dict(enumerate(mark.colour for mark in strokes.marks))
+    outlined = len(strokes.marks) - 1 if strokes.marks and strokes.marks[-1].label == NOT_DRAWN else None
+    if not by_mark:
+        kinds = np.where(kinds == outlined, kinds, UNMARKED)
+        signed = links if links.sign is None else replace(links, strength=links.strength * (1 - 2 * (links.sign < 0)))
+    for kind, faint in sorted(set(zip(kinds.tolist(), strokes.faint.tolist(), strict=True))) or [(UNMARKED, False)]:
+        mine, opacity = (kinds == kind) & (strokes.faint == faint), theme.UNSURE_OPACITY if faint else 1
+        edges, said, colour = strokes.edges.only(mine), hovers[mine].tolist(), colours[kind]
+        if kind == outlined:
+            traces.append(matrix.dots(edges, said, False, color=colour, symbol="square-open", line={"width": 1.5}))
             continue
-        edges = strokes.edges.only(mine)
-        if matrix.has_cells:
+        if by_mark:
+            values = replace(edges, strength=1 + strokes.levels[mine]).matrix()
             scale = [(0, theme.translucent(colour, _PALEST)), (1, colour)]
-            levels = replace(edges, strength=1 + strokes.levels[mine]).matrix()
-            traces.append(matrix.cells(levels, colorscale=scale, zmin=1, zmax=2, showscale=False))
-        traces.append(matrix.dots(edges, hovers[mine].tolist(), color=colour))
-    for mark in strokes.marks:
-        swatch = {"color": mark.colour, "symbol": "square", "size": 10}
-        traces.append(go.Scatter(x=[None], y=[None], mode="markers", marker=swatch, name=theme.plain(mark.key)))
+            cell, dot = {"colorscale": scale, "zmin": 1, "zmax": 2, "showscale": False}, {"color": colour}
+        else:
+            values = (signed if links.sure is None else signed.only(links.sure != faint)).matrix()
+            cell = {"coloraxis": "coloraxis"}
+            dot = {"color": 2 * values[edges.rows, edges.columns].tolist(), **cell}
+        if matrix.has_cells:
+            traces.append(matrix.cells(values, opacity=opacity, **cell))
+        traces.append(matrix.dots(edges, said, matrix.has_cells, opacity=opacity, **dot))
     return traces
 
 
 def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
-    signed, top = bool(strokes.marks), strokes.top
+    signed, top = links.sign is not None and bool((links.sign < 0).any()), strokes.top
     end = f"{top:.2g}{' or more' if links.strength.max(initial=0) > top else ''}"
-    ticks = {-top: "opposite", 0: "0", top: end} if signed else {0: "0", top: end}
+    ticks = {-top: f"{top:.2g}, opposite", 0: "0", top: end} if signed else {0: "0", top: end}
     bar = {
-        "title": {"text": links.measure, "side": "top", "font": {"size": theme.LABEL_SIZE}},
+        # The empty line keeps the title off the bar.
+        "title": {"text": f"{links.label}<br><sub> </sub>", "side": "top", "font": {"size": theme.LABEL_SIZE}},
         "orientation": "h",
         "thickness": 8,
         "outlinewidth": 0,
@@ -86,11 +104,10 @@ def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
         "ticktext": list(ticks.values()),
         "tickfont": {"size": theme.LABEL_SIZE},
     }
-    colours = {
+    return {
         "colorscale": theme.SIGNED_SCALE if signed else theme.STRENGTH_SCALE,
         "cmin": -top if signed else 0,
         "cmax": top,
         "showscale": bool(links.measure) and len(links) > 0,
         "colorbar": bar,
     }
-    return {"coloraxis": colours}

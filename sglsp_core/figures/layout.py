@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 from scipy.spatial import KDTree
 
-from ..estimate.arrays import Indices, Reals
+from ..estimate.arrays import Indices, Mask, Reals
 from ..graph.links import Links
 
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
@@ -59,6 +60,31 @@ def circular(links: Links) -> Reals:
     return _on_circle(2 * np.pi * np.argsort(links.order()) / len(links.names))
 
 
+def by_place(places: pd.DataFrame) -> Reals:
+    """Draw a map from the x and y of each series. Those that have no place go in a row below it."""
+    points = places[["x", "y"]].to_numpy(float, copy=True)
+    known = np.isfinite(points).all(axis=1)
+    points[known] = _filling(points[known])
+    points[~known, 0] = np.linspace(-1, 1, np.count_nonzero(~known) + 2)[1:-1]
+    points[~known, 1] = points[known, 1].min() - 0.3
+    return _filling(points)
+
+
+def arranged(links: Links, places: pd.DataFrame | None = None) -> Reals:
+    """Lay the series out by place if any have one, and otherwise put linked series together."""
+    mine = None if places is None else places.rename(index=str).reindex(list(links.names))
+    return force_directed(links) if mine is None or mine.isna().all(axis=None) else by_place(mine)
+
+
+def around(links: Links, node: int, members: Mask) -> Reals:
+    """Put one series in the middle, and the other members in a ring, group by group. The rest get NaN."""
+    ring = [other for other in links.order().tolist() if members[other] and other != node]
+    points = np.full((len(links.names), 2), np.nan)
+    # Begun off the top, so that two neighbours do not lie in line with the name in the middle.
+    points[node], points[ring] = 0, _on_circle(2 * np.pi * (np.arange(len(ring)) + 0.5) / max(len(ring), 1))
+    return points
+
+
 LAYOUTS: dict[str, Callable[[Links], Reals]] = {
     "force": force_directed,
     "grouped": grouped,
@@ -85,4 +111,4 @@ def _sunflower(count: int) -> Reals:
 
 def _filling(points: Reals) -> Reals:
     centred = points - (points.max(axis=0) + points.min(axis=0)) / 2
-    return np.asarray(centred / np.abs(centred).max())
+    return np.asarray(centred / (np.abs(centred).max() or 1))

@@ -12,6 +12,7 @@ from . import theme
 from .hover import MOST_EDGES, Remarks, edge_hovers
 
 UNMARKED = -1
+NOT_DRAWN = "Sure, not drawn"
 _OUTLIER = 4.0
 
 
@@ -29,12 +30,15 @@ class Mark:
         return f"{self.label}: {np.count_nonzero(np.triu(self.pairs, 1)):,}"
 
 
-def against_truth(links: Links, truth: Mask, found: Mask | None = None) -> tuple[Mark, ...]:
-    """``found`` is the whole graph, where ``links`` is only a part of it: a hidden edge is not a missed one."""
+def against_truth(links: Links, truth: Mask, found: Mask | None = None, known: bool = False) -> tuple[Mark, ...]:
+    """Mark the edges as true, false or missed. With ``known``, the truth is only a user's list, and is called that.
+
+    ``found`` is the whole graph, where ``links`` is only a part of it: a hidden edge is not a missed one.
+    """
     shown = links.matrix() > 0
     return (
-        Mark("True", theme.ACCENT, shown & truth),
-        Mark("False", theme.SECTOR_OUTLINE, shown & ~truth),
+        Mark("Known" if known else "True", theme.ACCENT, shown & truth),
+        Mark("Not in the list" if known else "False", theme.SECTOR_OUTLINE, shown & ~truth),
         Mark("Missed", theme.MUTED, truth & ~(shown if found is None else found), dashed=True),
     )
 
@@ -61,6 +65,8 @@ class Strokes:
     marks: tuple[Mark, ...]
     kinds: Indices
     """Each edge's place in ``marks``, or UNMARKED."""
+    faint: Mask
+    """The edges that are not sure."""
     hovers: list[str]
     top: float
     left_out: int
@@ -75,6 +81,8 @@ class Strokes:
         top: float | None = None,
     ) -> "Strokes":
         strength, shown = links.matrix(), tuple(marks) or by_sign(links)
+        if links.missed:
+            shown += (Mark(NOT_DRAWN, theme.NOT_DRAWN, links.missed.matrix() > 0, dashed=True),)
         kinds = np.full(strength.shape, UNMARKED)
         for kind, mark in enumerate(shown):
             kinds[mark.pairs] = kind
@@ -88,7 +96,16 @@ class Strokes:
             hovers = [
                 text if kind == UNMARKED else text + labels[kind] for text, kind in zip(hovers, kinds, strict=True)
             ]
-        return cls(edges, shown, kinds, hovers, top or scale_top(links.strength), len(every) - len(edges))
+        faint = np.zeros(len(edges), bool)
+        if links.sure is not None:
+            faint = links.only(~links.sure).matrix()[edges.rows, edges.columns] > 0
+        return cls(edges, shown, kinds, faint, hovers, top or scale_top(links.strength), len(every) - len(edges))
+
+    @property
+    def key(self) -> list[tuple[str, str, bool]]:
+        """List the entries of a key: the text, the colour, and whether the line is dashed."""
+        faint = [(f"Not sure: {self.faint.sum():,}", theme.translucent(theme.MUTED, theme.UNSURE_OPACITY), False)]
+        return [(mark.key, mark.colour, mark.dashed) for mark in self.marks] + faint * bool(self.faint.any())
 
     @property
     def omissions(self) -> list[str]:
@@ -97,6 +114,11 @@ class Strokes:
         if (unlisted := len(set(self.edges.groups or ())) - theme.MOST_GROUPS) > 0:
             said.append(f"{counted(unlisted, 'group')} not in the key")
         return said
+
+    @property
+    def opacity(self) -> float:
+        """Give the opacity of a usual line, which is lower in a crowd."""
+        return 0.8 if len(self.edges) < 500 else 0.5
 
     @property
     def levels(self) -> Reals:

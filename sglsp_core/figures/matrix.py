@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
-from numpy.typing import NDArray
 
 from ..common.cache import digest
 from ..estimate.arrays import Indices, Reals
@@ -15,7 +13,7 @@ from . import theme
 # Beyond this many series a cell is too small to see, so edges are drawn as dots.
 CELLS_UP_TO = 160
 _WEBGL_FROM = 1000
-_LINE_PIXELS, _KEY_PIXELS = 13, 48
+_LINE_PIXELS, _KEY_PIXELS = 13, 52
 _NAME_LETTERS, _GROUP_LETTERS = 18, 15
 
 
@@ -41,40 +39,44 @@ class Matrix:
         return np.argsort(self.links.order())
 
     @property
-    def _rows(self) -> NDArray[np.object_]:
-        """The axes' categories. Names would not do, as two can be alike once shortened."""
-        return np.arange(self.size).astype(str).astype(object)
+    def _rows(self) -> list[str]:
+        """List the axes' categories. Names would not do, as two can be alike once shortened."""
+        return [str(row) for row in range(self.size)]
 
-    def cells(self, values: Reals, **style: Any) -> go.Heatmap:
+    def cells(self, values: Reals, **style: Any) -> theme.Spec:
+        """Draw the values that are not zero."""
         order = self.links.order()
-        shown = np.where(values == 0, np.nan, values)[np.ix_(order, order)].astype(np.float32)
+        ordered = values[np.ix_(order, order)]
+        shown = np.full(ordered.shape, None)
+        shown[ordered != 0] = ordered[ordered != 0]
         gap = 1 if self.size <= 40 else 0
-        return go.Heatmap(x=self._rows, y=self._rows, z=shown, hoverinfo="skip", xgap=gap, ygap=gap, **style)
+        grid = {"x": self._rows, "y": self._rows, "z": shown.tolist(), "xgap": gap, "ygap": gap}
+        return {"type": "heatmap", "hoverinfo": "skip", **grid, **style}
 
-    def dots(self, edges: Links, hovers: list[str], **marker: Any) -> go.Scatter | go.Scattergl:
-        """A marker on both cells of each edge. Over cells it is invisible, and takes the hovers and clicks."""
-        rows, columns = self.place[edges.rows], self.place[edges.columns]
-        if self.has_cells:
+    def dots(self, edges: Links, hovers: list[str], unseen: bool, **marker: Any) -> theme.Spec:
+        """Put a marker on both cells of each edge, to take the hovers and clicks. Over a cell it is ``unseen``."""
+        place = self.place
+        rows, columns = place[edges.rows].tolist(), place[edges.columns].tolist()
+        if unseen:
             # Points that are not drawn still take hovers and clicks, and drawing them is most of Plotly's work.
             marker = {"color": "rgba(0, 0, 0, 0)", "maxdisplayed": 1}
-        kind = go.Scattergl if len(edges) > _WEBGL_FROM and not self.has_cells else go.Scatter
-        return kind(
-            x=np.append(columns, rows),
-            y=np.append(rows, columns),
-            mode="markers",
-            marker={"symbol": "square", "size": max(self.pixels / self.size, 2.5), **marker},
-            # Plotly checks and copies a list item by item, but an array whole.
-            customdata=np.tile(np.column_stack([edges.rows, edges.columns]), (2, 1)),
-            hovertext=np.array(2 * hovers, dtype=object),
-            hoverinfo="text",
-            hoverlabel=theme.HOVER_LABEL,
-            showlegend=False,
-        )
+        return {
+            "type": "scattergl" if len(edges) > _WEBGL_FROM and not self.has_cells else "scatter",
+            "x": columns + rows,
+            "y": rows + columns,
+            "mode": "markers",
+            "marker": {"symbol": "square", "size": max(0.75 * self.pixels / self.size, 2.5), **marker},
+            "customdata": 2 * np.column_stack([edges.rows, edges.columns]).tolist(),
+            "hovertext": 2 * hovers,
+            "hoverinfo": "text",
+            "hoverlabel": theme.HOVER_LABEL,
+            "showlegend": False,
+        }
 
     def figure(
-        self, traces: list[Any], height: int, left_out: int, node: int | None = None, **layout: Any
-    ) -> go.Figure:
-        """``left_out`` counts the edges that have no dot."""
+        self, traces: list[Any], height: int, remarks: list[str], node: int | None = None, **layout: Any
+    ) -> theme.Spec:
+        """Put the traces in the frame, below the ``remarks``. The row and column of ``node`` are lit and named."""
         names = [theme.shortened(self.links.names[index], _NAME_LETTERS) for index in self.links.order()]
         widest = round(max(map(theme.text_width, names))) + 10
         # Plotly names as many categories as fit, so zooming in names them all.
@@ -88,19 +90,16 @@ class Matrix:
             "constrain": "domain",
         }
         squares, labels, room = self._groups()
-        remarks = ["Drag a box to zoom in for more names"] if self.size * _LINE_PIXELS > self.pixels else []
-        if left_out:
-            remarks.append(f"{left_out:,} weakest edges {'have no hover' if self.has_cells else 'hidden'}")
-        return theme.figure(
+        return theme.spec(
             traces,
             height,
             xaxis={**axis, "range": [-0.5, self.size - 0.5], "tickangle": -90, "constraintoward": "left"},
             yaxis={**axis, "range": [self.size - 0.5, -0.5], "scaleanchor": "x", "constraintoward": "top"},
             shapes=[*self._cross(node), *squares],
-            annotations=[*labels, *theme.footnote(remarks)],
+            annotations=[*labels, *self._name(node), *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
             # Margins that Plotly finds by itself cost it a second drawing.
-            margin={"l": widest, "r": room, "t": 20, "b": widest + _KEY_PIXELS, "pad": 3, "autoexpand": False},
+            margin={"l": widest, "r": room, "t": 20 if remarks else 4, "b": widest + _KEY_PIXELS, "pad": 3, "autoexpand": False},
             legend={**theme.KEY, "yref": "container", "y": 0, "yanchor": "bottom"},
             hoverdistance=8,
             dragmode="zoom",
@@ -118,6 +117,16 @@ class Matrix:
             {"y0": -0.5, "y1": far, "x0": at - 0.5, "x1": at + 0.5, **style},
         ]
 
+    def _name(self, node: int | None) -> list[dict[str, Any]]:
+        """Write a series' name on its row, since an axis of many series names only some."""
+        if node is None:
+            return []
+        at, name = int(self.place[node]), theme.plain(theme.shortened(self.links.names[node], _NAME_LETTERS))
+        # Beside the diagonal, which holds no edge, and on the side that has room.
+        side = {"xanchor": "center"} if self.size <= 40 and len(name) < 5 else {"xanchor": "left"}
+        side = {"xanchor": "right"} if at > self.size / 2 and side["xanchor"] == "left" else side
+        return [{"x": at, "y": at, "text": f"<b>{name}</b>", "showarrow": False, **side, **theme.HOVER_LABEL}]
+
     def _groups(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], int]:
         """The squares as one path, the labels of the largest groups that fit, and the margin that those need."""
         if self.links.groups is None:
@@ -128,8 +137,13 @@ class Matrix:
         path = "".join(f"M{a},{a}L{b},{a}L{b},{b}L{a},{b}Z" for a, b in zip(ends - sizes, ends, strict=True))
         line = {"color": self.outline, "width": 1.3, "dash": "4px,3px"}
 
-        named = np.sort(np.argsort(-sizes, kind="stable")[: self.pixels // _LINE_PIXELS])
-        heights = _spread((ends - sizes / 2)[named], self.size * _LINE_PIXELS / self.pixels, self.size)
+        # A label lies level with its block or is left out, the larger groups' first.
+        middles, gap = ends - sizes / 2, self.size * _LINE_PIXELS / self.pixels
+        named: list[int] = []
+        for code in np.argsort(-sizes, kind="stable").tolist():
+            if all(abs(middles[code] - middles[other]) >= 0.9 * gap for other in named):
+                named.append(code)
+        heights = middles[named].tolist()
         texts = [theme.shortened(groups[code], _GROUP_LETTERS) for code in named]
         place = {
             "xref": "x domain",
@@ -148,11 +162,3 @@ class Matrix:
             labels,
             round(max(map(theme.text_width, texts))) + 10,
         )
-
-
-def _spread(wanted: Reals, gap: float, size: int) -> Reals:
-    """Move ascending positions apart until each has ``gap``, by the mean of pushing them down and up."""
-    steps = gap * np.arange(len(wanted))
-    slack = wanted - steps
-    level = (np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]) / 2
-    return np.asarray(np.clip(level, gap / 2 - 0.5, size - 0.5 - gap / 2 - steps[-1]) + steps)

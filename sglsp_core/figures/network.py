@@ -75,22 +75,25 @@ def _lines(strokes: Strokes, positions: Reals) -> list[go.Scatter]:
     """A trace has one width and colour, so edges go in a few classes."""
     widths = np.minimum(strokes.levels * _WIDTH_CLASSES, _WIDTH_CLASSES - 1).astype(int)
     thinning = 1.0 if len(positions) <= 150 else 0.6
-    opacity = 0.65 if len(strokes.edges) < 500 else 0.4
-    looks = {UNMARKED: {"color": theme.MUTED}} | {
-        kind: {"color": mark.colour, "dash": "4px,3px" if mark.dashed else "solid"}
-        for kind, mark in enumerate(strokes.marks)
-    }
+    opacity = strokes.opacity
+    looks = {UNMARKED: {"color": theme.MUTED}} | {kind: _line(mark.colour, mark.dashed) for kind, mark in enumerate(strokes.marks)}
     traces = []
-    for kind, width in sorted(set(zip(strokes.kinds.tolist(), widths.tolist(), strict=True))):
-        edges = strokes.edges.only((strokes.kinds == kind) & (widths == width))
+    classes = np.column_stack([strokes.kinds, widths, strokes.faint])
+    for kind, width, faint in np.unique(classes, axis=0).tolist():
+        edges = strokes.edges.only((classes == (kind, width, faint)).all(axis=1))
         breaks = np.full((len(edges), 2), np.nan)
         x, y = np.stack([positions[edges.rows], positions[edges.columns], breaks], axis=1).reshape(-1, 2).T
         line = {"width": (0.8 + 0.9 * width) * thinning, **looks[kind]}
-        traces.append(go.Scatter(x=x, y=y, mode="lines", line=line, opacity=opacity, **_UNHOVERED))
+        shade = opacity * (theme.UNSURE_OPACITY if faint else 1)
+        traces.append(go.Scatter(x=x, y=y, mode="lines", line=line, opacity=shade, **_UNHOVERED))
     return traces + [
-        go.Scatter(x=[None], y=[None], mode="lines", line=looks[kind], name=theme.plain(mark.key))
-        for kind, mark in enumerate(strokes.marks)
+        go.Scatter(x=[None], y=[None], mode="lines", line=_line(colour, dashed), name=theme.plain(text))
+        for text, colour, dashed in strokes.key
     ]
+
+
+def _line(colour: str, dashed: bool) -> dict[str, str]:
+    return {"color": colour, "dash": "4px,3px" if dashed else "solid"}
 
 
 def _heads(edges: Links, positions: Reals, arrows: Mask, diameter: float) -> go.Scatter:
@@ -116,6 +119,7 @@ def _middles(strokes: Strokes, positions: Reals) -> go.Scatter:
 
 def _nodes(links: Links, positions: Reals, diameter: float) -> list[Any]:
     codes, groups = links.group_codes()
+    markers = theme.node_markers(groups)
     # Groups beyond the key share one trace, or a thousand groups would make a thousand traces.
     codes, hovers = np.minimum(codes, theme.MOST_GROUPS), np.array(node_hovers(links), dtype=object)
     return [
@@ -123,7 +127,7 @@ def _nodes(links: Links, positions: Reals, diameter: float) -> list[Any]:
             x=positions[codes == code, 0],
             y=positions[codes == code, 1],
             mode="markers",
-            marker={**theme.node_marker(code), "size": diameter, "line": {"width": 0}},
+            marker={**markers[code], "size": diameter, "line": {"width": 0}},
             name=theme.plain(theme.shortened(groups[code], 20)),
             showlegend=code < theme.MOST_GROUPS and links.groups is not None,
             hovertext=hovers[codes == code],

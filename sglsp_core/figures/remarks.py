@@ -1,24 +1,79 @@
-"""An edge's sign, lead, time scale and arrows, in words."""
+"""What is known of a link, in numbers and in words: its test, sign, lead, time scale and arrows."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..common.text import listed
-from ..estimate.arrays import Mask
+from ..estimate.arrays import Indices, Mask
+from ..graph.links import Links
 from ..graph.result import Graph
 from ..graph.timescale import Timescale
 from .hover import MOST_EDGES, Remarks
+from .marks import NOT_DRAWN
 
 MOVEMENTS = {1: "together", -1: "in opposite directions", 0: "together in some bands, and oppositely in others"}
+SURE, NOT_SURE, UNTESTED = "Sure", "Not sure", "Not tested"
 
 
-def details_by_pair(graph: Graph) -> pd.DataFrame:
-    """``graph.details``, indexed by the positions of each edge's two series."""
-    details = graph.details
-    ends = [graph.names.get_indexer(pd.Index(details[end], tupleize_cols=False)) for end in ("source", "target")]
-    return details.set_axis(pd.MultiIndex.from_arrays(ends))
+@dataclass(frozen=True)
+class Facts:
+    """One pair of series. The test's four numbers are NaN where there is no test, and a lead where it is unclear."""
+
+    pair: tuple[int, int]
+    names: tuple[str, str]
+    drawn: bool
+    sure: bool
+    strength: float
+    low: float
+    high: float
+    q_value: float
+    sign: int
+    lead: float
+    timescale: str
+    """As in ``graph.details``. Empty for a pair that is no edge."""
+
+    @property
+    def verdict(self) -> str:
+        if math.isnan(self.q_value):
+            return UNTESTED
+        return (SURE if self.drawn else NOT_DRAWN) if self.sure else NOT_SURE
+
+    @property
+    def evidence(self) -> str:
+        """Give the test's result in one line."""
+        q_value = "q < 0.001" if self.q_value < 0.001 else f"q = {self.q_value:.2g}"
+        return f"strength {self.strength:.2f} ({self.low:.2f} to {self.high:.2f}), {q_value}: {self.verdict.lower()}"
+
+
+def facts_of(graph: Graph, rows: Indices, columns: Indices, tested: bool = True) -> list[Facts]:
+    """Gather the facts of some pairs, the lower position first. With ``tested``, this waits for the test of pairs."""
+    estimate, names, unknown = graph.estimate, [str(name) for name in graph.names.tolist()], math.nan
+    ends = zip(estimate.sparse.rows.tolist(), estimate.sparse.columns.tolist(), strict=True)
+    fitted = zip(estimate.timed.sign.tolist(), estimate.timed.lead.tolist(), estimate.timescales.tolist(), strict=True)
+    edges = dict(zip(ends, fitted, strict=True))
+    results: list[Any] = [(False, unknown, unknown, unknown, unknown, 0, unknown)] * len(rows)
+    if tested:
+        tests = estimate.tests
+        each = (tests.sure, tests.strength, tests.low, tests.high, tests.q_value, tests.sign, tests.lag)
+        results = list(zip(*(values[tests.at(rows, columns)].tolist() for values in each), strict=True))
+    found = []
+    for row, column, (sure, *numbers, sign, lag) in zip(rows.tolist(), columns.tolist(), results, strict=True):
+        timing = edges.get((row, column)) or (sign, lag if sure else unknown, "")
+        found.append(Facts((row, column), (names[row], names[column]), (row, column) in edges, sure, *numbers, *timing))
+    return found
+
+
+def shown_facts(graph: Graph, links: Links, most: int | None = None) -> list[Facts]:
+    """Gather the facts of the links that a figure shows, the strongest first, and then those of the missed pairs."""
+    found = []
+    for part in filter(None, (links, links.missed)):
+        order = np.argsort(-part.strength, kind="stable")[:most]
+        found += facts_of(graph, part.rows[order], part.columns[order], links.sure is not None)
+    return found
 
 
 def arrow_matrix(graph: Graph) -> Mask | None:
@@ -57,20 +112,15 @@ def arrow_phrases(graph: Graph) -> dict[tuple[int, int], list[str]]:
     return phrases
 
 
-def edge_remarks(graph: Graph) -> Remarks:
-    """The lines that a hover has below an edge's strength."""
-    details, timescale, arrows = (
-        details_by_pair(graph).head(MOST_EDGES),
-        graph.estimate.timescale,
-        arrow_phrases(graph),
-    )
-    columns = (details[name].tolist() for name in ("source", "target", "sign", "lead", "timescale"))
-    remarks = {}
-    for pair, source, target, sign, lead, band in zip(details.index, *columns, strict=True):
-        lines = [f"they move {MOVEMENTS[sign]}"]
-        if not math.isnan(lead):
-            lines.append(lead_phrase(str(source), str(target), lead, timescale) if lead else "neither leads")
-        if graph.bands > 1:
-            lines.append(time_scale_phrase(graph, band))
-        remarks[pair] = "\n".join([*lines, *arrows.get(pair, ())])
+def edge_remarks(graph: Graph, facts: Sequence[Facts] | None = None) -> Remarks:
+    """Write the lines that a hover has below an edge's names. With no ``facts``, they leave out the test."""
+    timescale, arrows, remarks = graph.estimate.timescale, arrow_phrases(graph), {}
+    for link in shown_facts(graph, Links.of(graph), MOST_EDGES) if facts is None else facts:
+        lines = [] if link.verdict == UNTESTED else [link.evidence]
+        lines.append(f"they move {MOVEMENTS[link.sign]}")
+        if not math.isnan(link.lead):
+            lines.append(lead_phrase(*link.names, link.lead, timescale) if link.lead else "neither leads")
+        if graph.bands > 1 and link.drawn:
+            lines.append(time_scale_phrase(graph, link.timescale))
+        remarks[link.pair] = "\n".join([*lines, *arrows.get(link.pair, ())])
     return remarks

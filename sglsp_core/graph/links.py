@@ -4,11 +4,13 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..common.cache import digest
 from ..estimate.arrays import Indices, Mask, Reals, band_norm
 from .result import Graph
+
+# A strength of zero would read as no edge.
+_LEAST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +23,54 @@ class Links:
     columns: Indices
     strength: Reals
     measure: str
-    """What the strength is: "weight", "coherence" and so on."""
+    """What the strength is: "strength", "coherence", "weight", or a word of the caller's."""
     sign: Indices | None = None
     """1 or −1 at the best delay, and 0 if the bands disagree. None where edges have no sign."""
+    sure: Mask | None = None
+    """Which edges pass the test of pairs. None where that is not to be shown."""
+    missed: "Links | None" = None
+    """The sure pairs that the fit did not draw, where those are to be shown beside its edges."""
 
     @classmethod
-    def of(cls, graph: Graph, measure: str = "weight", band: int | None = None) -> "Links":
-        """The whole graph, or the edges that are not zero in one band."""
-        sparse = graph.estimate.sparse
-        bands = slice(None) if band is None else slice(band, band + 1)
-        values = (sparse.values if measure == "weight" else sparse.partial_coherency())[bands]
-        strength = band_norm(values) / (1 if measure == "weight" else np.sqrt(len(values)))
-        groups = None if graph.groups is None else tuple(graph.groups)
-        links = cls(tuple(map(str, graph.names)), groups, sparse.rows, sparse.columns, strength, measure)
-        links = replace(links, sign=graph.estimate.timed.sign)
-        return links.only(strength > 0)
+    def of(cls, graph: Graph, measure: str = "weight", band: int | None = None, show: str | None = None) -> "Links":
+        """Return the edges of a graph, or those that are not zero in one band.
+
+        "strength" is the unshrunk partial coherence from the test of pairs, and "coherence" is the fit's own estimate
+        of it, which stands in for one band and where rows are too few for a test. ``show`` is "edges", "sure" or
+        "main". Both it and "strength" wait for the test.
+        """
+        estimate, sparse = graph.estimate, graph.estimate.sparse
+        values = sparse.values if measure == "weight" else sparse.partial_coherency()
+        values = values if band is None else values[band : band + 1]
+        fitted = band_norm(values) / (1 if measure == "weight" else np.sqrt(len(values)))
+        names, groups = tuple(map(str, graph.names.tolist())), None if graph.groups is None else tuple(graph.groups)
+        own = "weight" if measure == "weight" else "coherence"
+        links = cls(names, groups, sparse.rows, sparse.columns, fitted, own, estimate.timed.sign).only(fitted > 0)
+        if show is None and measure != "strength":
+            return links
+        tests = estimate.tests
+        at, shown = tests.at(links.rows, links.columns), estimate.shown(show or "edges")
+        if np.isnan(tests.q_value).all():
+            return links.only(shown[at])
+        strength = np.fmax(tests.strength, _LEAST)
+        strength[at] = np.where(np.isnan(tests.strength[at]), links.strength, strength[at])
+        if measure == "strength" and band is None:
+            links = replace(links, strength=strength[at], measure=measure)
+        if show is None:
+            return links
+        if band is not None:
+            return replace(links, sure=tests.sure[at]).only(shown[at])
+        sign = tests.sign.copy()
+        sign[at] = links.sign
+        every = cls(names, groups, tests.rows, tests.columns, strength, "strength", sign, tests.sure)
+        if show == "edges":
+            return replace(links, sure=tests.sure[at], missed=every.only(tests.sure & ~shown))
+        return every.only(shown)
+
+    @property
+    def label(self) -> str:
+        """Name the measure for a reader."""
+        return "fitted strength" if self.measure == "coherence" else self.measure
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,8 +81,13 @@ class Links:
         return digest(np.stack([self.rows, self.columns, self.strength]), len(self.names))
 
     def only(self, kept: Mask) -> "Links":
-        sign = None if self.sign is None else self.sign[kept]
-        return replace(self, rows=self.rows[kept], columns=self.columns[kept], strength=self.strength[kept], sign=sign)
+        each = {name: getattr(self, name) for name in ("rows", "columns", "strength", "sign", "sure")}
+        return replace(self, **{name: values[kept] for name, values in each.items() if values is not None})
+
+    def among(self, members: Mask) -> "Links":
+        """Keep the edges that have both ends among these series."""
+        missed = None if self.missed is None else self.missed.among(members)
+        return replace(self.only(members[self.rows] & members[self.columns]), missed=missed)
 
     def strongest(self, count: int) -> "Links":
         kept = np.zeros(len(self), bool)
@@ -77,7 +117,8 @@ class Links:
         """Each series' place in the sorted groups, and those groups. With no groups, all are in one."""
         groups = self.groups or ("",) * len(self.names)
         labels = sorted(dict.fromkeys(groups), key=_numbers_by_value)
-        return pd.Index(labels).get_indexer(pd.Index(groups)), labels
+        codes = {label: code for code, label in enumerate(labels)}
+        return np.array([codes[group] for group in groups], np.intp), labels
 
     def order(self) -> Indices:
         """The series group by group, and as in the data within a group."""

@@ -3,11 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from ...analysis.structure import communities
 from ...common.cache import digest
 from ...estimate.arrays import Reals
-from ...figures.layout import LAYOUTS
+from ...figures.layout import LAYOUTS, arranged
 from ...graph.links import Links
 from ..shell import places
 from ..shell.work import cached
@@ -23,19 +24,28 @@ def by_community(links: Links) -> Links:
     )
 
 
-def positions(links: Links, layout: str, page: str, data: object, settle: bool = True) -> Reals:
-    """Where the nodes go. ``data`` is anything whose ``repr`` changes when the data or its groups do.
+def positions(
+    links: Links, layout: str, page: str, data: object, settle: bool = True, sites: pd.DataFrame | None = None
+) -> Reals:
+    """Place the nodes. ``data`` is anything whose ``repr`` changes when the data or its groups do.
+
+    The layout "auto" is by ``sites``, the data's own places, or else "force".
 
     The first graph with edges fixes the places for that data, so nodes stay put until they are dragged.
     A graph that is only rough should not ``settle`` them, and is not worth a slow layout.
     """
-    held_for = digest(np.empty(0), data, layout)
+    sites = sites if layout == "auto" else None
+    layout = "force" if layout == "auto" else layout
+    held_for = digest(np.empty(0) if sites is None else sites.to_numpy(float), data, layout)
     found = places.settled(page, held_for, links.names)
     if found is None:
         if not settle and layout == "force" and len(links.names) > _QUICK_UP_TO:
             layout = "grouped"
         key = ("layout", layout, links.key, links.groups)
-        found = cached(key, "Arranging the network", lambda _: LAYOUTS[layout](links))
+        if sites is None:
+            found = cached(key, "Arranging the network", lambda _: LAYOUTS[layout](links))
+        else:
+            found = arranged(links, sites)
         places.put(
             page, dict(zip(links.names, found.tolist(), strict=True)), held_for, settled=settle and len(links) > 0
         )

@@ -12,7 +12,7 @@ from ...graph.preview import preview_graph
 from ...graph.result import Graph
 from .. import warm_up
 from ..shell import sources
-from ..shell.work import later, working
+from ..shell.work import later, weigh, working
 
 PATIENCE_SECONDS = 1.0
 _LAST = "last graph"
@@ -28,6 +28,7 @@ class Fit:
 
 def fitted(fitter: Fitter, hurry: bool) -> Fit:
     """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
+    weigh(*fitter.table.values.shape, fitter.settings.bands or 4)
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
     started = time.monotonic()

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from ...analysis import finding
 from ...estimate.arrays import Reals
 from ...estimate.inference.coherence import Pair
 from ...figures.coherence import coherence_by_band
-from ...figures.remarks import MOVEMENTS, arrow_phrases, details_by_pair, lead_phrase, time_scale_phrase
+from ...figures.remarks import MOVEMENTS, UNTESTED, arrow_phrases, facts_of, lead_phrase, time_scale_phrase
 from ...figures.series import series_plot
 from ...graph.fit import Fitter
 from ...graph.links import Links
@@ -77,14 +78,17 @@ def window(frame: pd.DataFrame, fitter: Fitter, links: Links, graph: Graph | Non
         banded = fitter.with_settings(method="sglsp")
         with working() as progress:
             pair = Pair.among(banded.prepare(progress), links.matrix(), first, second)
-        st.info(messages.literal(_summary(names, pair, graph, timescale)), icon=":material/schedule:")
+            summary = _summary(names, pair, graph, timescale)
+        st.info(messages.literal(summary), icon=":material/schedule:")
+        title = [" and ".join(names), *(finding.title(graph, frame.index) if graph else ())]
         left, right = st.columns(2)
         with left:
             both = frame.rename(columns=str)[list(names)]
-            widgets.chart(series_plot(both, height=300), "pair", "The two series over time")
+            widgets.chart(series_plot(both, height=300), "pair", "The two series over time", title)
         with right:
             fitted = _fitted(graph, first, second) if graph and banded.key == fitter.key else None
-            widgets.chart(coherence_by_band(pair, fitted, timescale, height=300), "coherence", "Coherence by band")
+            figure = coherence_by_band(pair, fitted, timescale, height=300)
+            widgets.chart(figure, "coherence", "Coherence by band", title)
         st.caption(
             "Coherence is correlation at one time scale, whatever the delay. Ordinary coherence looks at the two "
             f"series alone. Partial coherence first removes what their neighbours explain ({len(pair.given)} here). "
@@ -93,15 +97,17 @@ def window(frame: pd.DataFrame, fitter: Fitter, links: Links, graph: Graph | Non
 
 
 def _summary(names: tuple[str, str], pair: Pair, graph: Graph | None, timescale: Timescale) -> str:
-    """An edge is described as in the graph's own table. Any other pair is measured here."""
-    ends = pair.first, pair.second
-    if graph is None or ends not in (details := details_by_pair(graph)).index:
-        return ("The graph has no edge here. " if graph else "") + lead_in_words(*names, pair.lead(), timescale)
-    edge = details.loc[[ends]].to_dict("records")[0]
-    said = [lead_in_words(*names, edge["lead"], timescale, edge["sign"])]
-    if graph.bands > 1:
-        said.append(f"The link is {time_scale_phrase(graph, edge['timescale'])}.")
-    if arrows := arrow_phrases(graph).get(ends):
+    """Describe a pair as the table of links does. With no graph, its lead is measured here."""
+    if graph is None:
+        return lead_in_words(*names, pair.lead(), timescale)
+    (link,) = facts_of(graph, np.array([pair.first]), np.array([pair.second]))
+    said = [] if link.drawn else ["The graph has no edge here."]
+    said.append("The rows are too few to test it." if link.verdict == UNTESTED else f"{link.evidence.capitalize()}.")
+    if link.drawn or link.sure:
+        said.append(lead_in_words(*names, link.lead, timescale, link.sign))
+    if graph.bands > 1 and link.drawn:
+        said.append(f"The link is {time_scale_phrase(graph, link.timescale)}.")
+    if arrows := arrow_phrases(graph).get(link.pair):
         said.append(f"{'; '.join(arrows)}. That is prediction, not cause.")
     return " ".join(said)
 

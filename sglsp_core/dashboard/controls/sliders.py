@@ -1,6 +1,7 @@
 """The four sliders, at what a fit used."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import streamlit as st
@@ -20,9 +21,10 @@ _LAMBDAS_A_DECADE = 30
 _HELP = {
     "lam": "An edge is drawn only if it is worth this price: raise λ for fewer edges. It starts where the data "
     "suggests, and the Choice of λ tab shows why.",
-    "alpha": "At 0, an edge is in all bands or in none. Towards 1, it can be in only some, such as the slow ones.",
+    "alpha": "At 0, an edge holds at all time scales or at none. Towards 1, it can hold at only some, such as the "
+    "slow ones.",
     "bands": "The movements are split, from slow to fast, into M bands. More bands tell time scales apart, but each "
-    "then rests on fewer frequencies, K.",
+    "then rests on less data: now K = {:,} frequencies.",
     "eps": "A second pass prunes the weak edges. The smaller ε is, the harder it prunes.",
 }
 
@@ -40,8 +42,10 @@ class Sliders:
     def alpha(self) -> float:
         return self.graph.alpha if self.graph else self.fitter.settings.first_alpha
 
-    def draw(self) -> None:
+    def draw(self, below_lambda: Callable[[], object] | None = None) -> None:
         self._lambda()
+        if below_lambda:
+            below_lambda()
         with st.container(horizontal=True, wrap=False, gap="xsmall"):
             self._typed_lambda()
             self._back_to_automatic()
@@ -97,17 +101,18 @@ class Sliders:
         tuning = self.tuning
         by_hand = tuning.lam.value is not None
         only_alpha = not by_hand and tuning.alpha.value is not None
+        if not (by_hand or only_alpha):
+            return
         st.button(
             "Back to automatic α" if only_alpha else "Back to automatic λ",
             key=f"{tuning.lam.name}_automatic",
             on_click=tuning.alpha.reset if only_alpha else lambda: automatic_lambda(tuning),
-            disabled=not (by_hand or only_alpha),
             width="stretch",
         )
 
     def _alpha(self) -> None:
         method, alpha = self.fitter.settings.recipe, self.tuning.alpha
-        label = "**α**, lets an edge skip bands" if method.has_alpha else f"**α**, not used by {method.label}"
+        label = "**α**, allows slow- or fast-only links" if method.has_alpha else f"**α**, not used by {method.label}"
         shown = widgets.bound_to_result(alpha.name, self.alpha, lambda value: alpha.set(round(value, 6)))
         st.slider(label, 0.0, 1.0, step=0.05, disabled=not method.has_alpha, help=_HELP["alpha"], **shown)
 
@@ -115,15 +120,15 @@ class Sliders:
         fitter, graph, method = self.fitter, self.graph, self.fitter.settings.recipe
         rows = fitter.prepared.sample.usable_rows if graph else len(fitter.table.values)
         bands = graph.bands if graph else fitter.settings.bands or default_bands(rows)
-        each = ordinates_per_band(rows, bands)
-        label = f"**M**, bands of K = {each:,} frequencies"
+        about = _HELP["bands"].format(ordinates_per_band(rows, bands))
+        label = "**M**, time scales, from slow to fast"
         if not method.has_bands:
             label = f"**M**, not used by {method.label}"
         elif not method.fits_by_band:
             label = f"**M**, only describes {method.label}'s edges"
         highest = max(min(most_bands(rows), MOST_BANDS), bands, 2)
         shown = widgets.bound(self.tuning.bands.name, bands, self.tuning.bands.set)
-        st.slider(label, 1, highest, disabled=not method.has_bands, help=_HELP["bands"], **shown)
+        st.slider(label, 1, highest, disabled=not method.has_bands, help=about, **shown)
 
     def _eps(self) -> None:
         method, eps = self.fitter.settings.recipe, self.tuning.eps

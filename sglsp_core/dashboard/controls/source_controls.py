@@ -21,6 +21,7 @@ from ..shell.choices.source import (
 )
 from . import widgets
 
+_PAPERS_SIZE = 16, 8
 _MODEL_SUMMARIES = {
     "var": "A vector autoregression: each series depends on the recent past of a few others.",
     "two-sided": "Each series is tied to about three others, up to two rows earlier or later. No VAR describes that.",
@@ -57,6 +58,13 @@ def _picker() -> None:
         st.button(
             "Try the weather example", on_click=SOURCE.set, args=("weather",), type="tertiary", icon=":material/rainy:"
         )
+    elif SOURCE.value == "synthetic" and MODEL.value == "var" and (CLUSTERS.value, CLUSTER_SIZE.value) != _PAPERS_SIZE:
+        st.button("Use the paper's 128 series", on_click=_as_in_the_paper, type="tertiary", icon=":material/grid_on:")
+
+
+def _as_in_the_paper() -> None:
+    CLUSTERS.set(_PAPERS_SIZE[0])
+    CLUSTER_SIZE.set(_PAPERS_SIZE[1])
 
 
 def example_controls() -> None:

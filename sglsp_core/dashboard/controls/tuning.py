@@ -1,5 +1,7 @@
 """The controls of one fit: the method, the four sliders and the switches."""
 
+from collections.abc import Callable
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -87,7 +89,13 @@ def fit_with_sliders(tuning: Tuning, table: Table, place: DeltaGenerator | None)
     return found.fitter, found.graph
 
 
-def fit(tuning: Tuning, table: Table, place: DeltaGenerator | None, hurry: bool = False) -> Fit:
+def fit(
+    tuning: Tuning,
+    table: Table,
+    place: DeltaGenerator | None,
+    hurry: bool = False,
+    below_lambda: Callable[[], object] | None = None,
+) -> Fit:
     """Fit, and draw the sliders in ``place`` at what the fit used. With ``hurry``, a slow fit starts out rough."""
     fitter, found = Fitter(table, Settings(tuning.method.value), CACHE), None
     try:
@@ -98,7 +106,7 @@ def fit(tuning: Tuning, table: Table, place: DeltaGenerator | None, hurry: bool 
     if place is not None:
         with place:
             sliders = Sliders(tuning, found.fitter, found.graph, found.is_rough) if found else Sliders(tuning, fitter)
-            sliders.draw()
+            sliders.draw(below_lambda)
     if found is None:
         raise problem
     return found
@@ -113,7 +121,7 @@ def robust_switch(tuning: Tuning, key: str) -> None:
         "Robust preparation",
         disabled=paper,
         help="Crises, spikes, trends, exact cycles and filters make unrelated series look linked. This allows for "
-        "each one that it finds, and the Preparation tab shows what it did.",
+        "each one that it finds, and the Notes tab shows what it did.",
         **widgets.bound(key, robust, lambda on: tuning.robust.set(None if on and prewhiten else on)),
     )
 

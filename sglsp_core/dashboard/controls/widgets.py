@@ -2,21 +2,19 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
-import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from ..shell.messages import explained
 from ..shell.state import Setting
-from .plot import plot
+from .plot import Drawable, plot
 
 Subject = TypeVar("Subject")
 Binding = dict[str, Any]
 
-_PIXEL_RATIO = 3
 _ECHO_SECONDS = 2.0
 
 
@@ -78,11 +76,14 @@ def segments(label: str, options: Mapping[Any, str], binding: Binding, **more: A
     )
 
 
-def popover(key: str, label: str = ":material/tune:", **more: Any) -> DeltaGenerator | None:
-    """Where to draw the popover's widgets, or None while it is closed.
+def popover(key: str, label: str | None = None, **more: Any) -> DeltaGenerator | None:
+    """Draw a popover's button. Return the place for its widgets, or None while it is closed.
 
     Widgets in a closed popover miss changes to their values, and later send the old ones back as the user's.
+    With no label the button is an icon, and a screen reader gets its ``help``.
     """
+    if label is None:
+        label, more = f":small[{more['help']}]", {"icon": ":material/tune:", **more}
     place = st.popover(label, key=key, on_change="rerun", **more)
     return place if place.open else None
 
@@ -96,19 +97,21 @@ def toggle(setting: Setting[bool], label: str, **more: Any) -> None:
     st.toggle(label, **showing(setting), **more)
 
 
-def chart(figure: go.Figure, name: str, description: str) -> None:
-    st.plotly_chart(figure, key=name, config=_config(name), alt=description)
+def chart(figure: Drawable, name: str, description: str, title: Sequence[str] = ()) -> None:
+    """Draw a figure at its own height. ``title`` goes on a saved picture."""
+    plot(figure, name, description, title=title)
 
 
 def clickable_chart(
-    figure: go.Figure,
+    figure: Drawable,
     name: str,
     description: str,
     on_click: Callable[[list[Any]], object],
     tall: bool = False,
+    title: Sequence[str] = (),
 ) -> None:
-    """``on_click`` gets the ``customdata`` of the point that was clicked. A tall chart grows with the screen."""
-    plot(figure, name, description, _config(name), on_click, tall)
+    """Draw a figure whose clicks pass a point's ``customdata`` to ``on_click``. A tall one grows with the screen."""
+    plot(figure, name, description, on_click, tall, title)
 
 
 def fresh_key(name: str) -> str:
@@ -126,9 +129,3 @@ def lazy_tabs(name: str, panels: Mapping[str, Callable[[Subject], object]], subj
         if tab.open and subject is not None:
             with tab, explained():
                 panel(subject)
-
-
-def _config(name: str) -> dict[str, Any]:
-    image = {"format": st.session_state.get("image_format", "png"), "filename": name, "scale": _PIXEL_RATIO}
-    hidden = ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
-    return {"displaylogo": False, "toImageButtonOptions": image, "modeBarButtonsToRemove": hidden}

@@ -15,7 +15,7 @@ _FILES = (
         ".zip",
         "The data, settings, versions and results, with a script that fits the graph again. The Data page opens it.",
     ),
-    ("Edges (CSV)", "edges", ".csv", "A row for each edge, with its strength, sign, lead and time scale."),
+    ("Edges (CSV)", "edges", ".csv", "A row for each edge, with its strength, interval, q-value, sign, lead and time scale."),
     ("Arrows (CSV)", "arrows", ".arrows.csv", "Whose past predicts whom, at which lag. Prediction, not cause."),
     ("Matrix (CSV)", "weights", ".matrix.csv", "The weight of every pair."),
     ("GraphML", "graph", ".graphml", "For networkx, igraph and Cytoscape, with groups and positions."),
@@ -36,10 +36,11 @@ def show(view: View) -> None:
         view.loaded.dataset,
         view.graph,
         view.links,
-        view.positions,
+        view.positions(),
         stability=view.stability,
-        communities=arrangement.by_community(view.coherences).groups,
+        communities=arrangement.by_community(view.edges).groups,
         view=link.view(),
+        name=view.loaded.name,
     )
     with st.container(horizontal=True):
         for label, stem, suffix, about in _FILES:

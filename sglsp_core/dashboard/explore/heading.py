@@ -1,24 +1,23 @@
 """What is on screen, in words: the data, the finding, and what to know before believing it."""
 
-import math
-
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from ...analysis.structure import share_within_groups
+from ...analysis.finding import dates, finding
 from ...common.text import counted, listed
-from ...graph.links import Links
 from ..controls import drivers
-from ..shell import messages
+from ..controls.lambdas import automatic_lambda
+from ..shell import messages, uploads
 from ..shell.choices.fit import TUNING
-from ..shell.choices.view import BAND, COLOURING
+from ..shell.choices.source import CORRECTIONS, DROPPED
+from ..shell.choices.view import BAND, COLOURING, SHOW
+from ..shell.labels import CHOICES
 from ..shell.sources import Loaded
 from . import tables
-from .view import View
+from .view import View, show_control
 
-_MOST_NEIGHBOURS = 40
 _NO_BREAK = "\u00a0"
+_PURPOSE = "SGLSP, the sparse-group log-sum penalty, finds which series are linked directly."
 
 
 def title(loaded: Loaded) -> None:
@@ -26,72 +25,65 @@ def title(loaded: Loaded) -> None:
     size = f"{counted(frame.shape[1], 'series', 'series')}, {counted(len(frame), 'row')}"
     if parts is not None:
         size += f" in {counted(parts.nunique(), 'part')}"
-    dates = [_dates(frame.index)] if isinstance(frame.index, pd.DatetimeIndex) else []
-    st.markdown(
-        " · ".join([f"**{messages.literal(loaded.name)}**", *dates, size.replace(" ", _NO_BREAK)]), width="stretch"
-    )
+    said = [f"**{messages.literal(loaded.name)}**", dates(frame.index), size.replace(" ", _NO_BREAK)]
+    st.markdown(f":small[{_PURPOSE}]  \n{' · '.join(filter(None, said))}", width="stretch")
 
 
 def metrics(view: View) -> None:
-    links = view.coherences
+    """Count the edges, and score the chosen kind of link against the truth, if that is known."""
     about = "An edge joins two series that depend on each other directly, and not only through others."
-    st.metric("Edges", "…" if view.is_rough else f"{len(links):,}", help=about, width="content")
+    st.metric("Edges", "…" if view.is_rough else f"{len(view.edges):,}", help=about, width="content")
     if view.truth is not None:
-        true, hits = np.count_nonzero(np.triu(view.truth, 1)), np.count_nonzero(view.truth[links.rows, links.columns])
+        found, word = view.found, "known" if view.loaded.truth_is_own else "true"
+        true, shown, hits = (np.count_nonzero(np.triu(pairs, 1)) for pairs in (view.truth, found, view.truth & found))
+        kind = "edges" if SHOW.value == "edges" else f"{SHOW.value} links"
         for label, part, whole, about in (
-            ("Precision", hits, len(links), "The share of these edges that are true."),
-            ("Recall", hits, true, "The share of the true edges that were found."),
-            ("F1", 2 * hits, len(links) + true, "Precision and recall in one number: 1 is the true graph."),
+            ("Precision", hits, shown, f"The share of the {kind} that are {word}."),
+            ("Recall", hits, true, f"The share of the {word} links that are among the {kind}."),
+            ("F1", 2 * hits, shown + true, f"Precision and recall in one number: 1 is exactly the {word} links."),
         ):
             score = f"{part / whole:.2f}" if whole else "–"
             st.metric(label, "…" if view.is_rough else score, help=about, width="content")
 
 
-def finding(view: View) -> str:
-    """One sentence of plain text."""
-    links, settings = view.coherences, view.fitter.settings
-    pairs = counted(math.comb(len(links.names), 2), "pair")
-    scope = [f"at {view.fitter.timescale.stretch(*settings.span)}"] if settings.span else []
-    if settings.given:
-        scope.append(f"allowing for {listed(settings.given, 3)}")
-    if found := view.graph.estimate.drivers:
-        scope.append(f"with {counted(found.count, 'hidden driver')} taken out")
-    sentence = f"no direct link is found among the {pairs}"
-    if len(links):
-        best = Links.of(view.graph, view.links.measure).strength.argmax()
-        strongest = f"{links.names[links.rows[best]]} with {links.names[links.columns[best]]}"
-        linked = "is linked directly:" if len(links) == 1 else "are linked directly, most strongly"
-        sentence = f"{len(links):,} of {pairs} {linked} {strongest}"
-        if len(links) > 1 and len(set(links.groups or ())) > 1:
-            within, chance = share_within_groups(links)
-            sentence += f"; {within:.0%} of the links are within a {view.loaded.group_word} ({chance:.0%} by chance)"
-    sentence = ", ".join([*scope, sentence])
-    return f"{sentence[0].upper()}{sentence[1:]}."
-
-
 def remarks(view: View) -> None:
-    """The finding, the warnings, what the view hides, and the neighbours of the series that is lit up."""
-    if view.is_rough:
-        with st.container(key="rough"):
+    """Give the finding, the warnings with their remedies, and what the view hides."""
+    with st.container(horizontal=True, vertical_alignment="center", key="rough" if view.is_rough else "finding"):
+        if view.is_rough:
             st.info("This is a rough graph, so do not rely on it. The final one is on its way.", icon=":material/draw:")
-        return
-    st.markdown(messages.literal(finding(view)))
+            return
+        st.markdown(messages.literal(finding(view.graph, view.loaded.group_word, view.is_tested)), width="stretch")
+        show_control()
     _dominant_driver(view)
-    messages.warn(view.graph.warnings)
+    messages.warn(view.notes.warnings)
+    _remedies(view)
     if BAND.value:
         label = view.fitter.timescale.band_labels(view.graph.estimate.limits)[BAND.value - 1]
         st.caption(f"Showing band {BAND.value} of {view.graph.bands} alone: {label}.")
-    if hidden := len(view.coherences) - len(view.links):
+    if hidden := np.count_nonzero(view.found) // 2 - len(view.links):
         st.caption(f"This view hides {counted(hidden, 'edge')} of the graph. See View.")
     if COLOURING.value == "communities":
         tables.agreement(view)
-    if view.node is not None:
-        names, (neighbours, strengths) = view.links.names, view.links.neighbours(view.node)
-        each = [f"{names[other]} ({strength:.2g})" for other, strength in zip(neighbours, strengths, strict=True)]
-        sentence = (
-            f"is linked, by {view.links.measure}, with {listed(each, _MOST_NEIGHBOURS)}." if each else "has no edge."
-        )
-        st.markdown(messages.literal(f"{names[view.node]} {sentence}"))
+
+
+def _remedies(view: View) -> None:
+    """Offer to drop one of each pair of twins, and the other transform where the reader was in doubt."""
+
+    def drop() -> None:
+        DROPPED.set((*DROPPED.value, *twins))
+        automatic_lambda(TUNING)
+
+    def transform() -> None:
+        CORRECTIONS["transform"].set(other)
+        automatic_lambda(TUNING)
+
+    names, upload = view.links.names, uploads.in_use()
+    twins = list(dict.fromkeys(names[second] for _, second in view.graph.estimate.twins))
+    if twins and len(names) - len(twins) > 1:
+        st.button(f"Drop {messages.literal(listed(twins, 3))}", on_click=drop, icon=":material/content_cut:")
+    if upload and upload.reading and (other := upload.reading.other_transform):
+        label = f"Analyse {CHOICES['transform'][other].lower()} instead"
+        st.button(label, on_click=transform, icon=":material/swap_horiz:")
 
 
 def _dominant_driver(view: View) -> None:
@@ -111,10 +103,3 @@ def _dominant_driver(view: View) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="driver_note"):
         st.caption(note, width="content")
         st.button(action, on_click=drivers.take_out, args=(TUNING, count), type="tertiary")
-
-
-def _dates(index: pd.DatetimeIndex) -> str:
-    first, last = index.min(), index.max()
-    if first.date() == last.date():
-        return f"{first:%Y-%m-%d}, {first:%H:%M:%S} to {last:%H:%M:%S}"
-    return f"{first:%Y-%m-%d} to {last:%Y-%m-%d}"

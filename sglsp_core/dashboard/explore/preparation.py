@@ -1,11 +1,10 @@
-"""What was done to the data before the fit: the robust steps, and the hidden drivers that were taken out."""
+"""How the graph came about: the notes, the robust steps, and the hidden drivers that were taken out."""
 
 import pandas as pd
 import streamlit as st
 
 from ...figures.drivers import driver_shares
 from ...figures.preparation import row_weights, spectrum_left_out
-from ...graph.notes import preparation_notes
 from ..controls import tuning, widgets
 from ..controls.table import table
 from ..shell import messages
@@ -14,25 +13,33 @@ from ..shell.work import working
 from .view import View
 
 
-def steps(view: View) -> None:
-    fitter, settings = view.fitter, view.fitter.settings
+def notes(view: View) -> None:
+    """List all that was done to the data and by the fit, and draw what the robust steps did."""
+    fitter, settings, graph = view.fitter, view.fitter.settings, view.graph
     with working() as progress:
         prepared = fitter.prepare(progress)
-    notes = preparation_notes(fitter.table, prepared, settings, fitter.timescale)
+    said = [*view.loaded.dataset.notes, *view.notes.notes]
     if not settings.is_robust:
-        notes.append("Robust preparation is off, so crises, trends and cycles stay in the data and can invent edges.")
+        said.append("Robust preparation is off, so crises, trends and cycles stay in the data and can invent edges.")
+    state = "converged" if graph.converged else "did not converge"
+    used = f"λ = {graph.lam:.4g}, α = {graph.alpha:g} and M = {graph.bands}, with BIC {graph.bic:,.1f}"
+    messages.bullets(dict.fromkeys([*said, f"The fit {state} at {used}."]))
+    st.caption(
+        "An edge is no proof of cause. A driver that is not in the data links the series that it drives, and the "
+        f"method assumes that the links stay the same over the whole period. It is that of {tuning.PAPER}."
+    )
     tuning.robust_switch(TUNING, "robust_in_tab")
-    messages.bullets(notes or ["Nothing needed doing: the data has no crisis, trend, exact cycle or filter."])
     left, right = st.container(key="figures_of_preparation").columns(2)
     with left:
-        widgets.chart(row_weights(fitter.table.index, prepared.steps.weights), "weights", "The weight of each row")
+        figure = row_weights(fitter.table.index, prepared.steps.weights)
+        widgets.chart(figure, "weights", "The weight of each row", view.title)
         st.caption(
             "How much each row counts. A few rows in which everything moves a lot would decide the whole graph, so "
             "they count less, and quiet rows more."
         )
     with right:
         figure = spectrum_left_out(fitter.table, prepared, settings.span, fitter.timescale)
-        widgets.chart(figure, "left_out", "The spectrum, with what was left out")
+        widgets.chart(figure, "left_out", "The spectrum, with what was left out", view.title)
         st.caption(
             "How much the series move at each time scale, on average. A sharp peak that they share, or a stretch "
             "that a filter has emptied, would link them all, so it is left out."
@@ -47,7 +54,8 @@ def drivers(view: View) -> None:
     links = view.links
     left, right = st.container(key="figures_of_drivers").columns([1, 1.3])
     with left:
-        widgets.chart(driver_shares(view.graph, links), "driver_shares", "The share explained, by group and band")
+        figure = driver_shares(view.graph, links)
+        widgets.chart(figure, "driver_shares", "The share explained, by group and band", view.title)
     with right:
         bands = [f"Band {band}" for band in range(1, shares.shape[1] + 1)]
         numbers = shares.set_axis(bands, axis=1).reset_index(drop=True)

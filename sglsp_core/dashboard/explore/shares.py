@@ -1,4 +1,4 @@
-"""Each series' held-out share. It takes a second fit, so it is measured only after the page has been drawn."""
+"""Each series' held-out share. It takes a second fit, which the page waits for only where that is quick."""
 
 from contextlib import suppress
 from functools import partial
@@ -15,20 +15,20 @@ from ..shell.choices.view import SHARES
 from ..shell.sources import Loaded
 from ..shell.work import CACHE, later
 
-_MOST_UNASKED = 40
+_QUICK, _PATIENCE_SECONDS = 40, 0.2
 _LAST = "last shares"
 
 
 def on_nodes(loaded: Loaded) -> bool:
-    """Unless the user has said: only where that is cheap, and where no true graph says more."""
+    """Tell whether nodes are filled. Links of version 1 fill them where that is cheap and no true graph says more."""
     dataset = loaded.dataset
-    return dataset.truth is None and dataset.frame.shape[1] <= _MOST_UNASKED if SHARES.value is None else SHARES.value
+    return SHARES.value == "1" or (SHARES.value == "auto" and dataset.truth is None and dataset.frame.shape[1] <= _QUICK)
 
 
 def measured(fitter: Fitter) -> Reals | None:
-    """None until they are ready. Raises DataError if the data is too short."""
-    key = _key(fitter)
-    return measure(fitter) if key in CACHE else later("shares", key, partial(measure, fitter))
+    """Return the shares, or None until they are ready. Raise DataError if the data is too short."""
+    key, patience = _key(fitter), _PATIENCE_SECONDS if len(fitter.table.names) <= _QUICK else None
+    return measure(fitter) if key in CACHE else later("shares", key, partial(measure, fitter), patience)
 
 
 def measure(fitter: Fitter, progress: Progress = silent) -> Reals:

@@ -1,6 +1,7 @@
-"""The graph as tables: its edges, its series, and the notes on how it came about."""
+"""The graph as tables: its links and its series."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,11 @@ import streamlit as st
 
 from ...analysis import structure
 from ...common.errors import DataError
-from ...figures.remarks import details_by_pair, lead_phrase
-from ...graph.links import Links
-from ..controls import arrangement, inspection
+from ...figures.intervals import intervals
+from ...figures.remarks import UNTESTED, Facts, lead_phrase
+from ...graph.timescale import Timescale
+from ..controls import arrangement, inspection, widgets
 from ..controls.table import table
-from ..controls.tuning import PAPER
 from ..shell import messages
 from ..shell.choices.view import BAND
 from ..shell.work import cached
@@ -23,47 +24,58 @@ _DECIMALS = st.column_config.NumberColumn(format="%.3f")
 _DIGITS = st.column_config.NumberColumn(format="%.3g")
 _SHARE = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1, step=0.01)
 _MOVEMENTS = {1: "Together", -1: "Opposite", 0: "Mixed"}
+_TEST_COLUMNS = {"Strength": "strength", "95% from": "low", "95% to": "high", "q-value": "q_value", "Test": "verdict"}
+_STYLES = {"Weight": _DIGITS, "q-value": st.column_config.NumberColumn(format="%.2g"), "Stability": _SHARE}
+_WORDS = ("Series", "Linked with", "Test", "Movement", "Lead", "Time scale", "Known", "True")
+_MOST_INTERVALS = 15
 
 
 def edges(view: View) -> None:
-    """The edges that the figures show, with the strengths that they show."""
-    links, graph, band = view.links, view.graph, BAND.value - 1 if BAND.value else None
-    order = np.argsort(-links.strength, kind="stable")
-    rows, columns = links.rows[order], links.columns[order]
-    pairs, names = list(zip(rows.tolist(), columns.tolist(), strict=True)), np.array(links.names, dtype=object)
-    details = details_by_pair(graph).reindex(pd.MultiIndex.from_arrays([rows, columns]))
-    frame = pd.DataFrame(
-        {
-            "Series": names[rows],
-            "Linked with": names[columns],
-            "Weight": Links.of(graph, "weight", band).matrix()[rows, columns],
-            "Coherence": Links.of(graph, "coherence", band).matrix()[rows, columns],
-            "Movement": [_MOVEMENTS[sign] for sign in details["sign"]],
-            "Lead": [_lead(view, pair, lead) for pair, lead in zip(pairs, details["lead"], strict=True)],
-            "Time scale": [band[0].upper() + band[1:] for band in details["timescale"]],
-        }
-    )
-    if view.truth is not None:
-        frame["True"] = view.truth[rows, columns]
-    about = "To see how far each edge can be trusted, turn on Measure stability under View."
+    """List the links that the figures show, and plot the intervals of the strongest."""
+    link_table(view, view.facts, "edges")
+    tested = [link for link in view.facts if link.verdict != UNTESTED]
+    about = "To see how often each edge comes back, turn on Measure stability under View."
     if view.stability is not None:
-        frame["Stability"] = view.stability[rows, columns]
         about = f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
-    style = {"Weight": _DIGITS, "Coherence": _DECIMALS, "Stability": _SHARE, "Time scale": {"width": 220}}
-    inspection.edge_table(frame, pairs, "edges", file="edge_table", column_config=style)
-    alone = f"Weight and coherence are those of band {BAND.value} alone. " if BAND.value else ""
     st.caption(
-        f"Open shows an edge up close. {alone}Movement says whether the two rise and fall together, once any "
-        f"delay is allowed for, and time scale where the link is strongest. {about}"
+        "Strength runs from 0 to 1, like a correlation. A link is sure at a q-value of 0.05 or less: of all such "
+        "links, about one in twenty or fewer is false. Movement says whether the two rise and fall together, once "
+        f"any delay is allowed for, and time scale where the link is strongest. {about}"
     )
-    if len(graph.estimate.arrows):
+    if strongest := sorted(tested, key=lambda link: -link.strength)[:_MOST_INTERVALS]:
+        about, clicked = "The strongest links, with their intervals", inspection.on_click(view.links.names)
+        widgets.clickable_chart(intervals(strongest), "intervals", about, clicked, title=view.title)
+    if len(view.graph.estimate.arrows):
         _arrows(view)
 
 
-def _lead(view: View, pair: tuple[int, int], lead: float) -> str:
-    if math.isnan(lead) or not lead:
-        return "Unclear" if lead else "Neither"
-    return lead_phrase(view.links.names[pair[0]], view.links.names[pair[1]], lead, view.fitter.timescale)
+def link_table(view: View, facts: list[Facts], name: str, node: int | None = None) -> None:
+    """Draw a table of links. If all are those of ``node``, it names only their other ends."""
+    pairs, links, timescale = [link.pair for link in facts], view.links, view.graph.estimate.timescale
+    at = tuple(np.array(pairs, np.intp).reshape(-1, 2).T)
+    columns: dict[str, Any] = {"Series": [link.names[0] for link in facts]} if node is None else {}
+    columns["Linked with"] = [link.names[link.pair[1] != node] for link in facts]
+    if links.measure != "strength":
+        columns[links.label.capitalize() + (f" in band {BAND.value}" if BAND.value else "")] = links.matrix()[at]
+    if links.sure is not None:
+        for heading, field in _TEST_COLUMNS.items():
+            columns[heading] = [getattr(link, field) for link in facts]
+    columns["Movement"] = [_MOVEMENTS[link.sign] for link in facts]
+    columns["Lead"] = [_lead(link, timescale) for link in facts]
+    columns["Time scale"] = [link.timescale[:1].upper() + link.timescale[1:] for link in facts]
+    if view.truth is not None:
+        columns["Known" if view.loaded.truth_is_own else "True"] = view.truth[at]
+    if view.stability is not None:
+        columns["Stability"] = view.stability[at]
+    style = {heading: _STYLES.get(heading, _DECIMALS) for heading in columns if heading not in _WORDS}
+    file = "edge_table" if node is None else "links"
+    inspection.edge_table(pd.DataFrame(columns), pairs, name, file=file, column_config=style)
+
+
+def _lead(link: Facts, timescale: Timescale) -> str:
+    if math.isnan(link.lead) or not link.lead:
+        return "Unclear" if link.lead else "Neither"
+    return lead_phrase(*link.names, link.lead, timescale)
 
 
 def _arrows(view: View) -> None:
@@ -80,8 +92,8 @@ def _arrows(view: View) -> None:
 
 
 def series(view: View) -> None:
-    links, groups = view.links, view.coherences.groups
-    communities = arrangement.by_community(view.coherences).groups
+    links, groups = view.links, view.edges.groups
+    communities = arrangement.by_community(view.edges).groups
     assert communities is not None
     measures = cached(("centrality", links.key), "Measuring betweenness", lambda _: structure.centrality(links))
     word = view.loaded.group_word
@@ -105,7 +117,7 @@ def series(view: View) -> None:
     table(frame, "series_table", file="series", column_config=style, placeholder="…")
     sampled = ", estimated from a sample" if len(links.names) > structure.EXACT_BETWEENNESS_UP_TO else ""
     st.caption(
-        f"Degree counts a series' edges, and strength adds up their {links.measure}. Betweenness is the share of "
+        f"Degree counts a series' edges, and strength adds up their {links.label}. Betweenness is the share of "
         f"shortest paths between other series that run through it{sampled}. {explained} Click a heading to sort."
     )
     agreement(view)
@@ -113,24 +125,10 @@ def series(view: View) -> None:
 
 def agreement(view: View) -> None:
     """Say how well the communities match the data's own groups."""
-    groups, communities = view.coherences.groups, arrangement.by_community(view.coherences).groups
-    if groups is not None and communities is not None and len(view.coherences):
+    groups, communities = view.edges.groups, arrangement.by_community(view.edges).groups
+    if groups is not None and communities is not None and len(view.edges):
         st.caption(
             f"The communities agree with the {view.loaded.group_word}s at "
             f"{structure.agreement(groups, communities):.2f} "
             "(adjusted Rand index: 1 is the same grouping, 0 is chance)."
         )
-
-
-def notes(view: View) -> None:
-    graph = view.graph
-    state = "converged" if graph.converged else "did not converge"
-    used = (
-        f"The fit {state} at λ = {graph.lam:.4g}, α = {graph.alpha:g} and M = {graph.bands}, with BIC {graph.bic:,.1f}."
-    )
-    messages.bullets([*view.loaded.dataset.notes, *graph.notes, used])
-    st.caption(
-        "An edge is no proof of cause. A driver that is not in the data links the series that it drives, and the "
-        "method assumes that the links stay the same over the whole period."
-    )
-    st.caption(f"The method is that of {PAPER}.")

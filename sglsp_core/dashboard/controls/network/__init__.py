@@ -1,19 +1,22 @@
 """The network on screen: zoom, pan, drag, hover and click. ECharts draws it, and behaviour.js works the pointer."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import streamlit as st
 
 from ....estimate.arrays import Mask, Reals
 from ....figures.hover import Remarks
-from ....figures.marks import Mark, Strokes
+from ....figures.marks import Mark, Strokes, scale_top
 from ....graph.links import Links
 from ...shell import places
 from .. import inspection
-from .option import UNIT, Scene
+from ..plot import BAR, picture
+from .option import UNIT, Scene, inert
 
-_BEHAVIOUR = Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8")
+_BEHAVIOUR = Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8").replace("// bar.js", BAR)
 
 
 def network(
@@ -30,11 +33,14 @@ def network(
     remarks: Remarks | None = None,
     arrows: Mask | None = None,
     shares: Reals | None = None,
+    sizes: Reals | None = None,
+    title: Sequence[str] = (),
     on_click: Callable[[list[int]], object] | None = None,
 ) -> None:
-    """Zoom and pan last as long as ``name`` does. Nodes can be dragged if ``page`` says whose places they are.
+    """Draw the series whose position is not NaN. They can be dragged if ``page`` says whose places they are.
 
-    ``node`` is lit up. ``arrows[i, j]`` puts a head on the edge at j. ``shares`` fill the nodes, from 0 to 1.
+    Zoom and pan last as long as ``name`` does. ``node`` is lit up. ``arrows[i, j]`` puts a head on the edge at j.
+    ``shares`` fill the nodes, from 0 to 1, and ``sizes`` make them groups. ``title`` goes on a saved picture.
     ``on_click`` gets the positions of an edge's two series, or of one node.
     """
     # Importing registers the component, which needs a running server.
@@ -50,9 +56,11 @@ def network(
             x, y = event["place"]
             places.move(page, links.names[event["target"][0]], (x / UNIT, -y / UNIT))
 
-    strokes = Strokes.of(links, marks, stability, remarks, top)
-    scene = Scene(links, strokes, positions, node, arrows, shares, dark=st.context.theme.type == "dark")
-    about = {"name": name, "description": description, "format": st.session_state.get("image_format", "png")}
+    drawn = ~np.isnan(positions[:, 0])
+    marks = [replace(mark, pairs=mark.pairs & drawn & drawn[:, None]) for mark in marks]
+    strokes = Strokes.of(links.among(drawn), marks, stability, remarks, top or scale_top(links.strength))
+    scene = Scene(links, strokes, positions, node, arrows, shares, st.context.theme.type == "dark", sizes)
+    about = picture(name, description, [inert(line) for line in title])
     with st.container(key=f"tall_{name}", height="stretch"):
         st_echarts(
             scene.option(about, draggable=page is not None),

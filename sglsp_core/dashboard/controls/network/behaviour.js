@@ -1,7 +1,8 @@
 // What the pointer does in a network. The component runs this once for each chart, with `chart` and `echarts` in scope.
 // Its value is the handler of a released button, and what that returns goes to Python.
 (() => {
-  const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1, USUAL_SIDE = 560;
+  const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1, USUAL_SIDE = 560, TITLE_PIXELS = 20;
+  // bar.js
   const frame = chart.getDom(), canvas = chart.getZr();
   const series = () => chart.getModel().getSeriesByIndex(0);
   const about = () => series().option.about;
@@ -20,7 +21,7 @@
 
   function wholeGraph(width, height) {
     const [x, y] = ["x", "y"].map(axis => {
-      const values = nodes().map(node => node[axis]), low = Math.min(...values), high = Math.max(...values);
+      const values = nodes().filter(node => node.diameter).map(node => node[axis]), low = Math.min(...values), high = Math.max(...values);
       return { middle: (low + high) / 2, span: Math.max(high - low, FULL_VIEW * about().reach) };
     });
     const pixelsAUnit = Math.min(width, height) / (2 * FULL_VIEW * about().reach);
@@ -28,9 +29,10 @@
   }
 
   function place() {
+    bar.home.hidden = !view.chosen;
     // A name is centred on its node, so half of it may stick out.
     const letters = Math.max(...nodes().map(node => node.text.length));
-    const fontSize = Math.min(chart.getWidth(), chart.getHeight()) > 800 ? 14 : 11;
+    const fontSize = (Math.min(chart.getWidth(), chart.getHeight()) > 800 ? 14 : 11) + (about().large ? 2 : 0);
     const beside = Math.max(MARGIN, 0.29 * fontSize * letters);
     const width = Math.max(chart.getWidth() - 2 * beside, MARGIN);
     const height = Math.max(chart.getHeight() - keyHeight() - 2.5 * MARGIN, MARGIN);
@@ -49,7 +51,7 @@
   let fittedTo;
   function afterDrawing() {
     if (chart.isDisposed()) return;
-    const places = nodes().map(node => `${node.x} ${node.y}`);
+    const places = nodes().map(node => `${node.x} ${node.y} ${node.symbol === "none"}`);
     // One node moves when it is dragged. More move only for other data or another layout.
     if (view.places?.length !== places.length || places.filter((at, index) => at !== view.places[index]).length > 1) {
       view.chosen = fittedTo = undefined;
@@ -64,12 +66,15 @@
     const anEdge = series().getEdgeData().getItemGraphicEl(0);
     if (anEdge) anEdge.parent.silent = true;
     const crowded = nodes().some((node, index) => !node.label && labelOf(index)?.ignore);
-    remark.textContent = [crowded && "Zoom in for more names", ...about().omitted].filter(Boolean).join(" · ");
+    bar.firstChild.textContent = [crowded && "Zoom in for more names", ...about().omitted].filter(Boolean).join(" · ");
     frame.ariaLabel = about().description;
   }
 
   const labelOf = index => series().getData().getItemGraphicEl(index)?.getSymbolPath().getTextContent();
-  const keepView = () => (view.chosen = { center: series().option.center, zoom: series().option.zoom });
+  function keepView() {
+    view.chosen = { center: series().option.center, zoom: series().option.zoom };
+    bar.home.hidden = false;
+  }
 
   // What is under the pointer
 
@@ -111,15 +116,19 @@
   // The buttons
 
   function save() {
-    const { name, format } = about(), link = document.createElement("a");
-    link.download = `${name}.${format}`;
-    if (format === "svg") {
-      const copy = echarts.init(null, null, { renderer: "svg", ssr: true, width: chart.getWidth(), height: chart.getHeight() });
-      copy.setOption(chart.getOption());
-      link.href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(copy.renderToSVGString())}`;
-      copy.dispose();
-    } else link.href = chart.getDataURL({ pixelRatio: 3, backgroundColor: pageStyle("background-color") });
-    link.click();
+    const { title: [text, ...rest], format } = about(), room = TITLE_PIXELS * (rest.length + 1);
+    const option = chart.getOption(), color = pageStyle("text-color");
+    const width = Math.max(chart.getWidth(), 7 * Math.max(...about().title.map(line => line.length))), height = chart.getHeight() + room;
+    const [{ left, top }] = option.series;
+    Object.assign(option.series[0], { left: left + (width - chart.getWidth()) / 2, top: top + room });
+    // As graphics, since the text of a title would be read as a template.
+    option.graphic = [text, ...rest].map((line, index) => (
+      { type: "text", left: 8, top: 6 + TITLE_PIXELS * index, style: { text: line, fill: color, font: `${index ? "" : "bold "}13px sans-serif` } }
+    ));
+    const copy = echarts.init(document.createElement("div"), null, { renderer: format === "svg" ? "svg" : "canvas", width, height });
+    copy.setOption({ ...option, backgroundColor: pageStyle("background-color") });
+    download(copy.getDataURL({ pixelRatio: 3 }), about());
+    copy.dispose();
   }
 
   function zoomBy(factor) {
@@ -128,27 +137,17 @@
     place();
   }
 
-  const bar = Object.assign(document.createElement("div"), { className: "network-bar" });
-  const remark = bar.appendChild(document.createElement("span"));
-  for (const [title, icon, onclick] of [
+  const bar = addBar(frame, [
+    ["Show the whole network", "home", () => ((view.chosen = undefined), place())],
     ["Zoom in", "add", () => zoomBy(1.6)],
     ["Zoom out", "remove", () => zoomBy(1 / 1.6)],
-    ["Show the whole network", "home", () => ((view.chosen = undefined), place())],
     ["Save the network as a picture", "photo_camera", save],
-    ["Network in full screen", "fullscreen", toggleFullScreen],
-  ]) {
-    bar.append(Object.assign(document.createElement("button"), { title, ariaLabel: title, textContent: icon, onclick }));
-  }
-  frame.append(bar);
+    ["Network in full screen", "fullscreen", () => toggleFullScreen(frame.parentElement)],
+  ]);
+  bar.classList.add("network-bar");
   frame.role = "figure";
   // Streamlit exposes no other way to the chart, and the browser tests need one.
   frame.chart = chart;
-
-  const isFullScreen = () => document.fullscreenElement === frame.parentElement;
-  function toggleFullScreen() {
-    if (isFullScreen()) document.exitFullscreen();
-    else frame.parentElement.requestFullscreen();
-  }
 
   // Events
 
@@ -172,7 +171,7 @@
     if (!aim || event.which > 1) return undefined;
     if (Math.hypot(event.offsetX - x, event.offsetY - y) <= CLICK_PIXELS) {
       // The window of an edge would open behind the full screen.
-      if (aim.target.length === 2 && isFullScreen()) document.exitFullscreen();
+      if (aim.target.length === 2 && document.fullscreenElement) document.exitFullscreen();
       return { target: aim.target };
     }
     if (aim.target.length === 2 || !series().option.draggable) return undefined;

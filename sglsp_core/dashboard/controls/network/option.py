@@ -23,6 +23,7 @@ _CODE = "--x_x--0_0--"
 _SYMBOLS = {"square": "rect", "triangle-up": "triangle"}
 _NAME_LETTERS = 24
 _FADED = 0.08
+_FEW = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +35,16 @@ class Scene:
     arrows: Mask | None
     shares: Reals | None
     dark: bool
+    sizes: Reals | None = None
+    """How many series each node stands for, where the nodes are groups."""
 
-    def option(self, about: dict[str, str], draggable: bool) -> dict[str, Any]:
-        """``about`` is for behaviour.js."""
+    @property
+    def _drawn(self) -> Mask:
+        return np.asarray(~np.isnan(self.positions[:, 0]))
+
+    def option(self, about: dict[str, Any], draggable: bool) -> dict[str, Any]:
+        """Build the option. ``about`` is for behaviour.js."""
+        about = {**about, "large": int(self._drawn.sum()) <= _FEW}
         key, omitted = self._key(), self.strokes.omissions
         series = {
             "type": "graph",
@@ -88,78 +96,80 @@ class Scene:
         }
 
     def _nodes(self) -> list[dict[str, Any]]:
-        links, size = self.links, len(self.links.names)
-        codes, degrees = links.group_codes()[0], links.degrees()
-        lit = np.ones(size, bool)
+        links, size, drawn = self.links, len(self.links.names), self._drawn.tolist()
+        (codes, groups), degrees = links.group_codes(), links.degrees()
+        looks, lit = self._looks(groups), np.ones(size, bool)
+        if self.node is not None and all(drawn):
+            edges = self.strokes.edges
+            lit = np.isin(np.arange(size), [self.node, *edges.neighbours(self.node)[0]])
+        # Of two names that overlap, ECharts keeps that of the larger node.
+        scales = 0.9 + 0.2 * degrees / max(degrees.max(), 1)
+        if self.sizes is not None:
+            scales = 0.7 + 1.5 * np.sqrt(self.sizes / self.sizes.max())
         if self.node is not None:
-            lit = np.isin(np.arange(size), [self.node, *links.neighbours(self.node)[0]])
-        diameter = float(np.clip(95 / np.sqrt(size), 5, 18))
-        nodes = []
-        for index, hover in enumerate(node_hovers(links, self.shares)):
-            colour, symbol = _look(codes[index])
-            x, y = (UNIT * self.positions[index]).round().tolist()
-            fill = colour if self.shares is None else _filled(colour, self.shares[index], self.dark)
-            style = {"color": fill, "borderColor": colour, "borderWidth": 1.5, "opacity": 1 if lit[index] else 0.2}
-            # Of two names that overlap, ECharts keeps that of the larger node.
-            importance = 0.6 if index == self.node else 0.2 * degrees[index] / max(degrees.max(), 1)
-            nodes.append(
-                {
-                    "id": str(index),
-                    "x": x,
-                    "y": -y,
-                    "symbol": symbol,
-                    "diameter": round(diameter * (0.9 + importance), 2),
-                    "itemStyle": style,
-                    "text": _inert(theme.shortened(links.names[index], _NAME_LETTERS)),
-                    "hover": _inert(hover),
-                    **({} if lit[index] else {"label": {"show": False}}),
-                }
-            )
+            scales[self.node] = 1.5
+        diameters = (scales * np.clip(95 / np.sqrt(sum(drawn)), 5, 18)).round(2).tolist()
+        points = (UNIT * np.nan_to_num(self.positions)).round().tolist()
+        nodes: list[dict[str, Any]] = []
+        for index, hover in enumerate(node_hovers(links, self.shares, self.sizes)):
+            (colour, symbol), (x, y) = looks[codes[index]], points[index]
+            nodes.append({"id": str(index), "x": x, "y": -y, "symbol": "none", "text": ""})
+            if drawn[index]:
+                fill = colour if self.shares is None else _filled(colour, self.shares[index], self.dark)
+                style = {"color": fill, "borderColor": colour, "borderWidth": 1.5, "opacity": 1 if lit[index] else 0.2}
+                nodes[-1] |= {"symbol": symbol, "diameter": diameters[index], "itemStyle": style}
+                nodes[-1] |= {"text": inert(theme.shortened(links.names[index], _NAME_LETTERS)), "hover": inert(hover)}
+            if not (drawn[index] and lit[index]):
+                nodes[-1]["label"] = {"show": False}
         return nodes
 
     def _edges(self) -> list[dict[str, Any]]:
-        strokes, edges = self.strokes, self.strokes.edges
-        widths = ((0.9 + 4.1 * strokes.levels) * (1 if len(edges.names) <= 150 else 0.6)).round(1).tolist()
-        usual = 0.65 if len(edges) < 500 else 0.4
-        drawn = []
-        for row, column, kind, width, hover in zip(
-            edges.rows.tolist(), edges.columns.tolist(), strokes.kinds.tolist(), widths, strokes.hovers, strict=True
-        ):
-            opacity = usual if self.node is None else 1 if self.node in (row, column) else _FADED
+        strokes, edges, drawn = self.strokes, self.strokes.edges, self._drawn
+        widths = ((1 + 4.5 * strokes.levels) * (1 if drawn.sum() <= 150 else 0.6)).round(1)
+        opacities = np.where(strokes.faint, theme.UNSURE_OPACITY, 1) * strokes.opacity
+        if self.node is not None:
+            opacities[(edges.rows != self.node) & (edges.columns != self.node)] = _FADED
+        each = (edges.rows, edges.columns, strokes.kinds, widths, opacities.round(2))
+        lines = []
+        for row, column, kind, width, opacity, hover in zip(*(one.tolist() for one in each), strokes.hovers, strict=True):
             style: dict[str, Any] = {"width": width, "opacity": opacity, "color": theme.MUTED}
             if kind != UNMARKED:
                 mark = strokes.marks[kind]
                 style |= {"color": mark.colour, "type": "dashed" if mark.dashed else "solid"}
-            edge = {"source": row, "target": column, "lineStyle": style, "hover": _inert(hover)}
+            edge = {"source": row, "target": column, "lineStyle": style, "hover": inert(hover)}
             if self.arrows is not None:
                 edge["symbol"] = ["arrow" if self.arrows[pair] else "none" for pair in ((column, row), (row, column))]
                 edge["symbolSize"] = 7 + 1.5 * width
-            drawn.append(edge)
-        return drawn
+            lines.append(edge)
+        return lines
 
     def _key(self) -> list[dict[str, Any]]:
-        groups = self.links.group_codes()[1][: theme.MOST_GROUPS] if self.links.groups else []
-        entries = [(theme.shortened(group, 20), *_look(code)) for code, group in enumerate(groups)]
+        codes, groups = self.links.group_codes()
+        looks = self._looks(groups)
+        listed = np.unique(codes[self._drawn])[: theme.MOST_GROUPS] if self.links.groups and self.sizes is None else []
+        entries = [(theme.shortened(groups[code], 20), *looks[code]) for code in listed]
         entries += [
-            (mark.key, mark.colour, "path://M0 0h5v2h-5zM8 0h5v2h-5z" if mark.dashed else "path://M0 0h13v3h-13z")
-            for mark in self.strokes.marks
+            (text, colour, "path://M0 0h5v2h-5zM8 0h5v2h-5z" if dashed else "path://M0 0h13v3h-13z")
+            for text, colour, dashed in self.strokes.key
         ]
         # The number keeps equal labels apart, and the key's formatter drops it.
         return [
-            {"name": f"{number} {_inert(label)}", "icon": icon, "itemStyle": {"color": colour}}
+            {"name": f"{number} {inert(label)}", "icon": icon, "itemStyle": {"color": colour}}
             for number, (label, colour, icon) in enumerate(entries)
+        ]
+
+    def _looks(self, groups: list[str]) -> list[tuple[str, str]]:
+        """Give the colour and the symbol of each group. Nodes that show a share or a size are all round."""
+        plain = self.shares is not None or self.sizes is not None
+        return [
+            (marker["color"], "circle" if plain else _SYMBOLS.get(marker["symbol"], marker["symbol"]))
+            for marker in theme.node_markers(groups)
         ]
 
 
 def _corners() -> list[dict[str, Any]]:
     """ECharts fits the view to the nodes. Two unseen ones beyond all others keep a drag from shifting it."""
     return [{"id": f"corner {at}", "x": at, "y": at, "symbol": "none"} for at in (-REACH * UNIT, REACH * UNIT)]
-
-
-def _look(code: int) -> tuple[str, str]:
-    """The colour and the symbol of a group."""
-    marker = theme.node_marker(code)
-    return marker["color"], _SYMBOLS.get(marker["symbol"], marker["symbol"])
 
 
 def _filled(colour: str, share: float, dark: bool) -> dict[str, Any]:
@@ -175,5 +185,5 @@ def _code(function: str) -> str:
     return f"{_CODE}{function}{_CODE}"
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     return text.replace("x_x", "x_\u2060x") if _CODE in text else text

@@ -1,12 +1,21 @@
 // Draws a Plotly figure in place. Streamlit calls this again with each new figure, and for a new theme.
-// It runs after loading.js.
-const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300;
-const FULL_SCREEN = { width: 24, height: 24, path: "M2 2h8v3H5v5H2zM22 2v8h-3V5h-5V2zM2 22v-8h3v5h5v3zM22 22h-8v-3h5v-5h3z" };
+// It runs after bar.js and loading.js.
+const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300, BAR_PIXELS = 24, TITLE_PIXELS = 20, LEAST_PICTURE = 720;
+const CONFIGURATION = { displayModeBar: false, showTips: false };
 
 export default function ({ data, parentElement, setTriggerValue }) {
   const frame = parentElement.querySelector(".plot-frame");
   Object.assign(frame, { wanted: data, report: setTriggerValue, ariaLabel: data.description, ariaBusy: true });
-  frame.style.height = data.height ? `${data.height}px` : "100%";
+  const above = data.bare ? 0 : BAR_PIXELS;
+  frame.style.height = data.tall ? "100%" : `${JSON.parse(data.figure).layout.height + above}px`;
+  frame.style.paddingTop = `${above}px`;
+  if (!data.bare) {
+    frame.bar ??= addBar(frame, [
+      ["Show the whole figure", "home", () => redraw(frame)],
+      ["Save the figure as a picture", "photo_camera", () => save(frame)],
+      ["Figure in full screen", "fullscreen", () => toggleFullScreen(frame)],
+    ]);
+  }
   load(data.library);
   (frame.watcher ??= new ResizeObserver(() => schedule(frame))).observe(frame);
   schedule(frame);
@@ -25,25 +34,35 @@ function schedule(frame) {
   else frame.timer = setTimeout(draw, UNSEEN_DELAY_MS, frame);
 }
 
+function redraw(frame) {
+  frame.drawn = undefined;
+  draw(frame);
+}
+
 async function draw(frame) {
   const Plotly = await library.loading;
-  const { clientWidth: width, clientHeight: height, firstChild: plot, wanted } = frame;
-  if (!width || !height) return;
+  const { clientWidth: width, firstChild: plot, wanted } = frame;
+  const height = frame.clientHeight - (wanted.bare ? 0 : BAR_PIXELS);
   const style = getComputedStyle(frame);
   const [color, page] = ["text", "background"].map(part => style.getPropertyValue(`--st-${part}-color`).trim());
-  const drawing = [wanted.figure, JSON.stringify(wanted.config), width, height, color].join();
-  if (drawing !== frame.drawn) {
-    const { data, layout } = JSON.parse(wanted.figure);
-    data.forEach(setUp);
+  const drawing = [wanted.figure, width, height, color].join();
+  if (width > 0 && height > 0 && drawing !== frame.drawn) {
+    const { data, layout: given } = JSON.parse(wanted.figure);
     // Plotly keeps some of a figure's geometry, which would not suit other data.
-    const isNew = !frame.drawn || layout.uirevision !== plot.layout.uirevision;
+    const isNew = !frame.drawn || given.uirevision !== plot.layout.uirevision;
     if (isNew) Plotly.purge(plot);
-    const modebar = { bgcolor: page, color: "#8a8f98", activecolor: color };
-    const fitted = { width, height: Math.min(height, neededHeight(layout, width)), paper_bgcolor: page, font: { ...layout.font, color }, modebar };
+    const paper = wanted.bare ? "rgba(0, 0, 0, 0)" : page;
+    const fitted = { width, height: Math.min(height, neededHeight(given, width)), paper_bgcolor: paper, font: { ...given.font, color } };
+    const layout = { plot_bgcolor: paper, ...given, ...fitted };
+    if (isMatrix(layout)) {
+      const { reach, size } = forCells(layout, isNew ? layout : plot.layout);
+      layout.hoverdistance = reach;
+      for (const trace of data.filter(isDots)) trace.marker.size = size;
+    }
     frame.drawn = drawing;
-    Plotly.react(plot, data, { plot_bgcolor: page, ...layout, ...fitted }, configuration(frame));
+    Plotly.react(plot, data, layout, CONFIGURATION);
     if (isNew) listen(frame, plot);
-    followCells(plot);
+    if (frame.bar && (isNew || !given.uirevision)) frame.bar.home.hidden = true;
   }
   frame.ariaBusy = false;
 }
@@ -53,17 +72,17 @@ function neededHeight({ yaxis, margin }, width) {
   return yaxis?.scaleanchor ? Math.max(width - margin.l - margin.r, 0) + margin.t + margin.b : Infinity;
 }
 
-// Plotly draws everything again for a configuration with other buttons in it, so these stay the same objects.
-function configuration(frame) {
-  const click = () => (document.fullscreenElement ? document.exitFullscreen() : frame.requestFullscreen());
-  frame.buttons ??= [{ name: "Fullscreen", title: "Full screen", icon: FULL_SCREEN, click }];
-  return { ...frame.wanted.config, showSendToCloud: false, showTips: false, modeBarButtonsToAdd: frame.buttons };
-}
-
 function listen(frame, plot) {
-  plot.on("plotly_afterplot", () => followCells(plot));
+  plot.on("plotly_relayout", change => {
+    if (!Object.keys(change).some(name => name.includes("axis"))) return;
+    if (frame.bar) frame.bar.home.hidden = false;
+    if (!isMatrix(plot.layout)) return;
+    const { reach, size } = forCells(plot.layout, plot.layout);
+    const dots = plot.data.flatMap((trace, index) => (isDots(trace) ? [index] : []));
+    library.Plotly.update(plot, dots.length ? { "marker.size": size } : {}, { hoverdistance: reach }, dots);
+  });
   plot.on("plotly_click", ({ points: [{ customdata }] }) => {
-    if (customdata === undefined) return;
+    if (customdata === undefined || !frame.wanted.clicks) return;
     // A window would open behind the full screen.
     if (document.fullscreenElement) document.exitFullscreen();
     frame.report("click", Array.from(customdata));
@@ -71,14 +90,23 @@ function listen(frame, plot) {
 }
 
 // A heatmap's hovers and clicks come from a point in the middle of each cell, and cells grow on zooming in.
-function followCells(plot) {
-  const layout = plot._fullLayout;
-  if (layout.xaxis?.type !== "category" || !layout.yaxis.scaleanchor) return;
-  const cell = Math.abs(layout.xaxis.l2p(1) - layout.xaxis.l2p(0));
-  layout.hoverdistance = Math.max(LEAST_REACH, 0.6 * cell);
-  // Where those points stand in for the cells, they grow too.
-  const size = Math.max(Math.round(0.9 * cell), layout.width > 900 ? 3.5 : 2.5);
-  const isMissized = ({ customdata, marker }) => customdata && marker && !marker.maxdisplayed && marker.size !== size;
-  const dots = plot.data.flatMap((trace, index) => (isMissized(trace) ? [index] : []));
-  if (dots.length) library.Plotly.restyle(plot, { "marker.size": size }, dots);
+const isMatrix = ({ xaxis, yaxis }) => xaxis?.type === "category" && yaxis?.scaleanchor;
+const isDots = ({ customdata, marker }) => customdata && marker && !marker.maxdisplayed;
+
+function forCells({ width, height, margin }, { xaxis, yaxis }) {
+  const [across, down] = [xaxis, yaxis].map(({ range }) => Math.abs(range[1] - range[0]));
+  const cell = Math.min((width - margin.l - margin.r) / across, (height - margin.t - margin.b) / down);
+  return { reach: Math.max(LEAST_REACH, 0.6 * cell), size: Math.max(Math.round(0.8 * cell), width > 900 ? 3.5 : 2.5) };
+}
+
+async function save({ wanted, firstChild: { data, layout } }) {
+  const [first, ...rest] = wanted.title, room = TITLE_PIXELS * (wanted.title.length + 1);
+  const width = Math.max(layout.width, LEAST_PICTURE), height = Math.round((layout.height * width) / layout.width) + room;
+  const text = [`<b>${first}</b>`, ...rest].join("<br>");
+  const title = { text, font: { size: 13 }, x: 0, xanchor: "left", y: 1, yanchor: "top", pad: { t: TITLE_PIXELS, l: 8 } };
+  // A key that hangs from the top of the picture moves down, below the title.
+  const legend = layout.legend?.yref === "container" && layout.legend.y === 1 ? { ...layout.legend, y: 1 - room / height } : layout.legend;
+  const margin = { ...layout.margin, t: layout.margin.t + room + (layout.legend?.y === 1 ? TITLE_PIXELS : 0) };
+  const figure = { data, layout: { ...layout, title, legend, margin } };
+  download(await library.Plotly.toImage(figure, { format: wanted.format, width, height, scale: wanted.format === "svg" ? 1 : 3 }), wanted);
 }

@@ -10,7 +10,9 @@ from ....estimate.solvers.dispatch import SOLVERS
 from ..state import Setting, choice, flag, names, number, whole
 
 MOST_BANDS = 32
-MOST_FACTORS = 100
+"""Where the slider of M ends."""
+LARGEST = 10**6
+"""A link takes all that a zip's settings may hold, which is more than any widget offers."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,8 @@ class Tuning:
             choice(f"{prefix}rule", "auto", RULES),
             number(f"{prefix}lam", None, 0.0, 1e120),
             number(f"{prefix}alpha", None, 0.0, 1.0),
-            whole(f"{prefix}bands", None, 1, MOST_BANDS),
-            number(f"{prefix}eps", usual.eps, 1e-8, 10.0),
+            whole(f"{prefix}bands", None, 1, LARGEST),
+            number(f"{prefix}eps", usual.eps, 1e-12, LARGEST),
             flag(f"{prefix}paper", False),
             flag(f"{prefix}standardize", True),
             flag(f"{prefix}prewhiten", True),
@@ -79,7 +81,7 @@ class Tuning:
 
 
 def _factors(name: str) -> Setting[int | str]:
-    counted = whole(name, 0, 0, MOST_FACTORS).parse
+    counted = whole(name, 0, 0, LARGEST).parse
     return Setting(name, 0, lambda text: text if text == "auto" else counted(text))
 
 
