@@ -34,7 +34,7 @@ def between_groups(links: Links) -> Links:
 
 
 def edges_by_group(links: Links) -> pd.DataFrame:
-    """For each group: its series, the edges within it and the edges that leave it."""
+    """Count each group's series, the edges within it and the edges that leave it."""
     codes, labels = links.group_codes()
     first, second = codes[links.rows], codes[links.columns]
     inside = first == second
@@ -50,7 +50,7 @@ def edges_by_group(links: Links) -> pd.DataFrame:
 
 
 def communities(links: Links, seed: int = 0) -> tuple[str, ...]:
-    """The Louvain community of each series, numbered from the largest."""
+    """Return the Louvain community of each series, numbered from the largest."""
     import networkx as nx
 
     found = nx.community.louvain_communities(_as_networkx(links), seed=seed)
@@ -63,7 +63,7 @@ def communities(links: Links, seed: int = 0) -> tuple[str, ...]:
 
 
 def agreement(first: Sequence[str], second: Sequence[str]) -> float:
-    """The adjusted Rand index of two groupings: 1 if they are the same, about 0 by chance."""
+    """Return the adjusted Rand index of two groupings: 1 if they are the same, about 0 by chance."""
     counts = pd.crosstab(np.array(first), np.array(second)).to_numpy()
     rows, columns = _pairs(counts.sum(axis=1)), _pairs(counts.sum(axis=0))
     expected, most = rows * columns / _pairs(len(first)), (rows + columns) / 2
@@ -71,7 +71,7 @@ def agreement(first: Sequence[str], second: Sequence[str]) -> float:
 
 
 def centrality(links: Links) -> pd.DataFrame:
-    """Degree, strength and betweenness of each series. On a large graph, betweenness is from a sample."""
+    """Measure each series' degree, strength and betweenness. On a large graph, the last is from a sample."""
     import networkx as nx
 
     size = len(links.names)
@@ -87,7 +87,7 @@ def centrality(links: Links) -> pd.DataFrame:
 
 
 def _as_networkx(links: Links) -> "nx.Graph[int]":
-    """With positions as the nodes, since numbers keep seeded algorithms repeatable where strings do not."""
+    """Build the graph with positions as nodes, which keep seeded algorithms repeatable where strings do not."""
     import networkx as nx
 
     network: nx.Graph[int] = nx.Graph()

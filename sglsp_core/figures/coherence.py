@@ -10,7 +10,7 @@ from . import theme
 
 
 def coherence_by_band(pair: Pair, fitted: Reals | None, timescale: Timescale, height: int = 280) -> go.Figure:
-    """``fitted`` is the partial coherence that the penalty left, where the graph has these bands."""
+    """Plot a pair's coherences. ``fitted`` is what the penalty left, where the graph has these bands."""
     labels = timescale.band_labels(pair.prepared.spectrum.limits, short=True)
     bands = np.arange(len(labels))
     hover = {"hovertemplate": "%{y:.2f}"}

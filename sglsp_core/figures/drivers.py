@@ -14,7 +14,7 @@ _SCALE = [(0, "#eaf4fb"), (0.5, "#7fbaf2"), (1, "#8a7cf0")]
 
 
 def driver_shares(graph: Graph, links: Links) -> go.Figure:
-    """``links`` says how the series are grouped. The largest groups get a row each, below one for all series."""
+    """Plot a row of shares for all series, and one for each of the largest groups of ``links``."""
     drivers, timescale = graph.estimate.drivers, graph.estimate.timescale
     assert drivers is not None
     codes, groups = links.group_codes()

@@ -14,7 +14,7 @@ _GROUP_ROOM = 0.8
 
 
 def force_directed(links: Links) -> Reals:
-    """Edges pull, near series push apart, and a pull to the centre keeps unlinked ones in view.
+    """Place linked series together: edges pull, near series push apart, and all are drawn to the centre.
 
     networkx's layouts let dense clusters collapse and loose series fly off, so that few labels fit.
     """
@@ -39,7 +39,7 @@ def force_directed(links: Links) -> Reals:
 
 
 def grouped(links: Links) -> Reals:
-    """A disc for each group, with the discs in a ring."""
+    """Place each group in a disc, with the discs in a ring."""
     codes, _ = links.group_codes()
     radii = np.sqrt(np.bincount(codes))
     if len(radii) == 1:
@@ -56,7 +56,7 @@ def grouped(links: Links) -> Reals:
 
 
 def circular(links: Links) -> Reals:
-    """One ring, group by group, clockwise from the top."""
+    """Place the series in one ring, group by group, clockwise from the top."""
     return _on_circle(2 * np.pi * np.argsort(links.order()) / len(links.names))
 
 
@@ -104,7 +104,7 @@ def _on_circle(angles: Reals) -> Reals:
 
 
 def _sunflower(count: int) -> Reals:
-    """Points spread evenly over the unit disc."""
+    """Spread points evenly over the unit disc."""
     index = np.arange(count)
     return np.asarray(np.sqrt((index + 0.5) / count)[:, None] * _on_circle(index * _GOLDEN_ANGLE) * (count > 1))
 

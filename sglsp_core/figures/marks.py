@@ -18,7 +18,7 @@ _OUTLIER = 4.0
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """``pairs`` is symmetric, p × p; a pair in it is drawn even if the graph lacks it. ``colour`` is #rrggbb."""
+    """A kind of edge. ``pairs`` is symmetric, p × p, and is drawn even beyond the graph. ``colour`` is #rrggbb."""
 
     label: str
     colour: str
@@ -44,14 +44,14 @@ def against_truth(links: Links, truth: Mask, found: Mask | None = None, known: b
 
 
 def by_sign(links: Links) -> tuple[Mark, ...]:
-    """The one mark of a figure that is given none: opposite movement, if there is any."""
+    """Mark opposite movement, if there is any. This is the one mark of a figure that is given none."""
     if links.sign is None or not (links.sign < 0).any():
         return ()
     return (Mark("Opposite movement", theme.OPPOSITE, links.only(links.sign < 0).matrix() > 0),)
 
 
 def scale_top(strength: Reals) -> float:
-    """The strength that gets the full colour and width. One far above the rest would wash them out."""
+    """Find the strength that gets the full colour and width. One far above the rest would wash them out."""
     if not len(strength):
         return 1.0
     return float(strength[strength <= _OUTLIER * np.quantile(strength, 0.75, method="lower")].max()) or 1.0
@@ -109,7 +109,7 @@ class Strokes:
 
     @property
     def omissions(self) -> list[str]:
-        """What a network of these leaves out."""
+        """Say what a network of these leaves out."""
         said = [f"{self.left_out:,} weakest edges hidden"] if self.left_out else []
         if (unlisted := len(set(self.edges.groups or ())) - theme.MOST_GROUPS) > 0:
             said.append(f"{counted(unlisted, 'group')} not in the key")
@@ -122,5 +122,5 @@ class Strokes:
 
     @property
     def levels(self) -> Reals:
-        """The strengths, from 0 to 1."""
+        """Return the strengths, from 0 to 1."""
         return np.minimum(self.edges.strength / self.top, 1)

@@ -19,7 +19,7 @@ _NAME_LETTERS, _GROUP_LETTERS = 18, 15
 
 @dataclass(frozen=True)
 class Matrix:
-    """``pixels`` is the least width that the square will be drawn at, which decides how many labels fit."""
+    """A heatmap's frame. ``pixels``, the least width of its square, decides how many labels fit."""
 
     links: Links
     pixels: int
@@ -35,7 +35,7 @@ class Matrix:
 
     @property
     def place(self) -> Indices:
-        """The row of each series."""
+        """Return the row of each series."""
         return np.argsort(self.links.order())
 
     @property
@@ -128,7 +128,7 @@ class Matrix:
         return [{"x": at, "y": at, "text": f"<b>{name}</b>", "showarrow": False, **side, **theme.HOVER_LABEL}]
 
     def _groups(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], int]:
-        """The squares as one path, the labels of the largest groups that fit, and the margin that those need."""
+        """Return the squares as one path, the labels of the groups that fit, and the margin that those need."""
         if self.links.groups is None:
             return [], [], 10
         codes, groups = self.links.group_codes()

@@ -33,7 +33,7 @@ def network(
     height: int = 480,
     pixels: int = 360,
 ) -> go.Figure:
-    """``top`` is the strength of the widest line. ``arrows[i, j]`` puts a head on the edge at j.
+    """Draw the network. ``top`` is the strength of the widest line. ``arrows[i, j]`` puts a head at j.
 
     ``pixels`` is about the width that the network will be drawn at.
     """
@@ -72,7 +72,7 @@ def network(
 
 
 def _lines(strokes: Strokes, positions: Reals) -> list[go.Scatter]:
-    """A trace has one width and colour, so edges go in a few classes."""
+    """Draw the edges in a few classes, since a trace has one width and colour."""
     widths = np.minimum(strokes.levels * _WIDTH_CLASSES, _WIDTH_CLASSES - 1).astype(int)
     thinning = 1.0 if len(positions) <= 150 else 0.6
     opacity = strokes.opacity
@@ -111,7 +111,7 @@ def _heads(edges: Links, positions: Reals, arrows: Mask, diameter: float) -> go.
 
 
 def _middles(strokes: Strokes, positions: Reals) -> go.Scatter:
-    """A line has no hover, so an unseen point at its middle stands in."""
+    """Put an unseen point at the middle of each line, which has no hover of its own."""
     x, y = ((positions[strokes.edges.rows] + positions[strokes.edges.columns]) / 2).T
     marker = {"size": 5, "opacity": 0}
     return go.Scatter(x=x, y=y, mode="markers", marker=marker, hovertext=strokes.hovers, showlegend=False, **_HOVERED)

@@ -19,7 +19,7 @@ _FLOOR = 1e-12
 
 
 def row_weights(index: "pd.Index[Any]", weights: Reals | None, height: int = 300) -> go.Figure:
-    """``weights`` is None where all rows count alike, and NaN for a row that was dropped."""
+    """Plot the weight of each row. ``weights`` is None where all count alike, and NaN for a dropped row."""
     values = np.ones(len(index)) if weights is None else np.nan_to_num(weights)
     times, rows = time_axis(index), extremes(values)
     line = go.Scatter(
@@ -37,7 +37,7 @@ def row_weights(index: "pd.Index[Any]", weights: Reals | None, height: int = 300
 def spectrum_left_out(
     table: Table, prepared: Prepared, span: tuple[float, float] | None, timescale: Timescale, height: int = 300
 ) -> go.Figure:
-    """The power at each frequency, averaged over the series, before and after. ``span`` is the range that counts."""
+    """Plot the series' mean power by frequency, before and after. ``span`` is the range that counts."""
     raw, steps = Sample.of(centred(table.values, standardize=True), table.lengths), prepared.steps
     frequencies, before = _power(raw.with_series(raw.series))
     fitted, after = _power(prepared.sample)
@@ -66,7 +66,7 @@ def spectrum_left_out(
 
 
 def _power(sample: Sample) -> tuple[Reals, Reals]:
-    """Parts can share frequencies, and each is listed once."""
+    """Return the frequencies and the mean power at each. Parts can share one, and it is listed once."""
     power = np.abs(sample.ordinates) ** 2
     frequencies, which = np.unique(sample.frequencies, return_inverse=True)
     mean = (power / (power.mean(axis=0) + np.finfo(float).tiny)).mean(axis=1)

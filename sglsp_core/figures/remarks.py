@@ -77,7 +77,7 @@ def shown_facts(graph: Graph, links: Links, most: int | None = None) -> list[Fac
 
 
 def arrow_matrix(graph: Graph) -> Mask | None:
-    """True at [i, j] where the past of i predicts j. None for a graph with no arrows."""
+    """Mark [i, j] where the past of i predicts j. Return None for a graph with no arrows."""
     arrows = graph.estimate.arrows
     if not len(arrows):
         return None
@@ -87,13 +87,13 @@ def arrow_matrix(graph: Graph) -> Mask | None:
 
 
 def lead_phrase(first: str, second: str, lead: float, timescale: Timescale) -> str:
-    """For a lead that is clear and not zero."""
+    """Put a lead that is clear and not zero into words."""
     leader, follower = (first, second) if lead > 0 else (second, first)
     return f"{leader} leads {follower} by about {timescale.duration(max(round(2 * abs(lead)), 1) / 2)}"
 
 
 def time_scale_phrase(graph: Graph, band: str) -> str:
-    """``band`` is an edge's time scale in ``graph.details``."""
+    """Put an edge's time scale in ``graph.details`` into words."""
     if band != "all":
         return f"strongest at {band}"
     return "alike throughout the chosen range" if graph.estimate.settings.span else "alike at all time scales"

@@ -14,7 +14,7 @@ _MOST_TICKS = 8
 
 
 def spectra_plot(frame: pd.DataFrame, bands: int, height: int = 380) -> go.Figure:
-    """Smoothed periodograms of the standardised series, before any prewhitening."""
+    """Plot smoothed periodograms of the standardised series, before any prewhitening."""
     rows, timescale = len(frame), Timescale.of(frame.index)
     power = np.abs(np.fft.rfft(centred(frame.to_numpy(float), standardize=True), axis=0, norm="ortho")) ** 2
     ordinates = np.arange(1, len(power))

@@ -112,42 +112,42 @@ def node_markers(groups: Sequence[str]) -> list[dict[str, str]]:
 
 
 def translucent(colour: str, opacity: float) -> str:
-    """``colour`` is written as #rrggbb."""
+    """Give a colour, written as #rrggbb, an opacity."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
 def tint(colour: str, strength: float, dark: bool) -> str:
-    """``colour``, written as #rrggbb, as it would look with that opacity on a light or a dark page."""
+    """Mix a colour, written as #rrggbb, as it would look with that opacity on a light or a dark page."""
     page = 24 if dark else 255
     return "#" + bytes(round(page + strength * (part - page)) for part in bytes.fromhex(colour[1:])).hex()
 
 
 def plain(text: str) -> str:
-    """Users' text for a label or a hover, where Plotly would read tags and LaTeX."""
+    """Escape users' text for a label or a hover, where Plotly would read tags and LaTeX."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
 def shortened(text: str, most: int) -> str:
-    """Text that fits a label. Names often differ only at the end, so the middle goes. Hovers have it whole."""
+    """Cut text to fit a label. Names often differ only at the end, so the middle goes. Hovers have it whole."""
     text = _SHORT_SECTORS.get(text, text) if len(text) > 14 else text
     return text if len(text) <= most else f"{text[: most - 5]}…{text[-4:]}"
 
 
 def text_width(text: str) -> float:
-    """A generous guess at a label's width in pixels. East Asian letters are twice as wide."""
+    """Guess a label's width in pixels, generously. East Asian letters are twice as wide."""
     return LABEL_SIZE * sum(1.05 if ord(letter) > 0x2E7F else 0.68 if letter.isupper() else 0.56 for letter in text)
 
 
 def footnote(parts: list[str]) -> list[dict[str, Any]]:
-    """The annotation that counts what a figure leaves out. It needs a top margin of 18."""
+    """Return the annotation that counts what a figure leaves out. It needs a top margin of 18."""
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom"}
     font = {"size": LABEL_SIZE}
     return [{"text": " · ".join(parts), "showarrow": False, "font": font, **place}] if parts else []
 
 
 def log_axis(values: Iterable[float], sparse: bool = False) -> dict[str, Any]:
-    """A log axis with its ticks written in full, where Plotly would write a bare 2 for 0.02."""
+    """Return a log axis with its ticks written in full, where Plotly would write a bare 2 for 0.02."""
     powers = [math.log10(value) for value in values if 0 < value < math.inf] or [0]
     low, high = math.floor(min(powers)), math.ceil(max(powers))
     span = (max(powers) - min(powers)) * (2 if sparse else 1)

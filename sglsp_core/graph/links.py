@@ -77,7 +77,7 @@ class Links:
 
     @property
     def key(self) -> str:
-        """A digest of the edges and their strengths."""
+        """Return a digest of the edges and their strengths."""
         return digest(np.stack([self.rows, self.columns, self.strength]), len(self.names))
 
     def only(self, kept: Mask) -> "Links":
@@ -95,7 +95,7 @@ class Links:
         return self.only(kept)
 
     def with_matrix(self, matrix: Reals | Mask, measure: str) -> "Links":
-        """The same series, with the non-zero entries of a symmetric matrix as the edges."""
+        """Return the same series, with the non-zero entries of a symmetric matrix as the edges."""
         rows, columns = np.nonzero(np.triu(matrix, 1))
         return Links(self.names, self.groups, rows, columns, matrix[rows, columns].astype(float), measure)
 
@@ -108,20 +108,20 @@ class Links:
         return np.bincount(np.append(self.rows, self.columns), minlength=len(self.names))
 
     def neighbours(self, node: int) -> tuple[Indices, Reals]:
-        """The series linked with one, strongest first, and those strengths."""
+        """Return the series linked with one, strongest first, and those strengths."""
         mine = self.only((self.rows == node) | (self.columns == node))
         order = np.argsort(-mine.strength, kind="stable")
         return (mine.rows + mine.columns - node)[order], mine.strength[order]
 
     def group_codes(self) -> tuple[Indices, list[str]]:
-        """Each series' place in the sorted groups, and those groups. With no groups, all are in one."""
+        """Return each series' place in the sorted groups, and those groups. With no groups, all are in one."""
         groups = self.groups or ("",) * len(self.names)
         labels = sorted(dict.fromkeys(groups), key=_numbers_by_value)
         codes = {label: code for code, label in enumerate(labels)}
         return np.array([codes[group] for group in groups], np.intp), labels
 
     def order(self) -> Indices:
-        """The series group by group, and as in the data within a group."""
+        """Return the series group by group, and as in the data within a group."""
         return np.argsort(self.group_codes()[0], kind="stable")
 
 

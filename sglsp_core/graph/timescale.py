@@ -15,7 +15,7 @@ _FAST = 2.0
 
 
 def seconds_between(index: "pd.Index[Any]") -> Reals:
-    """From each row to the next. Empty if the rows have no times."""
+    """Return the seconds from each row to the next. There are none if the rows have no times."""
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex):
         return np.empty(0)
     ticks = index.to_numpy(f"{'M' if isinstance(index, pd.DatetimeIndex) else 'm'}8[{index.unit}]")
@@ -24,14 +24,14 @@ def seconds_between(index: "pd.Index[Any]") -> Reals:
 
 @dataclass(frozen=True)
 class Timescale:
-    """One row lasts ``step`` of ``unit``."""
+    """The data's unit of time: one row lasts ``step`` of ``unit``."""
 
     unit: str = "row"
     step: float = 1.0
 
     @classmethod
     def of(cls, index: "pd.Index[Any]", rate: float = 1.0) -> "Timescale":
-        """From the dates. Where there are none, a ``rate`` other than 1 is taken to be in hertz."""
+        """Find the unit from the dates. Where there are none, a ``rate`` other than 1 is taken to be in hertz."""
         if isinstance(index, pd.PeriodIndex):
             index = index.to_timestamp()
         steps = seconds_between(index)
@@ -58,7 +58,7 @@ class Timescale:
 
     @property
     def hertz(self) -> float | None:
-        """The rows in a second, for a recording so fast that people speak of it in hertz."""
+        """Return the rows in a second, for a recording so fast that people speak of it in hertz."""
         return round(1 / self.step, 6) if self.unit == "second" and self.step <= 1 / _FAST else None
 
     @property
@@ -66,27 +66,27 @@ class Timescale:
         return "Frequency, in Hz" if self.hertz else f"Period, in {self.unit}s"
 
     def cycle(self, frequency: float) -> str:
-        """Such as "every 24 hours" or "at 50 Hz", from cycles a row."""
+        """Word a frequency in cycles a row, as in "every 24 hours" or "at 50 Hz"."""
         if self.hertz:
             return f"at {frequency * self.hertz:.3g} Hz"
         length = self.step / frequency
         return f"every {length:,.0f} {self.unit}s" if length >= 100 else f"every {length:.3g} {self.unit}s"
 
     def stretch(self, low: float, high: float) -> str:
-        """A range of frequencies, such as "8 to 13 Hz" or "periods under 4 hours"."""
+        """Word a range of frequencies, as in "8 to 13 Hz" or "periods under 4 hours"."""
         if high >= 0.5 and low > 0 and not self.hertz:
             return f"periods under {self.duration(1 / low)}"
         return self._band(low, high, low == 0, short=False)
 
     def duration(self, rows: float) -> str:
-        """Such as "2.5 working days"."""
+        """Word a number of rows, as in "2.5 working days"."""
         if self.hertz and 0 < rows * self.step < 1:
             return f"{1000 * rows * self.step:.3g} ms"
         number = self._number(rows)
         return f"{number} {self.unit}{'' if number == '1' else 's'}"
 
     def band_labels(self, limits: Reals, short: bool = False) -> list[str]:
-        """Such as "periods of 4 to 8 working days", or "4–8" if short."""
+        """Name each band, as in "periods of 4 to 8 working days", or "4–8" if short."""
         return [self._band(low, high, index == 0 and low < high / 6, short) for index, (low, high) in enumerate(limits)]
 
     def _band(self, low: float, high: float, first: bool, short: bool) -> str:

@@ -18,7 +18,7 @@ LAYOUT_NAMES = {"force": "Linked series together", "grouped": "Group by group", 
 
 
 def by_community(links: Links) -> Links:
-    """The same edges, with their communities as the groups."""
+    """Return the same edges, with their communities as the groups."""
     return replace(
         links, groups=cached(("communities", links.key), "Finding communities", lambda _: communities(links))
     )

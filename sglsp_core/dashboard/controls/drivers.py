@@ -12,7 +12,7 @@ _MOST_OFFERED = 10
 
 
 def take_out(tuning: Tuning, factors: int | str) -> None:
-    """What is left has its own scale, so λ goes back to its rule."""
+    """Take hidden drivers out. What is left has its own scale, so λ goes back to its rule."""
     tuning.factors.set(factors)
     automatic_lambda(tuning)
 

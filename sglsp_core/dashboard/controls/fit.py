@@ -27,7 +27,7 @@ class Fit:
 
 
 def fitted(fitter: Fitter, hurry: bool) -> Fit:
-    """With ``hurry``, a slow fit starts out rough. The page must then end with ``work.finish``."""
+    """Get the graph. With ``hurry`` a slow fit starts out rough, and the page must end with ``work.finish``."""
     weigh(*fitter.table.values.shape, fitter.settings.bands or 4)
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
@@ -53,7 +53,7 @@ def fitted(fitter: Fitter, hurry: bool) -> Fit:
 
 
 def _stand_in(fitter: Fitter, subject: object) -> Fit:
-    """After a move of λ, α or ε, the graph on screen is nearer than any quick guess, and needs no drawing."""
+    """Return a rough graph. After a move of λ, α or ε it is the one on screen, which is nearer than any guess."""
     settings = fitter.settings
     held_for, last = st.session_state.get(_LAST, (None, None))
     if held_for != subject:
@@ -65,7 +65,7 @@ def _stand_in(fitter: Fitter, subject: object) -> Fit:
 
 
 def _subject(fitter: Fitter) -> tuple[object, ...]:
-    """What a graph depends on beside its settings. The fitter's key covers only the numbers."""
+    """List what a graph depends on beside its settings. The fitter's key covers only the numbers."""
     table = fitter.table
     labels = tuple(table.names), None if table.groups is None else tuple(table.groups)
     return fitter.key, fitter.settings.method, labels, table.index[0], table.index[-1], table.notes, table.warnings

@@ -64,7 +64,7 @@ def _ask_rate(tuning: Tuning) -> None:
 
 
 def _clearable(key: str, shown: float | None, keep: Callable[[float | None], None]) -> widgets.Binding:
-    """A number input can be emptied only if its default is None."""
+    """Bind a number input that can be emptied, for which its default must be None."""
     return {**widgets.bound(key, shown, keep), "value": None}
 
 
@@ -80,7 +80,7 @@ class _Range:
         return _EVERYTHING if ends is None else (ends[0] / rate, ends[1] / rate)
 
     def keep(self, span: Span) -> None:
-        """A fast recording's range is kept in hertz, so that its link reads as a call of ``fit`` would."""
+        """Store a range. A fast recording's is in hertz, so that its link reads as a call of ``fit`` would."""
         tuning = self.tuning
         low, high = sorted(min(end, 0.5) for end in span)
         rate = self.timescale.hertz or tuning.rate.value
@@ -105,7 +105,7 @@ class _Range:
             self._end(end)
 
     def _end(self, end: int) -> None:
-        """``end`` is 0 for the slowest movements that count, and 1 for the fastest."""
+        """Draw the input for one end: 0 for the slowest movements that count, and 1 for the fastest."""
         hertz, step, span = self.timescale.hertz, self.timescale.step, self.span
 
         def keep(typed: float | None) -> None:

@@ -32,7 +32,7 @@ def open_edge(first: int, second: int) -> None:
 
 
 def on_click(names: tuple[str, ...]) -> Callable[[list[int]], None]:
-    """What a click in a heatmap or a network does: open an edge, or light a node up or down."""
+    """Return the handler of a click in a figure, which opens an edge or moves the focus to a series."""
 
     def clicked(target: list[int]) -> None:
         if len(target) == 2:
@@ -45,18 +45,18 @@ def on_click(names: tuple[str, ...]) -> Callable[[list[int]], None]:
 
 
 def edge_table(frame: pd.DataFrame, pairs: list[tuple[int, int]], name: str, **style: Any) -> None:
-    """A table with a row for each pair, and a button in each that opens that pair."""
+    """Draw a table with a row for each pair, and a button in each that opens that pair."""
     table(frame, name, on_row=lambda row: open_edge(*pairs[row]), **style)
 
 
 def clicked_edge(links: Links) -> tuple[int, int] | None:
-    """The pair that the user has just clicked, once."""
+    """Return the pair that the user has just clicked, once."""
     pair: tuple[int, int] | None = st.session_state.pop(_PENDING, None)
     return pair if pair is not None and max(pair) < len(links.names) else None
 
 
 def lead_in_words(first: str, second: str, lead: float | None, timescale: Timescale, sign: int | None = None) -> str:
-    """``sign`` is that of the edge, or None for a pair that has none."""
+    """Say how two series move, and which leads. ``sign`` is None for a pair that has none."""
     moves = "" if sign is None else f"{first} and {second} move {MOVEMENTS[sign]}. "
     if lead is None or math.isnan(lead):
         return f"{moves}There is no one clear delay, so nothing can be said about which series leads."
@@ -67,7 +67,7 @@ def lead_in_words(first: str, second: str, lead: float | None, timescale: Timesc
 
 @st.dialog("One edge up close", width="large")
 def window(frame: pd.DataFrame, fitter: Fitter, links: Links, graph: Graph | None, edge: tuple[int, int]) -> None:
-    """``links`` gives the neighbours to condition on, and ``graph`` what the fit made of the edge.
+    """Show one pair. ``links`` gives the neighbours to condition on, and ``graph`` what the fit made of it.
 
     ``frame`` may hold more series than ``links``: those that are known drivers.
     """

@@ -22,7 +22,7 @@ def automatic_lambda(tuning: Tuning) -> None:
 
 
 def chosen_alpha(tuning: Tuning, settings: Settings) -> float | None:
-    """The α that the user chose, as against one that is only held while λ is set by hand."""
+    """Return the α that the user chose, as against one that is only held while λ is set by hand."""
     return None if st.session_state.get(_held(tuning)) == settings.alpha else settings.alpha
 
 

@@ -31,7 +31,7 @@ _HELP = {
 
 @dataclass(frozen=True)
 class Sliders:
-    """``graph`` is None where the fit failed. The sliders are then there to mend it with."""
+    """The four sliders. ``graph`` is None where the fit failed, and they are then there to mend it with."""
 
     tuning: Tuning
     fitter: Fitter
@@ -75,7 +75,7 @@ class Sliders:
         st.select_slider(f"**λ**, edge price, {how}", list(stops), help=_HELP["lam"], **shown)
 
     def _lambda_grid(self) -> list[float]:
-        """Whole decades round the λ that leaves no edge, which is known without a fit."""
+        """List the stops: whole decades round the λ that leaves no edge, which is known without a fit."""
         fitter, settings = self.fitter, self.fitter.settings
         key = (fitter.key, settings.recipe.estimator, "top")
         top = CACHE.get(key, lambda: path_for(fitter.prepared, settings).lambda_scale(0))

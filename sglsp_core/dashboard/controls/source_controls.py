@@ -29,7 +29,7 @@ _MODEL_SUMMARIES = {
 
 
 def load_with_picker() -> sources.Loaded:
-    """The current data, with its picker in the sidebar. The picker shows on failure too, to mend it with."""
+    """Load the data, and draw its picker in the sidebar. The picker shows on failure too, to mend it with."""
     try:
         loaded = sources.current()
     except DataError:

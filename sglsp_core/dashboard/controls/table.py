@@ -17,7 +17,7 @@ def table(
     file: str | None = None,
     **style: Any,
 ) -> None:
-    """``on_row`` gets the position of a row whose button is clicked. ``file`` names a CSV, without its suffix."""
+    """Draw a table. ``on_row`` gets the row whose button is clicked. ``file`` names a CSV, without its suffix."""
 
     def clicked() -> None:
         if on_row and (click := st.session_state.get(f"{name}_open")) and click["row"] < len(frame):

@@ -53,7 +53,7 @@ def rule_of(tuning: Tuning) -> str:
 
 
 def method_picker(tuning: Tuning, label: str = "Method", with_truth: bool = False) -> None:
-    """Each method has its own scale of λ, so a new method starts at its automatic choice."""
+    """Draw the choice of method. Each has its own scale of λ, so a new one starts at its automatic choice."""
 
     def keep(method: str) -> None:
         tuning.method.set(method)
@@ -74,7 +74,7 @@ def paper_switch(tuning: Tuning) -> None:
 
 
 def further_settings(tuning: Tuning, table: Table | None = None) -> None:
-    """What the graph is of, and beside that how it is fitted."""
+    """Draw the controls for what the graph is of, and beside them those for how it is fitted."""
     left, right = st.columns(2, gap="medium")
     if table is not None:
         with left:
@@ -113,7 +113,7 @@ def fit(
 
 
 def robust_switch(tuning: Tuning, key: str) -> None:
-    """Unless the user has said otherwise, it follows prewhitening."""
+    """Draw the switch for robust preparation, which follows prewhitening until the user sets it."""
     paper = tuning.paper.value
     prewhiten = tuning.prewhiten.value and not paper
     robust = prewhiten if paper or tuning.robust.value is None else tuning.robust.value
@@ -148,7 +148,7 @@ def _preparation(tuning: Tuning) -> None:
 
 
 def _rescaling(tuning: Tuning, switch: Setting[bool]) -> widgets.Binding:
-    """For a switch that changes the scale of λ, which therefore goes back to its rule."""
+    """Bind a switch that changes the scale of λ, which therefore goes back to its rule."""
 
     def keep(on: bool) -> None:
         switch.set(on)

@@ -19,7 +19,7 @@ _ECHO_SECONDS = 2.0
 
 
 def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: str | None = "value") -> Binding:
-    """The arguments for a widget that shows ``shown``, and hands what the user enters to ``keep``.
+    """Return the arguments for a widget that shows ``shown``, and hands what the user enters to ``keep``.
 
     ``shown`` is the widget's default too, under the name ``default_as``. A browser hears of a value only in the run
     that sets it, and if that run is cut short it falls back on the default.
@@ -39,7 +39,7 @@ def bound(key: str, shown: object, keep: Callable[[Any], object], default_as: st
 
 
 def bound_to_result(key: str, shown: object, keep: Callable[[Any], object]) -> Binding:
-    """As ``bound``, for a slider that a fit can move.
+    """Bind a slider that a fit can move, as ``bound`` does any other widget.
 
     A browser sends every widget's value with each request. Until it has heard of the move it sends the old value,
     which must not count as the user taking over.
@@ -60,7 +60,7 @@ def showing(setting: Setting[Any]) -> Binding:
 
 
 def select(label: str, options: Mapping[Any, str], binding: Binding, **more: Any) -> None:
-    """``options`` maps values to labels, and ``binding`` is from ``bound`` or ``showing``."""
+    """Draw a select box. ``options`` maps values to labels, and ``binding`` is from ``bound`` or ``showing``."""
     value, key = binding.pop("value"), binding["key"]
     # A browser keeps showing a value's old label until it is sent the value again.
     if st.session_state.get(f"{key} label") != options[value]:
@@ -115,7 +115,7 @@ def clickable_chart(
 
 
 def fresh_key(name: str) -> str:
-    """A key that changes after each click. A kept selection would make a second click on it do nothing."""
+    """Return a key that changes after each click. A kept selection would make a second click on it do nothing."""
     return f"{name}-{st.session_state.get(f'{name} clicks', 0)}"
 
 
@@ -124,7 +124,7 @@ def forget_selection(name: str) -> None:
 
 
 def lazy_tabs(name: str, panels: Mapping[str, Callable[[Subject], object]], subject: Subject | None) -> None:
-    """Tabs of which only the open one does any work. With no ``subject`` yet, they stay as they are on screen."""
+    """Draw tabs of which only the open one does any work. With no ``subject`` yet, they stay as they are."""
     for tab, panel in zip(st.tabs(list(panels), key=name, on_change="rerun"), panels.values(), strict=True):
         if tab.open and subject is not None:
             with tab, explained():

@@ -87,7 +87,7 @@ def _remedies(view: View) -> None:
 
 
 def _dominant_driver(view: View) -> None:
-    """One click takes it out, and one puts it back."""
+    """Offer to take a dominant driver out, or to put it back."""
     count, taken = view.graph.estimate.dominant, view.graph.estimate.drivers
     if taken:
         count, share = 0, f"{taken.shares.mean():.0%} of a series' movements on average"

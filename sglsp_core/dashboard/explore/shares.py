@@ -36,7 +36,7 @@ def measure(fitter: Fitter, progress: Progress = silent) -> Reals:
 
 
 def when_ready(fitter: Fitter) -> Reals | None:
-    """For the nodes. The last shares of the same series stand in for a moment, or each slider move would flicker."""
+    """Return the shares for the nodes. The last ones stand in for a moment, or each slider move would flicker."""
     series = fitter.table.key, tuple(fitter.table.names)
     with suppress(DataError):  # The Series tab says why.
         if (found := measured(fitter)) is not None:

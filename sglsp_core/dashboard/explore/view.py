@@ -150,7 +150,7 @@ def _stability(fit: Fit) -> Reals | None:
 
 
 def controls(view: View) -> None:
-    """The search box, and the view's settings one click away."""
+    """Draw the search box, and the view's settings one click away."""
     st.selectbox(
         "Find a series",
         view.links.names,

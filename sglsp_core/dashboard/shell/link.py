@@ -38,12 +38,12 @@ def read() -> list[str]:
 
 
 def was_read() -> bool:
-    """Whether this run took its settings from a link or a reload, as against a click within the dashboard."""
+    """Tell whether this run took its settings from a link or a reload, as against a click in the dashboard."""
     return bool(st.session_state.get(_WAS_READ))
 
 
 def follow_if_for(files: str) -> None:
-    """A link to files that were missing takes effect once the visitor has uploaded the same files."""
+    """Follow a link to files that were missing, if the visitor has now uploaded the same files."""
     if st.session_state.get(_AWAITING, {}).get(FILES.name) == files:
         follow(st.session_state.pop(_AWAITING))
 
@@ -81,7 +81,7 @@ def take(link: Mapping[str, str], settings: Iterable[Setting[Any]]) -> list[str]
 
 
 def write(page: str) -> None:
-    """Writing adds to the browser's history, so it happens only when the page or a setting has changed."""
+    """Write the settings to the address if they or the page have changed. Each write adds to the history."""
     address = _address()
     kept.put(_LAST, address if len(address) > 1 else {})
     if uploads.in_use():
@@ -95,7 +95,7 @@ def write(page: str) -> None:
 
 
 def view() -> dict[str, str]:
-    """How the graph is drawn, for a zip to carry."""
+    """Return the settings of how the graph is drawn, with their version, for a zip to carry."""
     names = {_VERSION_NAME, *(setting.name for setting in declared_in(view_choices))}
     return {name: text for name, text in _address().items() if name in names}
 
@@ -116,7 +116,7 @@ def _new_link() -> dict[str, str] | None:
 
 
 def _resume_upload(given: Mapping[str, str]) -> None:
-    """Going back to one's own files brings back what was set for them."""
+    """Bring back what was set for the user's own files, on going back to them."""
     if last := kept.get(uploads.LAST):
         settings = [setting for setting in (*UPLOAD, KEPT, DROPPED, *TIED_TO_DATA) if setting.name not in given]
         reset(*settings)
@@ -125,7 +125,7 @@ def _resume_upload(given: Mapping[str, str]) -> None:
 
 
 def _address() -> dict[str, str]:
-    """The version is there even at the defaults, since a bare address opens on the visitor's own last view."""
+    """Build the address. It always has the version, since a bare one opens on the visitor's own last view."""
     return {_VERSION_NAME: VERSION, **changed()}
 
 

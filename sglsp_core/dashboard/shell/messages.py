@@ -33,18 +33,18 @@ _ARGUMENT = re.compile(
 
 
 def literal(text: str) -> str:
-    """Markdown that shows ``text`` as typed."""
+    """Escape ``text`` so that Markdown shows it as typed."""
     unmagical = _MAGIC.sub(lambda found: found[0] + _WORD_JOINER, " ".join(text.split()))
     return _PUNCTUATION.sub(lambda mark: "\\" + mark[0], unmagical)
 
 
 def worded(text: str) -> str:
-    """A sentence from the package, with the dashboard's controls in place of the arguments that it names."""
+    """Reword a sentence from the package, with the dashboard's controls in place of the arguments it names."""
     return _ARGUMENT.sub(_control, text)
 
 
 def without_advice_on(arguments: Iterable[str], note: str) -> str:
-    """For data whose form has no control for these arguments. Advice always ends a note."""
+    """Cut advice on these arguments, for data whose form has no control for them. Advice always ends a note."""
     advice = re.search(rf"(?:\. Set|, or set) (?:{'|'.join(arguments)})\b", note)
     return f"{note[: advice.start()]}." if advice else note
 
@@ -65,7 +65,7 @@ def notify(sentences: Iterable[str], reworded: bool = True) -> None:
 
 @contextmanager
 def notices() -> Iterator[None]:
-    """Around a run of the page. If it is cut short, as when a fit arrives, the next run shows its notices again."""
+    """Hold the notices of one run. If it is cut short, as when a fit arrives, the next run shows them again."""
     with st.container():
         warn(st.session_state.get(_NOTICES, ()), reworded=False)
     yield

@@ -14,7 +14,7 @@ REACH = 10.0
 
 
 def put(page: str, at: Mapping[str, Sequence[float]], data: str | None = None, settled: bool = True) -> None:
-    """``data`` names what the places are for; with None, the next data that has these names adopts them.
+    """Store the places for ``data``. With None, the next data that has these names adopts them.
 
     Places that are not ``settled`` give way to the next layout.
     """
@@ -22,7 +22,7 @@ def put(page: str, at: Mapping[str, Sequence[float]], data: str | None = None, s
 
 
 def settled(page: str, data: str, names: Sequence[str]) -> Reals | None:
-    """The places of these series, if the page has settled on some for this data."""
+    """Return the places of these series, if the page has settled on some for this data."""
     held = _pages().get(page)
     if held is None or not held["settled"] or held["data"] not in (None, data) or not held["at"].keys() >= set(names):
         return None

@@ -55,7 +55,7 @@ def run() -> None:
 
 
 def ensure_routed() -> None:
-    """The first call of every page. On a fresh server, Streamlit runs a linked page without app.py."""
+    """Run the router if app.py has not, as for a linked page on a fresh server. Every page calls this first."""
     if not _routed.get():
         run()
         st.stop()

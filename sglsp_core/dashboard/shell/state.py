@@ -63,7 +63,7 @@ def declared_in(module: ModuleType) -> list[Setting[Any]]:
 
 
 def changed() -> dict[str, str]:
-    """The text of each setting that is not at its default, by name."""
+    """Return the text of each setting that is not at its default, by name."""
     values = _values()
     return {name: one.text for name, one in REGISTRY.items() if values.get(name, one.default) != one.default}
 

@@ -168,12 +168,12 @@ class Scene:
 
 
 def _corners() -> list[dict[str, Any]]:
-    """ECharts fits the view to the nodes. Two unseen ones beyond all others keep a drag from shifting it."""
+    """Add two unseen nodes beyond all others. ECharts fits the view to the nodes, so a drag would shift it."""
     return [{"id": f"corner {at}", "x": at, "y": at, "symbol": "none"} for at in (-REACH * UNIT, REACH * UNIT)]
 
 
 def _filled(colour: str, share: float, dark: bool) -> dict[str, Any]:
-    """Full from the bottom up to ``share``, and pale above. Edges would show through a translucent node."""
+    """Fill a node from the bottom up to ``share``, and pale above. Edges would show through a translucent one."""
     level = round(float(np.clip(np.nan_to_num(share), 0, 1)), 2)
     pale = theme.tint(colour, 0.2, dark)
     stops = [(0, colour), (level, colour), (level, pale), (1, pale)]
