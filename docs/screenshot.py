@@ -32,7 +32,7 @@ def walk_through(page: Page, prices: Path) -> None:
 
     page.set_viewport_size({"width": _WIDTH, "height": 1500})
     tabs = page.get_by_test_id("stTabs")
-    press(page, "Preparation", "tab")
+    press(page, "Notes", "tab")
     save(tabs, "pictures/3-preparation.png")
 
     page.set_viewport_size({"width": _WIDTH, "height": 760})
@@ -40,13 +40,8 @@ def walk_through(page: Page, prices: Path) -> None:
     save(page, "pictures/4-market.png")
 
     page.set_viewport_size({"width": _WIDTH, "height": 1500})
-    press(page, "View")
-    page.get_by_text("Measure stability").click()
-    settle(page)
-    page.keyboard.press("Escape")
-    settle(page)
     press(page, "Edges", "tab")
-    save(page.get_by_test_id("stDataFrame"), "pictures/5-stability.png")
+    save(page.get_by_test_id("stDataFrame"), "pictures/5-links.png")
 
     page.get_by_test_id("stDataFrame").click(position={"x": 32, "y": 52}, delay=100)
     page.get_by_role("dialog").wait_for()

@@ -72,7 +72,7 @@ def dates(index: "pd.Index[Any]") -> str:
 
 def _about(sure: Links, group_word: str) -> str:
     """Name the strongest link, and count those within a group if they are more than chance would put there."""
-    best = sure.strength.argmax()
+    best = int(sure.strength.argmax())
     said = f"{':' if len(sure) == 1 else ', the strongest'} {sure.names[sure.rows[best]]} with "
     said += sure.names[sure.columns[best]]
     share, chance = share_within_groups(sure)
@@ -80,4 +80,4 @@ def _about(sure: Links, group_word: str) -> str:
     if within and bdtrc(within - 1, len(sure), chance) < _BEYOND_CHANCE:
         usual = chance * len(sure)
         said += f"; {within:,} of them lie within a {group_word} ({usual:,.{int(usual < 1)}f} by chance)"
-    return said
+    return str(said)

@@ -56,6 +56,7 @@ def _traces(matrix: Matrix, strokes: Strokes, by_mark: bool) -> list[theme.Spec]
 
     With no marks of its own, a figure marks only opposite movement. That goes below zero on the scale.
     """
+    dot: dict[str, Any]
     links, traces, hovers = matrix.links, [], np.array(strokes.hovers, dtype=object)
     kinds, colours = strokes.kinds, {UNMARKED: theme.MUTED} | dict(enumerate(mark.colour for mark in strokes.marks))
     outlined = len(strokes.marks) - 1 if strokes.marks and strokes.marks[-1].label == NOT_DRAWN else None

@@ -33,7 +33,7 @@ def edge_hovers(links: Links, stability: Reals | None = None, remarks: Remarks |
 def node_hovers(links: Links, shares: Reals | None = None, sizes: Reals | None = None) -> list[str]:
     """Describe each node. With ``sizes``, the nodes are groups of that many series."""
     if sizes is not None:
-        return [f"<b>{plain(name)}</b><br>{size:,} series" for name, size in zip(links.names, sizes, strict=True)]
+        return [f"<b>{plain(name)}</b><br>{size:,.0f} series" for name, size in zip(links.names, sizes, strict=True)]
     return [
         f"<b>{plain(name)}</b><br>"
         + (f"{plain(links.groups[index])}<br>" if links.groups else "")

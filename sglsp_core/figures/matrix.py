@@ -99,7 +99,14 @@ class Matrix:
             annotations=[*labels, *self._name(node), *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
             # Margins that Plotly finds by itself cost it a second drawing.
-            margin={"l": widest, "r": room, "t": 20 if remarks else 4, "b": widest + _KEY_PIXELS, "pad": 3, "autoexpand": False},
+            margin={
+                "l": widest,
+                "r": room,
+                "t": 20 if remarks else 4,
+                "b": widest + _KEY_PIXELS,
+                "pad": 3,
+                "autoexpand": False,
+            },
             legend={**theme.KEY, "yref": "container", "y": 0, "yanchor": "bottom"},
             hoverdistance=8,
             dragmode="zoom",
@@ -122,9 +129,8 @@ class Matrix:
         if node is None:
             return []
         at, name = int(self.place[node]), theme.plain(theme.shortened(self.links.names[node], _NAME_LETTERS))
-        # Beside the diagonal, which holds no edge, and on the side that has room.
-        side = {"xanchor": "center"} if self.size <= 40 and len(name) < 5 else {"xanchor": "left"}
-        side = {"xanchor": "right"} if at > self.size / 2 and side["xanchor"] == "left" else side
+        # On the diagonal, which holds no edge. A long name runs to the side that has room.
+        side = {"xanchor": "center" if len(name) < 5 else "right" if at > self.size / 2 else "left"}
         return [{"x": at, "y": at, "text": f"<b>{name}</b>", "showarrow": False, **side, **theme.HOVER_LABEL}]
 
     def _groups(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], int]:

@@ -76,7 +76,9 @@ def _lines(strokes: Strokes, positions: Reals) -> list[go.Scatter]:
     widths = np.minimum(strokes.levels * _WIDTH_CLASSES, _WIDTH_CLASSES - 1).astype(int)
     thinning = 1.0 if len(positions) <= 150 else 0.6
     opacity = strokes.opacity
-    looks = {UNMARKED: {"color": theme.MUTED}} | {kind: _line(mark.colour, mark.dashed) for kind, mark in enumerate(strokes.marks)}
+    looks = {UNMARKED: {"color": theme.MUTED}} | {
+        kind: _line(mark.colour, mark.dashed) for kind, mark in enumerate(strokes.marks)
+    }
     traces = []
     classes = np.column_stack([strokes.kinds, widths, strokes.faint])
     for kind, width, faint in np.unique(classes, axis=0).tolist():

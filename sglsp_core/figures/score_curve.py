@@ -32,7 +32,7 @@ def score_spec(points: Sequence[Point], rule: str, along: str, current: float, h
         for at, point, score in zip(x, points, scores, strict=True)
     ]
     small = height < _LOW
-    shared = {"x": x, "mode": "lines+markers", "customdata": [[at] for at in x], "hovertext": hovers}
+    shared: theme.Spec = {"x": x, "mode": "lines+markers", "customdata": [[at] for at in x], "hovertext": hovers}
     shared |= {"hoverinfo": "text", "hoverlabel": theme.HOVER_LABEL}
     unhovered = {"hoverinfo": "skip", "cliponaxis": False}
     traces: list[theme.Spec] = [

@@ -61,7 +61,7 @@ class Links:
         if band is not None:
             return replace(links, sure=tests.sure[at]).only(shown[at])
         sign = tests.sign.copy()
-        sign[at] = links.sign
+        sign[at] = estimate.timed.sign[fitted > 0]
         every = cls(names, groups, tests.rows, tests.columns, strength, "strength", sign, tests.sure)
         if show == "edges":
             return replace(links, sure=tests.sure[at], missed=every.only(tests.sure & ~shown))

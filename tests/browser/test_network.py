@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+import sglsp_core as sg
 from benchmarks.browser import go_to, settle, upload
 from tests.browser.network import Network
-from tests.browser.reading import chart, close_window, layout_faults, nudge, open_tab, point_at
+from tests.browser.reading import chart, click_on, close_window, layout_faults, nudge, open_tab, point_at, targets
 from tests.helpers import HOSTILE_NAMES, linked_frame
 
 CROWD = "?source=synthetic&clusters=12&n=256&method=iid&lam=0.12"
@@ -101,8 +102,7 @@ def test_names_full_of_markup_stay_text(open_page, tmp_path):
     assert set(names[:5]) <= set(chart(page, "heatmap").locator(".ytick text").all_text_contents())
     assert point_at(page, "heatmap", [1, 2]).startswith("<b>x</b> – ![a](b)")
     network.click([2])
-    sentence = page.get_by_text("![a](b) is linked").text_content()
-    assert "<b>x</b>" in sentence and "$x$" in sentence
+    expect(page.get_by_text("![a](b) has 2 links")).to_be_visible()
     assert page.evaluate("window.ran") is None
     assert not [url for url in requests if url.endswith("/b") or "127.0.0.1" not in url]
 
@@ -111,7 +111,10 @@ def test_names_full_of_markup_stay_text(open_page, tmp_path):
     settle(page)
     with page.expect_download() as download:
         network.press("Save the network as a picture")
-    assert "&lt;b&gt;x&lt;/b&gt;" in download.value.path().read_text()
+    assert all(text in download.value.path().read_text() for text in ("&lt;b&gt;x&lt;/b&gt;", "mine.csv", "SGLSP, λ ="))
+    with page.expect_download() as download:
+        page.locator(".st-key-heatmap").get_by_role("button", name="Save the figure").click()
+    assert all(text in download.value.path().read_text() for text in ("mine.csv", "SGLSP, λ ="))
 
     with page.expect_download() as download:
         page.get_by_role("button", name="Figures (HTML)").click()
@@ -161,3 +164,44 @@ def test_a_sorted_table_stays_sorted_through_a_click_and_a_slider(open_page):
     assert titles[0] != titles[1] == titles[2] and titles[1].startswith("x1 and")
     table.hover()
     expect(page.get_by_role("button", name="Download as CSV")).to_have_count(0)
+
+
+def test_the_first_screen_has_all_three_figures_and_a_click_on_the_curve_sets_lambda(open_page):
+    page = open_page()
+    for part in (chart(page, "heatmap"), Network(page).frame, chart(page, "small_curve"), page.locator(".st-key-eps")):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    (lam,) = sorted(targets(page, "small_curve", 1))[-3]
+    click_on(page, "small_curve", [lam])
+    assert f"lam={lam}" in page.url
+
+
+def test_edges_sure_and_main_change_the_links_on_screen(open_page):
+    graph = sg.fit(sg.example("stocks"), lam=0.1)
+    pairs, page = graph.pairs, open_page("?lam=0.1")
+    ends = np.sort([graph.names.get_indexer(pairs[end]) for end in ("source", "target")], axis=0).T
+    sure = pairs["q_value"] <= 0.05
+    for label, chosen in (("Sure", sure), ("Main", pairs["main"]), ("Edges", sure | pairs["edge"])):
+        page.get_by_role("radio", name=label).click()
+        settle(page)
+        expected = set(map(tuple, ends[chosen].tolist()))
+        assert set(Network(page).pairs()) == expected == set(map(tuple, targets(page, "heatmap", 2)))
+    Network(page).click(ends[sure & ~pairs["edge"]][0].tolist())
+    expect(page.get_by_role("dialog")).to_contain_text("sure, not drawn")
+
+
+def test_a_click_opens_a_group_then_a_series_and_moves_on_to_its_neighbour(open_page):
+    page = open_page("?source=synthetic&clusters=20&n=512&lam=0.15")
+    network = Network(page)
+    assert len(network.pixels()) == 20
+    network.click([1])
+    assert {name for name in network.texts() if name[0] == "x"} == {f"x{number}" for number in range(9, 17)}
+    first, second = network.pairs()[0]
+    for node in (first, second):
+        network.click([node])
+        assert f"node=x{node + 1}" in page.url and {f"x{first + 1}", f"x{second + 1}"} <= set(network.texts())
+        expect(chart(page, "heatmap").locator(".annotation").get_by_text(f"x{node + 1}", exact=True)).to_be_visible()
+        expect(page.locator(".st-key-own_links")).to_be_visible()
+    for label in ("Cluster 2", "All groups"):
+        page.locator(".st-key-widen").get_by_text(label).click()
+        settle(page)
+    assert len(network.pixels()) == 20

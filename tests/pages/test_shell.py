@@ -11,7 +11,7 @@ from tests.pages.driving import alerts, figures, metrics, on_tab, opened, upload
 
 TABS = {
     "explore": ["Choice of λ", "Edges", "Series", "Notes", "Export"],
-    "data": ["Plots", "Preview", "Pick series and dates", "Groups"],
+    "data": ["Plots", "Preview", "Pick series and dates", "Holes", "Groups, places and links"],
     "compare": ["Heatmaps", "Difference", "Networks", "Where they disagree"],
 }
 

@@ -28,7 +28,7 @@ class Fit:
 
 def fitted(fitter: Fitter, hurry: bool) -> Fit:
     """Get the graph. With ``hurry`` a slow fit starts out rough, and the page must end with ``work.finish``."""
-    weigh(*fitter.table.values.shape, fitter.settings.bands or 4)
+    weigh(len(fitter.table.values), len(fitter.table.names), fitter.settings.bands or 4)
     if stored := sources.stored_graph(fitter):
         return Fit(fitter, stored)
     started = time.monotonic()

@@ -15,7 +15,8 @@ _FILES = (
         ".zip",
         "The data, settings, versions and results, with a script that fits the graph again. The Data page opens it.",
     ),
-    ("Edges (CSV)", "edges", ".csv", "A row for each edge, with its strength, interval, q-value, sign, lead and time scale."),
+    ("Edges (CSV)", "edges", ".csv", "Each edge's strength, interval, q-value, sign, lead and time scale."),
+    ("All pairs (CSV)", "pairs", ".pairs.csv", "The test of every pair, drawn or not."),
     ("Arrows (CSV)", "arrows", ".arrows.csv", "Whose past predicts whom, at which lag. Prediction, not cause."),
     ("Matrix (CSV)", "weights", ".matrix.csv", "The weight of every pair."),
     ("GraphML", "graph", ".graphml", "For networkx, igraph and Cytoscape, with groups and positions."),
@@ -40,7 +41,6 @@ def show(view: View) -> None:
         stability=view.stability,
         communities=arrangement.by_community(view.edges).groups,
         view=link.view(),
-        name=view.loaded.name,
     )
     with st.container(horizontal=True):
         for label, stem, suffix, about in _FILES:

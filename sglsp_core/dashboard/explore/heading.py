@@ -60,7 +60,7 @@ def remarks(view: View) -> None:
     if BAND.value:
         label = view.fitter.timescale.band_labels(view.graph.estimate.limits)[BAND.value - 1]
         st.caption(f"Showing band {BAND.value} of {view.graph.bands} alone: {label}.")
-    if hidden := np.count_nonzero(view.found) // 2 - len(view.links):
+    if hidden := int(view.found.sum()) // 2 - len(view.links):
         st.caption(f"This view hides {counted(hidden, 'edge')} of the graph. See View.")
     if COLOURING.value == "communities":
         tables.agreement(view)

@@ -85,7 +85,7 @@ def _way_back(view: View, opened: list[str], by_group: bool) -> None:
         back = listed(opened, 2) if opened else "All groups" if by_group else "All series"
     elif opened:
         members = np.isin(np.array(links.groups), opened)
-        leaving = counted(np.count_nonzero(members[links.rows] != members[links.columns]), "more link")
+        leaving = counted(int(np.sum(members[links.rows] != members[links.columns])), "more link")
         said = f"{listed(opened, 3)}: {members.sum():,} series. Click one to see its links to other groups ({leaving})."
         back, setting = "All groups", OPENED.reset
     else:
@@ -126,7 +126,7 @@ def _groups(view: View) -> None:
         "network",
         "Network of the groups. View has a list from which to open one.",
         top=groups.strength.max(initial=1),
-        sizes=np.bincount(view.links.group_codes()[0]),
+        sizes=np.bincount(view.links.group_codes()[0]).astype(float),
         title=view.title,
         on_click=lambda target: OPENED.set(tuple(groups.names[index] for index in target)),
     )

@@ -18,7 +18,7 @@ def notes(view: View) -> None:
     fitter, settings, graph = view.fitter, view.fitter.settings, view.graph
     with working() as progress:
         prepared = fitter.prepare(progress)
-    said = [*view.loaded.dataset.notes, *view.notes.notes]
+        said = [*view.loaded.dataset.notes, *view.notes.notes]
     if not settings.is_robust:
         said.append("Robust preparation is off, so crises, trends and cycles stay in the data and can invent edges.")
     state = "converged" if graph.converged else "did not converge"

@@ -22,7 +22,9 @@ _LAST = "last shares"
 def on_nodes(loaded: Loaded) -> bool:
     """Tell whether nodes are filled. Links of version 1 fill them where that is cheap and no true graph says more."""
     dataset = loaded.dataset
-    return SHARES.value == "1" or (SHARES.value == "auto" and dataset.truth is None and dataset.frame.shape[1] <= _QUICK)
+    return SHARES.value == "1" or (
+        SHARES.value == "auto" and dataset.truth is None and dataset.frame.shape[1] <= _QUICK
+    )
 
 
 def measured(fitter: Fitter) -> Reals | None:

@@ -9,9 +9,10 @@ from ...analysis import finding
 from ...analysis.stability import frequencies
 from ...estimate.arrays import Mask, Reals
 from ...figures.remarks import Facts, shown_facts
+from ...graph.estimate import Estimate
 from ...graph.fit import Fitter
 from ...graph.links import Links
-from ...graph.result import Estimate, Graph
+from ...graph.result import Graph
 from ..controls import arrangement, widgets
 from ..controls.fit import Fit
 from ..shell import messages
@@ -134,8 +135,9 @@ def build(loaded: Loaded, fit: Fit) -> View:
 def _is_tested(fit: Fit) -> bool:
     """Start the test of pairs, and wait a moment for it. If it takes longer, the page runs again once it is done."""
     estimate = fit.graph.estimate
+    key = fit.fitter.key, estimate.is_stored
     with messages.explained():
-        return estimate.is_tested or bool(later("test", fit.fitter.key, estimate.test, TEST_PATIENCE_SECONDS))
+        return estimate.is_tested or bool(later("test", key, estimate.stages.tests, TEST_PATIENCE_SECONDS))
     return False
 
 

@@ -12,11 +12,12 @@ from ....figures.hover import Remarks
 from ....figures.marks import Mark, Strokes, scale_top
 from ....graph.links import Links
 from ...shell import places
-from .. import inspection
-from ..plot import BAR, picture
+from .. import inspection, toolbar
 from .option import UNIT, Scene, inert
 
-_BEHAVIOUR = Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8").replace("// bar.js", BAR)
+_BEHAVIOUR = (
+    Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8").replace("// toolbar.js", toolbar.SCRIPT)
+)
 
 
 def network(
@@ -60,7 +61,7 @@ def network(
     marks = [replace(mark, pairs=mark.pairs & drawn & drawn[:, None]) for mark in marks]
     strokes = Strokes.of(links.among(drawn), marks, stability, remarks, top or scale_top(links.strength))
     scene = Scene(links, strokes, positions, node, arrows, shares, st.context.theme.type == "dark", sizes)
-    about = picture(name, description, [inert(line) for line in title])
+    about = toolbar.picture(name, inert(description), [inert(line) for line in title])
     with st.container(key=f"tall_{name}", height="stretch"):
         st_echarts(
             scene.option(about, draggable=page is not None),

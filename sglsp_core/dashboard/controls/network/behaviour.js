@@ -2,7 +2,7 @@
 // Its value is the handler of a released button, and what that returns goes to Python.
 (() => {
   const EDGE_PIXELS = 7, CLICK_PIXELS = 4, MARGIN = 26, FULL_VIEW = 0.1, USUAL_SIDE = 560, TITLE_PIXELS = 20;
-  // bar.js
+  // toolbar.js
   const frame = chart.getDom(), canvas = chart.getZr();
   const series = () => chart.getModel().getSeriesByIndex(0);
   const about = () => series().option.about;

@@ -131,7 +131,9 @@ class Scene:
             opacities[(edges.rows != self.node) & (edges.columns != self.node)] = _FADED
         each = (edges.rows, edges.columns, strokes.kinds, widths, opacities.round(2))
         lines = []
-        for row, column, kind, width, opacity, hover in zip(*(one.tolist() for one in each), strokes.hovers, strict=True):
+        for row, column, kind, width, opacity, hover in zip(
+            *(one.tolist() for one in each), strokes.hovers, strict=True
+        ):
             style: dict[str, Any] = {"width": width, "opacity": opacity, "color": theme.MUTED}
             if kind != UNMARKED:
                 mark = strokes.marks[kind]
@@ -146,7 +148,7 @@ class Scene:
     def _key(self) -> list[dict[str, Any]]:
         codes, groups = self.links.group_codes()
         looks = self._looks(groups)
-        listed = np.unique(codes[self._drawn])[: theme.MOST_GROUPS] if self.links.groups and self.sizes is None else []
+        listed = np.unique(codes[self._drawn])[: theme.MOST_GROUPS if self.links.groups and self.sizes is None else 0]
         entries = [(theme.shortened(groups[code], 20), *looks[code]) for code in listed]
         entries += [
             (text, colour, "path://M0 0h5v2h-5zM8 0h5v2h-5z" if dashed else "path://M0 0h13v3h-13z")

@@ -6,7 +6,7 @@ Streamlit's own chart starts afresh whenever the figure changes, which loses the
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import plotly
 import plotly.graph_objects as go
@@ -15,13 +15,13 @@ from plotly.io.json import to_json_plotly
 from streamlit.components.v1 import declare_component
 
 from ....figures.theme import Spec, plain
+from .. import toolbar
 
-Drawable = go.Figure | Spec | str
+Drawable: TypeAlias = go.Figure | Spec | str
 """A figure, its description, or the JSON of either."""
 
-BAR, _LOADING, _BEHAVIOUR = (
-    Path(__file__).with_name(f"{name}.js").read_text(encoding="utf-8") for name in ("bar", "loading", "behaviour")
-)
+_LOADING = Path(__file__).with_name("loading.js").read_text(encoding="utf-8")
+_SCRIPT = toolbar.SCRIPT + _LOADING + Path(__file__).with_name("behaviour.js").read_text(encoding="utf-8")
 # Without a stop for the Tab key here, Streamlit searches the whole figure for one at every update of the page.
 _FRAME = '<div class="plot-frame" role="figure" tabindex="0" aria-busy="true"><div></div></div>'
 _LIBRARY = "plotly.js"
@@ -32,19 +32,15 @@ def preload() -> None:
     is_first = _LIBRARY not in st.session_state
     place = st.container(key="preload")
     if is_first:
-        place.html(f"<span></span><script>{{ {_LOADING} load('{_library()}'); }}</script>", unsafe_allow_javascript=True)
+        place.html(
+            f"<span></span><script>{{ {_LOADING} load('{_library()}'); }}</script>", unsafe_allow_javascript=True
+        )
 
 
 def as_json(figure: Drawable) -> str:
     if isinstance(figure, str):
         return figure
     return str(to_json_plotly(figure) if isinstance(figure, dict) else figure.to_json(validate=False))
-
-
-def picture(name: str, description: str, title: Sequence[str]) -> dict[str, Any]:
-    """Tell a figure's script what it shows, and how to save it as a picture."""
-    ending = st.session_state.get("image_format", "png")
-    return {"name": name, "description": description, "title": list(title or [description]), "format": ending}
 
 
 def plot(
@@ -63,9 +59,8 @@ def plot(
             on_click(target)
 
     # A component belongs to one server, so it cannot be registered on import.
-    script = BAR + _LOADING + _BEHAVIOUR
-    component = st.components.v2.component("sglsp_plot", html=_FRAME, js=script, isolate_styles=False)
-    about = picture(name, description, title)
+    component = st.components.v2.component("sglsp_plot", html=_FRAME, js=_SCRIPT, isolate_styles=False)
+    about = toolbar.picture(name, description, title)
     data = {**about, "title": [*map(plain, about["title"])], "figure": as_json(figure), "library": _library()}
     data |= {"tall": tall, "bare": bare, "clicks": on_click is not None}
     place = st.container(key=f"tall_{name}", height="stretch") if tall else nullcontext()

@@ -1,5 +1,5 @@
 // Draws a Plotly figure in place. Streamlit calls this again with each new figure, and for a new theme.
-// It runs after bar.js and loading.js.
+// It runs after toolbar.js and loading.js.
 const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300, BAR_PIXELS = 24, TITLE_PIXELS = 20, LEAST_PICTURE = 720;
 const CONFIGURATION = { displayModeBar: false, showTips: false };
 
