@@ -105,20 +105,6 @@ def in_parallel(
             stopped.set()
 
 
-@contextmanager
-def meanwhile(work: Callable[[], Result]) -> Iterator[Callable[[], Result]]:
-    """Do short work beside the block, on a thread if one is allowed. Calling what it yields gives the result."""
-    with single_threaded_blas():
-        if threads_at_hand() == 1:
-            yield cache(work)
-            return
-        pool = ThreadPoolExecutor(1, thread_name_prefix="sglsp")
-        try:
-            yield pool.submit(work).result
-        finally:
-            pool.shutdown(wait=False)  # A block that is cancelled need not wait for it.
-
-
 @cache
 def _cores() -> int:
     """Count the cores that this process may use, within a container's quota."""

@@ -8,7 +8,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from sglsp_core.common import parallel
-from sglsp_core.common.parallel import at_most_threads, in_parallel, meanwhile, single_threaded_blas
+from sglsp_core.common.parallel import in_parallel, single_threaded_blas
 from sglsp_core.common.progress import carry_on
 
 
@@ -88,13 +88,3 @@ def test_a_container_s_quota_limits_the_threads(monkeypatch):
     monkeypatch.setattr(parallel, "_cores", parallel._cores.__wrapped__)
     with parallel.all_cores():
         assert set(in_parallel(lambda *_: threading.get_ident(), range(4), carry_on)) == {threading.get_ident()}
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_work_done_meanwhile_runs_once_and_raises_in_the_caller(threads):
-    calls = []
-    with at_most_threads(threads):
-        with meanwhile(lambda: calls.append(1) or blas_threads()) as result:
-            assert set(result()) == set(result()) == {1} and calls == [1]
-        with pytest.raises(ZeroDivisionError), meanwhile(lambda: 1 / 0) as result:
-            result()
