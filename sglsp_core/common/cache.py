@@ -6,7 +6,7 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar, cast
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -67,6 +67,18 @@ class Cache:
                 self.nbytes += size
                 while self.nbytes > self.budget:
                     self.nbytes -= self._entries.popitem(last=False)[1][1]
+
+
+class cached_property(Generic[Value]):
+    """Computes an attribute on first use. Python 3.11's own has one lock for all objects, and so for all visitors."""
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, owner: object, kind: type | None = None) -> Value:
+        if owner is None:
+            return cast(Value, self)
+        return cast(Value, vars(owner).setdefault(self._compute.__name__, self._compute(owner)))
 
 
 def digest(values: NDArray[Any], *labels: object) -> str:

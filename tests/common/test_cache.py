@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from sglsp_core.common.cache import Cache, digest
+from sglsp_core.common.cache import Cache, cached_property, digest
 from sglsp_core.common.files import write_atomically
 
 
@@ -41,6 +41,19 @@ def test_threads_that_ask_at_once_share_one_computation_unless_it_fails(failures
         asked = [pool.submit(ask) for _ in range(5)]
     assert [each.result() for each in asked if not each.exception()] == [1] * (5 - failures)
     assert len(calls) == 1 + failures
+
+
+def test_a_cached_property_is_computed_once_and_waits_for_no_other_object():
+    together = threading.Barrier(2, timeout=5)
+
+    class Graph:
+        @cached_property
+        def place(self):
+            return together.wait()
+
+    graphs = [Graph(), Graph()]
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(lambda graph: graph.place, graphs)) == {graph.place for graph in graphs} == {0, 1}
 
 
 def test_every_one_cell_edit_of_a_large_table_changes_its_digest():
