@@ -104,8 +104,11 @@ def thirty(tree: Path) -> dict[str, float]:
 
 def timeline(tree: Path) -> dict[str, float]:
     """Measure Timeline's first view, on a server that has only just started."""
-    with _started(tree) as (address, _), visitor(address) as first:
-        return {"Timeline's first view on a cold server, s": first.open("timeline?v=1")}
+    found = {}
+    for link, what in (("timeline", "Timeline's first view"), ("timeline?v=1", "Timeline with 1.1.0's 202 windows")):
+        with _started(tree) as (address, _), visitor(address) as first:
+            found[f"{what} on a cold server, s"] = first.open(link)
+    return found
 
 
 def crowd(tree: Path) -> dict[str, float]:

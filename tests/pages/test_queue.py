@@ -90,7 +90,7 @@ def test_slow_work_rests_only_while_a_quick_page_is_being_drawn(monkeypatch):
                 for _ in range(quick_pages):
                     stack.enter_context(Turn().held())
                 slow.give_way()
-                sum(range(100_000))
+                threading.Event().wait(0.005)
                 slow.give_way()
             assert bool(rests) == bool(quick_pages)
 

@@ -1,12 +1,14 @@
 """Work that goes on in a thread while the page is drawn, and the queue in which heavy work takes turns."""
 
+import ctypes
+import gc
 import math
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from ...common.errors import DataError
@@ -17,7 +19,7 @@ _POLL_SECONDS = 0.05
 # A page that takes longer than this is no longer one that others should wait for.
 _QUICK_SECONDS = 3.0
 # While quick pages are being drawn, a thread of slow work rests this many times as long as it has worked.
-_REST = 19
+_REST, _STINT_SECONDS = 19, 0.003
 
 _lock = threading.Lock()
 _queue: list["Turn"] = []
@@ -48,6 +50,8 @@ class Turn:
         try:
             yield
         finally:
+            if self._holders == 1 and self in _queue[:1]:
+                _return_memory()
             with _lock:
                 self._holders -= 1
                 if not self._holders:
@@ -59,12 +63,13 @@ class Turn:
 
     def give_way(self) -> None:
         """Rest while other visitors' quick pages are being drawn, unless this is one of them."""
-        worked = time.thread_time() - getattr(_clock, "at", math.inf)
-        if not self._is_quick():
-            deadline = time.monotonic() + min(_REST * worked, 1.0)
+        now = time.monotonic()
+        worked = now - vars(_clock).setdefault("at", now)
+        if worked > _STINT_SECONDS:
+            deadline = now if self._is_quick() else now + min(_REST * worked, 1.0)
             while time.monotonic() < deadline and any(turn._is_quick() for turn in tuple(_running)):
                 time.sleep(0.005)
-        _clock.at = time.thread_time()
+            _clock.at = time.monotonic()
 
     @property
     def is_queued(self) -> bool:
@@ -153,3 +158,10 @@ class Job:
     def _checkpoint(self) -> None:
         if self._cancelled:
             raise CancelledError
+
+
+def _return_memory() -> None:
+    """Give back what a heavy job has freed. glibc would keep it for that job's threads, and the next has others."""
+    gc.collect()
+    with suppress(AttributeError, OSError, TypeError):  # Another C library.
+        ctypes.CDLL(None).malloc_trim(0)

@@ -29,6 +29,7 @@ with suppress(DataError):  # The first fit explains a bad allowance.
 
 # Each update makes the browser lay the whole page out again.
 _SECONDS_BETWEEN_UPDATES = 0.3
+_SECONDS_BETWEEN_LOOKS = 0.01
 _SECONDS_BEFORE_THE_BAR = 0.6
 _SECONDS_TO_DRAW = 0.35
 # Data is large if its fit needs more than this, or if a class of such fits would exceed the allowance.
@@ -152,11 +153,14 @@ def _current() -> Iterator[_Run]:
 
 @contextmanager
 def _bar(run: _Run) -> Iterator[Progress]:
-    updated = time.monotonic()
+    updated, heard = time.monotonic(), -math.inf
     shown: tuple[float, str] | None = None
 
     def show(fraction: float, text: str) -> None:
-        nonlocal updated, shown
+        nonlocal updated, heard, shown
+        if fraction and time.monotonic() - heard < _SECONDS_BETWEEN_LOOKS:
+            return
+        heard = time.monotonic()
         _stop_if_superseded()
         is_due = time.monotonic() - updated > (_SECONDS_BETWEEN_UPDATES if shown else _SECONDS_BEFORE_THE_BAR)
         text = run.turn.status(fraction, text)
