@@ -11,23 +11,17 @@ from streamlit import runtime
 
 _SWITCH_SECONDS = 0.0005
 _STARTING_SECONDS = 3.0
-_PATIENCE_SECONDS = 1.0
-_idle = threading.Event()
-_idle.set()
 
 
 def warm_up() -> None:
     """Start to load the libraries and fit the first view, in a thread."""
     # By default the thread that talks to browsers waits 5 ms for a busy one, at each read and each write.
     sys.setswitchinterval(_SWITCH_SECONDS)
-    _idle.clear()
     threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
 
 
 def wait() -> None:
-    """Hold a page that came too soon, as it would do the same work again. It waits once, and not for the compiler."""
-    _idle.wait(_PATIENCE_SECONDS)
-    _idle.set()
+    """Do nothing: the cache makes a page wait for what is already being computed."""
 
 
 def _warm() -> None:
@@ -41,7 +35,6 @@ def _warm() -> None:
     finally:
         gc.freeze()
         gc.enable()
-        _idle.set()
 
 
 def _fit_example() -> None:
@@ -49,13 +42,17 @@ def _fit_example() -> None:
     with suppress(Exception):
         # A page imports the router first too, so it waits here, and the two never load one library side by side.
         import_module(".shell.router", __package__)
+        from ..common.progress import silent
         from ..estimate.settings import Settings
         from ..graph.fit import Fitter
         from ..graph.table import as_table
         from .shell.choices.source import FIRST_YEAR, LAST_YEAR
+        from .shell.job import is_anyone_here
         from .shell.sources import example_stocks
         from .shell.work import CACHE
 
         fitter = Fitter(as_table(example_stocks(str(FIRST_YEAR.default), str(LAST_YEAR.default))), Settings(), CACHE)
-        fitter.graph()
-        import_module(".explore.shares", __package__).measure(fitter)
+        fitter.estimator(silent)
+        if not is_anyone_here():  # Or this might hold up a visitor who wants something else.
+            fitter.graph()
+            fitter.tests()
