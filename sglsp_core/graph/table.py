@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..common.cache import digest
 from ..common.errors import DataError
+from ..common.lines import straight_lines
 from ..common.text import counted, listed
 from ..estimate.arrays import Indices, Mask, Reals
 from ..estimate.preprocess.holes import FEWEST_VALUES, disguised_holes
@@ -97,7 +98,7 @@ class Table:
         table = replace(self, values=values, observed=None)
         if (holes := np.isnan(values)).any():
             values = np.where(holes, np.nan, values)  # One kind of NaN, for the digest.
-            table = replace(table, values=np.array(Dataset(pd.DataFrame(values)).frame, order="C"), observed=~holes)
+            table = replace(table, values=straight_lines(values, ~holes), observed=~holes)
         return replace(table, key=digest(values, *(() if self.parts is None else table.lengths)))
 
     def allowing_for(self, given: Sequence[Hashable] | None) -> "Table":

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..common.errors import DataError
+from ..common.lines import straight_lines
 from ..common.text import listed
 from .axes import Contents
 from .frames import contents_of
@@ -97,14 +98,14 @@ class Dataset:
 
 def _filled(frame: pd.DataFrame) -> pd.DataFrame:
     """Draw straight lines through the holes. Columns that hold no numbers are left for ``fit`` to refuse."""
+    if (frame.dtypes == np.float64).all():
+        return pd.DataFrame(straight_lines(frame.to_numpy(), frame.notna().to_numpy()), frame.index, frame.columns)
     filled = frame.copy()
     for position, (_, column) in enumerate(frame.items()):
         if column.hasnans and column.dtype.kind in "biufO":
             with suppress(TypeError, ValueError, OverflowError):
-                numbers = pd.Series(
-                    column.to_numpy(np.float32 if column.dtype == "float32" else float, na_value=np.nan)
-                )
-                filled.isetitem(position, numbers.interpolate(limit_direction="both").fillna(0).to_numpy())
+                numbers = column.to_numpy(np.float32 if column.dtype == "float32" else float, na_value=np.nan)[:, None]
+                filled.isetitem(position, straight_lines(numbers, ~np.isnan(numbers))[:, 0])
     return filled
 
 

@@ -5,16 +5,18 @@ these equations, scaled to unit errors, a draw solves B x = ε by least squares 
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
 from scipy.sparse import csc_array, csr_array, tril
 from scipy.special import chdtri
 
-from ...common.progress import Progress
+from ...common.progress import Checkpoint, Progress
 from ..arrays import Indices, Mask, Reals
 from ..gram import Layout, Rows
 from ..sample import Sample
+from ..stepwise import Regression
 from .holes import FEWEST_VALUES
 from .periodogram import TINY, unit_variance
 from .prewhitening import burg
@@ -24,6 +26,7 @@ _LEVEL = 0.05
 _FIRST_LAGS, _MOST_LAGS, _REACH = 3, 10, 30
 _MOST_COLUMNS = 5000
 _MOST_ROUNDS, _MOST_DRAWS = 16, 8
+_FALLING = 3.0
 # Of what a series' own past leaves. Twins would otherwise make the equations singular.
 _LEAST_ERROR = 1e-3
 _SETTLED, _MOST_STEPS = 1e-4, 300
@@ -40,7 +43,7 @@ class Equations:
     weights: Reals
 
     @classmethod
-    def first_order(cls, sample: Sample, observed: Mask) -> "Equations":
+    def own(cls, sample: Sample, observed: Mask) -> "Equations":
         """Fit each series its own AR(1), by the exact likelihood of the steps between its measured values."""
         slopes, spreads = np.zeros(observed.shape[1]), np.ones(observed.shape[1])
         positions = sample.positions
@@ -68,7 +71,7 @@ class Equations:
             errors += sample.series[np.arange(len(errors)) - np.minimum(positions, lag)] @ matrix
         return errors
 
-    def redrawn(self, draws: list[Sample], observed: Mask, rng: np.random.Generator | None) -> list[Sample]:
+    def redrawn(self, draws: list[Sample], observed: Mask, rng: np.random.Generator | None, checkpoint: Checkpoint) -> list[Sample]:
         """Draw the missing cells of each afresh, by conjugate gradients. With no ``rng``, take their expectation."""
         rows, holes = len(observed), ~observed.T
         whole, own = self._on_holes(draws[0], holes), self._on_holes(draws[0], holes, own_only=True)
@@ -85,6 +88,7 @@ class Equations:
         residual = np.column_stack(pulls) - ridge * cells
         direction, before = np.zeros_like(cells), 1.0
         for _ in range(_MOST_STEPS):
+            checkpoint()
             eased = cho_solve_banded(factor, residual, check_finite=False)
             if (size := float((eased * residual).sum())) <= _SETTLED * cells.size:
                 break
@@ -120,71 +124,59 @@ def drawn(sample: Sample, observed: Mask, linked: bool, progress: Progress) -> S
     shares = np.append(seen.products(0)[0], seen.products(1)[0])
     low = float(np.quantile(np.append(shares[shares * rows >= FEWEST_VALUES], 1), 0.1))
     # EM closes a share q of the remaining way in a round, and the noise of the draws must stay below that of the data.
-    rounds = min(2 + round(3 * (1 - low) / low), _MOST_ROUNDS)
-    draws = [sample] * int(np.clip(round(3 * (1 - low) / low), 1, _MOST_DRAWS))
+    effort = round(3 * (1 - low) / low)
+    rounds, draws = min(2 + effort, _MOST_ROUNDS), [sample] * int(np.clip(effort, 1, _MOST_DRAWS))
     reach = max(min(_REACH, rows // 10, int(lengths.min()) // 4), 1)
     room = min(_MOST_LAGS, max(_MOST_COLUMNS // size - 2, 1))
-    layout, equations = (
-        Layout(size, tuple(range(min(_FIRST_LAGS, reach, room) + 1))),
-        Equations.first_order(sample, observed),
-    )
-    ages, order = np.zeros((size, layout.width + size), np.float32), 4
-    for number in range(rounds):
-
-        def report(number: int = number) -> None:
-            progress(0.04 * number / rounds, "Filling the holes")
-
-        report()
-        draws = equations.redrawn(draws, observed, rng)
-        errors = [equations.errors(draw) for draw in draws]
-        factors = weigh_rows(sample.with_series(errors[0]), np.ones(size, bool))[1]
-        weights = np.ones(rows) if factors is None else factors
-        white = Rows(
-            unit_variance(np.concatenate([each * weights[:, None] for each in errors])), np.tile(lengths, len(draws))
-        )
+    layout, equations = Layout(size, tuple(range(min(_FIRST_LAGS, reach, room) + 1))), Equations.own(sample, observed)
+    # For how many rounds each term has been in the model. The last block is each series' prediction of itself.
+    ages, lengths = np.zeros((size, layout.width + size), np.float32), np.tile(lengths, len(draws))
+    number, order, spreads = 0, 4, np.zeros(size)
+    while number < rounds:
+        report = partial(progress, 0.04 * number / _MOST_ROUNDS, "Filling the holes")
+        draws = equations.redrawn(draws, observed, rng, report)
+        errors = np.concatenate([equations.errors(draw) for draw in draws])
+        factors = weigh_rows(sample.with_series(errors[:rows]), np.ones(size, bool))[1]
+        factors = np.tile(np.ones(rows) if factors is None else factors, len(draws))
+        white = Rows(unit_variance(errors * factors[:, None]), lengths)
         if number == 0:  # With the best connected series first, the fewest terms are needed.
             rank = np.argsort(np.argsort(-(white.products(0)[0] ** 2).sum(axis=0), kind="stable"))
         elif number == 1 and linked:
             more = _further_lags(white, seen, range(len(layout.lags), reach + 1))[: room + 1 - len(layout.lags)]
-            ages = np.insert(ages, [-size] * size * len(more), 0, axis=1)
-            layout = replace(layout, lags=(*layout.lags, *more))
+            layout, ages = replace(layout, lags=(*layout.lags, *more)), np.insert(ages, [-size] * size * len(more), 0, 1)
         filters = burg(draws[0], min(2 * order + 4, reach))
         order = max(int(np.flatnonzero(filters.any(axis=1))[-1]), 1)
         layout = replace(layout, memory=-filters[1 : order + 1])
-        gram = Rows(np.concatenate([draw.series for draw in draws]), white.lengths).gram(
-            layout, np.tile(weights, len(draws))
-        )
+        gram = Rows(np.concatenate([draw.series for draw in draws]), lengths).gram(layout, factors)
         gram = replace(gram, rows=gram.rows // len(draws))
 
-        own = np.tile(np.eye(size, dtype=bool), len(layout.lags) + 1)
-        own[:, :size] = False
         together = np.hstack([*(seen.products(lag)[0] for lag in layout.lags), np.zeros((size, size), np.float32)])
         together[:, :size] *= rank < rank[:, None]
-        allowed = ~own & (together * rows >= FEWEST_VALUES) & linked
-        critical = chdtri(1, _LEVEL * max(int((ages[~own] > 0).sum()), 1) / max(int(allowed.sum()), 1))
         # A term must have had some rounds to prove itself before the last draw.
-        allowed &= (ages > 0) | (number < rounds - rounds // 3)
-        limits = np.where(allowed, -np.expm1(-critical * _chance(together, ages, len(draws)) / gram.rows), np.inf)
-        limits[own] = np.log(rows) / rows
-        limits[:, -size:][np.diag_indices(size)] = 1e-9
-        alone = np.zeros_like(own)
-        alone[:, -size:] = own[:, -size:]
-        chosen = gram.select(limits, alone | (ages > 0), report)
-        ages = (ages + 1) * chosen
-        fit = gram.regress(chosen)
+        allowed = (together * rows >= FEWEST_VALUES) & ((ages > 0) | (number < rounds - rounds // 3)) & linked
+        limits, alone = _limits(allowed, together, ages, len(draws), gram.rows), np.eye(size, layout.width, layout.width - size, bool)
+        chosen = gram.select(np.where(alone, 1e-9, limits), alone | (ages > 0), report)
+        ages, fit, before = (ages + 1) * chosen, gram.regress(chosen), spreads
         spreads = np.sqrt(np.maximum(fit.variances, _LEAST_ERROR * gram.regress(alone).variances) + TINY)
-        equations = _equations(layout, fit.targets, fit.columns, fit.slopes, spreads)
-    return equations.redrawn(draws[:1], observed, rng if linked else None)[0]
+        equations, number = _equations(layout, fit, spreads), number + 1
+        # Close links take longer, as the first draws knew nothing of them.
+        rounds += rounds < _MOST_ROUNDS and bool((spreads * (1 + _FALLING / np.sqrt(rows)) < before).any())
+    return equations.redrawn(draws[:1], observed, rng if linked else None, report)[0]
 
 
-def _chance(together: Reals, ages: Reals, draws: int) -> Reals:
-    """Return how many times χ² a needless term gains by chance, after so many rounds in the model.
+def _limits(allowed: Mask, together: Reals, ages: Reals, draws: int, rows: int) -> Reals:
+    """Return the squared partial correlation that each term must pass: by BIC for own lags, else by the FDR.
 
-    Only the share of the rows in which its two series were measured is evidence. At first the filled rows dilute it,
-    and with each round they echo it more.
+    Only the share of the rows in which its two series were measured is evidence. At first the filled rows dilute a
+    chance correlation, and with each round that it stays they echo it more.
     """
+    size = len(ages)
+    column = np.arange(ages.shape[1])
+    own = (column % size == np.arange(size)[:, None]) & (column >= size)
+    found, candidates = (max(int((terms & ~own).sum()), 1) for terms in (ages > 0, (together > 0) | (ages > 0)))
     echoed = 1 - (1 - together) ** (ages + 1)
-    return np.asarray(echoed / np.maximum(together, 1e-9) * (echoed + (1 - together) / draws))
+    chance = chdtri(1, _LEVEL * found / candidates) * echoed / (together + 1e-9) * (echoed + (1 - together) / draws)
+    return np.where(own, np.log(rows) / rows, np.where(allowed, -np.expm1(-chance / rows), np.inf))
 
 
 def _further_lags(errors: Rows, seen: Rows, lags: range) -> list[int]:
@@ -197,10 +189,10 @@ def _further_lags(errors: Rows, seen: Rows, lags: range) -> list[int]:
     return sorted((lag for lag in heights if heights[lag] > 0), key=lambda lag: -heights[lag])
 
 
-def _equations(layout: Layout, targets: Indices, columns: Indices, slopes: Reals, spreads: Reals) -> Equations:
+def _equations(layout: Layout, fit: Regression, spreads: Reals) -> Equations:
     """Write out a regression on the layout's columns, lag by lag."""
     assert layout.memory is not None
-    blocks, sources = np.divmod(columns, layout.size)
+    (blocks, sources), targets, slopes = np.divmod(fit.columns, layout.size), fit.targets, fit.slopes
     lags, cross = np.append(layout.lags, 0)[blocks], sources != targets
     own = np.zeros((layout.depth + 1, layout.size))
     own[lags[~cross], targets[~cross]] = -slopes[~cross]

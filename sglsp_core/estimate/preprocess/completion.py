@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...common.lines import straight_lines
 from ...common.progress import Progress, silent
 from ..arrays import Indices, Mask, Reals
 from ..sample import Sample
@@ -45,12 +46,11 @@ def complete(
         scores, found = remove_skew(Sample.of(plain[observed[:, column], column, None]), skewed[column, None])
         series[observed[:, column], column], skewed[column] = scores.series[:, 0], found[0]
 
-    patterns = np.zeros_like(series)
+    patterns, rng = np.zeros_like(series), np.random.default_rng(1)
     passes = 1 + int((1 - observed.mean(axis=0).min() > _PASSES_FROM).sum())
     for number in range(passes):
         rest, spread = _standardised(sample, series - patterns, observed)
-        rest = Equations.first_order(rest, observed).redrawn([rest], observed, np.random.default_rng(0))[0]
-        progress(0, "Filling the holes")
+        rest = Equations.own(rest, observed).redrawn([rest], observed, rng, lambda: progress(0, "Filling the holes"))[0]
         shown = sample.with_series(patterns + rest.series * spread)
         patterns = _patterns(shown, series, observed, ordinary, tentative=number == 0 and passes > 1)
         if number and not patterns.any():
@@ -74,11 +74,8 @@ def _means(series: Reals, observed: Mask, groups: Indices) -> Reals:
 def _standardised(sample: Sample, series: Reals, observed: Mask) -> tuple[Sample, Reals]:
     """Scale the measured values to unit variance, and join them by straight lines. Return the scales too."""
     spread = np.sqrt((series**2 * observed).sum(axis=0) / np.maximum(observed.sum(axis=0), 1))
-    spread, lines = np.where(spread > 0, spread, 1), np.zeros_like(series)
-    for column in np.flatnonzero(observed.any(axis=0)):
-        rows = sample.rows[observed[:, column]]
-        lines[:, column] = np.interp(sample.rows, rows, series[rows, column])
-    return replace(sample, series=lines / spread), spread
+    spread[spread == 0] = 1
+    return replace(sample, series=straight_lines(series, observed) / spread), spread
 
 
 def _patterns(filled: Sample, series: Reals, observed: Mask, ordinary: Mask, tentative: bool) -> Reals:
