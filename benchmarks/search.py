@@ -27,19 +27,21 @@ def uneven_links(rng: Generator, series: int) -> Reals:
 
 
 def shortfall(values: Reals, method: str = "sglsp") -> float:
-    """Return by how much the best score on the whole grid beats that of auto's λ."""
+    """Return by how much the best score on the whole grid beats that of auto's λ, with both fitted finely."""
     fitter = Fitter(as_table(values), Settings(method, alpha=0.1 if method != "iid" else None), Cache(10**8))
     search, spectrum = fitter.search(silent), fitter.prepared.spectrum
     assert search is not None
-    path, lowest = fitter.estimator(silent), np.inf
+    path, best = fitter.estimator(silent), search.chosen
     for setting in grid(search.lambda_max, search.chosen.alpha, EMPTY_STEP):
         (point,) = path.scores(search.rule, [setting], carry_on)
         if point.edges > most_edges(spectrum):
             break
-        lowest = min(lowest, point.score(search.rule))
+        best = point if point.score(search.rule) < best.score(search.rule) else best
         if point.edges > min(0.95 * spectrum.size * (spectrum.size - 1) / 2, 15 * spectrum.size):
             break
-    return float(search.chosen.score(search.rule) - lowest)
+    both = [(point.lam, point.alpha) for point in (search.chosen, best)]
+    ours, lowest = fitter.with_settings(tol=1e-6).scores(search.rule, both, silent)
+    return max(ours.score(search.rule) - lowest.score(search.rule), 0)
 
 
 def main() -> None:

@@ -1,6 +1,5 @@
 """The rules that choose λ and α: the paper's BIC search, the evidence rule, and auto. See docs/method.md."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ...common.parallel import in_parallel
@@ -33,10 +32,11 @@ def search(estimator: Estimator, rule: str, progress: Progress) -> Search:
     others = [(chosen.lam, alpha) for alpha in ALPHAS if alpha != chosen.alpha]
     known = [found.over_lambda[0], chosen]
     tried = scan(estimator, found.rule, others, lambda _, text: progress(0.9, text), known=known)[len(known) :]
-    allowed = [point for point in tried if point.edges <= most_edges(estimator.spectrum)]
-    best = _lowest(estimator, found.rule, [chosen, *allowed], progress)
+    too_dense = [point for point in tried if point.edges > most_edges(estimator.spectrum)]
+    best, points = _lowest(estimator, found.rule, [chosen, *(at for at in tried if at not in too_dense)], progress)
     # With a copy, as the chosen point is known by its identity.
-    return replace(found, chosen=best, over_alpha=tuple(sorted([*tried, replace(chosen)], key=lambda at: at.alpha)))
+    over_alpha = sorted([replace(points[0]), *points[1:], *too_dense], key=lambda point: point.alpha)
+    return replace(found, chosen=best, over_alpha=tuple(over_alpha))
 
 
 def by_bic(estimator: Estimator, top: float, progress: Progress) -> Search:
@@ -88,24 +88,30 @@ def _bic_search(estimator: Estimator, top: float, points: list[Point], progress:
     """Choose among these points or, if even the first step was too dense, among those above it."""
     above = grid(top, estimator.settings.first_alpha, EMPTY_STEP, -1)
     points = points or scan(estimator, "bic", above, progress, lambda _: False)
-    best = _lowest(estimator, "bic", points, progress)
+    best, points = _lowest(estimator, "bic", points, progress)
     end = "high" if best is points[0] else "low" if best is points[-1] and best.misfit > 1 else None
     return Search("bic", best, tuple(points), top, end=end)
 
 
-def _lowest(estimator: Estimator, rule: str, points: Sequence[Point], progress: Progress) -> Point:
-    """Return the best point. BIC counts entries, and ``tol`` decides one near zero, so a close call is fitted finer."""
-    best, spectrum = min(points, key=lambda point: point.score(rule)), estimator.spectrum
-    margin = spectrum.edge_price * (1 + (2 * best.edges * estimator.settings.tol) ** 0.5)
-    close = [point for point in points if point.bic <= best.bic + margin]
-    if rule != "bic" or estimator.settings.tol <= _CLOSE_CALL_TOL or len({point.edges for point in close}) == 1:
-        return best
+def _lowest(estimator: Estimator, rule: str, points: list[Point], progress: Progress) -> tuple[Point, list[Point]]:
+    """Return the best point, and all points.
 
-    def exact_bic(point: Point, stop: Checkpoint) -> float:
-        return score(estimator.at_tol(_CLOSE_CALL_TOL), "bic", point.lam, point.alpha, stop).bic
+    BIC counts entries, and ``tol`` can decide one near zero. So a close call is fitted finer, and its losers keep
+    those scores.
+    """
+    best, spectrum, tol = min(points, key=lambda point: point.score(rule)), estimator.spectrum, estimator.settings.tol
+    bar = best.bic + spectrum.edge_price * (1 + (2 * best.edges * tol) ** 0.5)
+    close = [point for point in points if point.bic <= bar]
+    if rule != "bic" or tol <= _CLOSE_CALL_TOL or len({point.edges for point in close}) < 2:
+        return best, points
 
-    scores = list(in_parallel(exact_bic, close, lambda: progress(0.9, "Deciding a close call")))
-    return close[scores.index(min(scores))]
+    def finer(point: Point, stop: Checkpoint) -> Point:
+        found = score(estimator.at_tol(_CLOSE_CALL_TOL), "bic", point.lam, point.alpha, stop)
+        return replace(found, converged=point.converged)
+
+    exact = dict(zip(close, in_parallel(finer, close, lambda: progress(0.9, "Deciding a close call")), strict=True))
+    best = min(close, key=lambda point: exact[point].bic)
+    return best, [point if point is best else exact.get(point, point) for point in points]
 
 
 def _empty(estimator: Estimator, top: float) -> Point:
