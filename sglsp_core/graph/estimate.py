@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..common.cache import cached_property
 from ..common.errors import require_choice
 from ..estimate.arrays import Mask, Precision, Reals
 from ..estimate.inference.lead_lag import Timing, time_edges

@@ -114,7 +114,7 @@ def fit(
     options |= {"factors": factors, "given": given, "frequencies": frequencies, "rate": rate, "passes": passes}
     fitter = Fitter(table, as_settings(options, table.rate), Cache(_SEARCH_CACHE_BYTES))
     graph = fitter.graph(checked_progress(progress))
-    fitter.cache = Cache(0)  # The graph holds on to its stages, and need not hold the whole search.
+    fitter.leave_cache()  # The graph holds on to its stages, and need not hold the whole search.
     return graph
 
 

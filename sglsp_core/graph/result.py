@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from ..common.cache import cached_property
 from ..estimate.arrays import Matrices, band_norm
 from .diagnostics import NO_LINK
 from .estimate import Estimate

@@ -24,7 +24,7 @@ class Stages:
     table: Table
     settings: Settings
     cache: Cache = field(default_factory=lambda: Cache(0))
-    # Held here too, as they may be too large for the cache.
+    # Held here only where the cache has no room for them.
     _prepared: Prepared | None = field(default=None, init=False)
     _tests: PairTests | None = field(default=None, init=False)
 
@@ -75,8 +75,13 @@ class Stages:
             checks.require_power_in_every_band(table, prepared)
             return replace(prepared, spectrum=replace(prepared.spectrum, barred=prepared.sample.barred))
 
-        self._prepared = self._prepared or self.cache.get(self.key, compute)
-        return self._prepared
+        found = self._prepared or self.cache.get(self.key, compute)
+        self._prepared = None if self.key in self.cache else found
+        return found
+
+    def leave_cache(self) -> None:
+        """Keep the prepared series, and let go of everything else that is cached."""
+        self._prepared, self.cache = self.prepared, Cache(0)
 
     def estimator(self, progress: Progress) -> RegularisationPath:
         estimator = path_for(self.prepared, self.settings, self.cache, self.key)
@@ -110,5 +115,6 @@ class Stages:
             key = digest(sample.series, self._data_key, sample.usable_rows, sample.effective_share, "tests")
             return self.cache.get(key, lambda: pair_tests(sample, twins, lambda: progress(0.5, "Testing each pair")))
 
-        self._tests = self._tests or self.cache.get((self.key, "tests"), compute)
-        return self._tests
+        found = self._tests or self.cache.get((self.key, "tests"), compute)
+        self._tests = None if (self.key, "tests") in self.cache else found
+        return found
