@@ -1,5 +1,7 @@
 """Real data that ships with the package."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
 import numpy as np
@@ -7,8 +9,7 @@ import pandas as pd
 
 from ..common.errors import DataError, require_choice
 from ..common.files import DATA_FOLDER
-from ..common.text import counted, listed
-from .cleaning.runs import hole_lengths
+from ..common.text import counted
 from .dataset import Dataset
 from .period import Day, Period, period
 from .sectors import groups_of, known_sectors
@@ -21,7 +22,7 @@ _STRONGEST_WIND = 250  # In mph. Anything above it is a fault in the record.
 
 
 def example(name: str = "stocks", *, start: Day = "2013-01-01", end: Day = "2017-12-31") -> Dataset:
-    """Real data that is ready to fit. Its ``notes`` say where it is from and what was done to it.
+    """Load real data that is ready to fit. Its ``notes`` say where it is from and what was done to it.
 
     Parameters
     ----------
@@ -31,6 +32,16 @@ def example(name: str = "stocks", *, start: Day = "2013-01-01", end: Day = "2017
         "weather" is six quantities at New York's three airports, hour by hour, grouped by quantity.
     start, end : str or date
         The first and last day, both included. Prices run from 1990 to 2022, and the weather through 2013.
+
+    Returns
+    -------
+    Dataset
+        With ``groups``. In the weather, hours with no report are holes.
+
+    Examples
+    --------
+    >>> sg.example(start="2017", end="2017").frame.shape
+    (250, 20)
     """
     return EXAMPLES[require_choice("name", name, EXAMPLES)](period(start, end))
 
@@ -73,20 +84,10 @@ def _weather(days: Period) -> Dataset:
         notes += [
             f"Dropped an impossible {speed:,.0f} mph from {name} at {hour}." for hour, speed in faults.dropna().items()
         ]
-    gaps = days.cut(pd.DataFrame(hole_lengths(measured.isna().to_numpy()), measured.index, measured.columns))
-    if gaps.any(axis=None):
-        notes.append(_filling(gaps, quantities))
-    return Dataset(frame, groups_of(frame.columns, quantities), notes=tuple(notes))
-
-
-def _filling(gaps: pd.DataFrame, quantities: dict[str, str]) -> str:
-    """The note on what was filled. ``gaps`` holds the length of the gap that each value lies in, or 0."""
-    filled = (gaps > 0).sum().groupby(pd.Series(quantities)).sum().sort_values(ascending=False, kind="stable")
-    counts = [f"{count:,} of {str(quantity).lower()}" for quantity, count in filled[filled > 0].items()]
-    return (
-        f"Filled {counted(int(filled.sum()), 'missing value')} by a straight line, over gaps of at most "
-        f"{counted(int(gaps.to_numpy().max()), 'hour')}: {listed(counts, len(counts))}."
-    )
+    observed = days.cut(measured.notna())
+    if holes := int((~observed).to_numpy().sum()):
+        notes.append(f"Marked {counted(holes, 'value')} with no report as holes, which a fit does not use.")
+    return Dataset(frame, groups_of(frame.columns, quantities), notes=tuple(notes), observed=observed)
 
 
 def _shipped(file: str) -> pd.DataFrame:

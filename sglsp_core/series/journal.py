@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from ..common.text import counted, listed
 
@@ -17,13 +18,20 @@ class Journal:
 
     def __init__(self) -> None:
         self.notes: list[str] = []
-        self.guesses: dict[str, object] = {}
+        self.warnings: list[str] = []
+        self.guesses: dict[str, Any] = {}
         self.offers: dict[str, tuple[str, ...]] = defaultdict(tuple)
 
     def note(self, sentence: str) -> None:
         """Tell the user something, once."""
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        """Note something that is a reason to doubt any graph of the data."""
+        self.note(sentence)
+        if sentence not in self.warnings:
+            self.warnings.append(sentence)
 
     def guess(self, option: str, value: object) -> None:
         """Record the value that an option took."""
@@ -38,6 +46,7 @@ class Journal:
         sources: dict[str, list[str]] = defaultdict(list)
         values: dict[str, list[object]] = defaultdict(list)
         for name, journal in files:
+            self.warnings += [f"{name}: {text}" if len(files) > 1 else text for text in journal.warnings]
             for sentence in journal.notes:
                 sources[sentence].append(name)
             for offered in journal.offers.items():

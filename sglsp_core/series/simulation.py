@@ -1,5 +1,7 @@
 """Two models with a known graph and spectrum: the paper's clustered VAR, and a two-sided model that is no VAR."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -173,6 +175,16 @@ def simulate_var(
     -------
     Dataset
         With the clusters as ``groups`` and the true graph as ``truth``.
+
+    References
+    ----------
+    J. K. Tugnait, "Sparse-Group Log-Sum Penalized Graphical Model Learning for Time Series", ICASSP 2022.
+
+    Examples
+    --------
+    >>> data = sg.simulate_var(256, clusters=2, cluster_size=4)
+    >>> data.frame.shape, data.truth.shape
+    ((256, 8), (8, 8))
     """
     n = require_whole("n", n, 2)
     clusters = require_whole("clusters", clusters, 1, MAX_SERIES)
@@ -197,6 +209,7 @@ def simulate_two_sided(n: int = 1024, *, series: int = 64, seed: int = 0) -> Dat
     n : int
         Rows.
     series : int
+        How many series to draw.
     seed : int
         The same seed gives the same model, whatever ``n`` is.
 
@@ -204,6 +217,16 @@ def simulate_two_sided(n: int = 1024, *, series: int = 64, seed: int = 0) -> Dat
     -------
     Dataset
         With the true graph as ``truth``.
+
+    References
+    ----------
+    J. K. Tugnait, "Sparse-Group Log-Sum Penalized Graphical Model Learning for Time Series", ICASSP 2022, defines the
+    graph by the zeros of the inverse spectrum, which this model sets directly.
+
+    Examples
+    --------
+    >>> sg.simulate_two_sided(256, series=10).frame.shape
+    (256, 10)
     """
     n, series = require_whole("n", n, 2), require_whole("series", series, 2, MAX_SERIES)
     rng = np.random.default_rng(require_whole("seed", seed, 0))

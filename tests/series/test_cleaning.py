@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import sglsp_core as sg
-from sglsp_core.series.cleaning.gaps import close_gaps
+from sglsp_core.series.cleaning.gaps import cut_long_gaps
 from sglsp_core.series.journal import Journal
 from tests.series.checks import assert_same, said
 
@@ -41,7 +41,7 @@ def test_no_log_is_taken_of_zero_or_less(read, prices):
         read((prices - 1500).to_csv(), transform="log-return")
     prices.iloc[10, 0] = 0
     data = read(prices.to_csv(), transform="auto")
-    assert data.frame.iloc[9, 0] == 0
+    assert_same(data, returns_of(prices.where(prices > 0)))
     assert "zero or less as missing, in AAA" in said(data)
 
 
@@ -54,7 +54,7 @@ def test_a_split_is_pointed_out(read, prices):
 def test_missing_codes_are_recognised_and_can_be_overruled(read, prices, code):
     signal = 100 * returns_of(prices)
     signal.iloc[5, 0] = code
-    assert read(signal.to_csv()).frame.iloc[5, 0] == pytest.approx(signal.iloc[[4, 6], 0].mean())
+    assert_same(read(signal.to_csv()), signal.where(signal != code))
     assert_same(read(signal.to_csv(), missing="none"), signal)
 
 
@@ -65,22 +65,29 @@ def test_a_code_among_like_values_is_a_value_unless_declared(read, prices):
     assert "Read -200 as missing" in said(read(signal.to_csv(), missing=[-200]))
 
 
-def test_only_short_gaps_are_filled(read, prices):
+def test_max_gap_says_which_gaps_are_kept_as_holes(read, prices):
     holed = prices.copy()
     holed.iloc[20:23, 0] = holed.iloc[25:35, 1] = np.nan
-    assert_same(read(holed.to_csv()), holed.ffill()[["AAA", "CCC"]])
-    assert_same(read(holed.to_csv(), max_gap=10), holed.ffill())
+    assert_same(read(holed.to_csv()), holed)
+    assert_same(read(holed.to_csv(), max_gap=5), holed[["AAA", "CCC"]])
+    assert_same(read(holed.to_csv(), max_gap=10), holed)
     assert_same(read(holed.to_csv(), max_gap=0), prices[35:])
 
 
 @pytest.mark.parametrize(
-    ("late", "gaps", "trimmed"),
-    [(10, "auto", True), (30, "auto", False), (10, "drop-series", False), (30, "trim-rows", True)],
+    ("late", "option", "trimmed"),
+    [
+        (10, {"max_gap": 5}, True),
+        (30, {"max_gap": 5}, False),
+        (10, {"gaps": "drop-series"}, False),
+        (30, {"gaps": "trim-rows"}, True),
+    ],
 )
-def test_a_late_starter_costs_whichever_is_less_unless_told(read, prices, late, gaps, trimmed):
+def test_a_late_starter_costs_nothing_unless_told(read, prices, late, option, trimmed):
     holed = prices.copy()
     holed.iloc[:late, 2] = np.nan
-    data = read(holed.to_csv(), gaps=gaps)
+    assert_same(read(holed.to_csv()), holed)
+    data = read(holed.to_csv(), **option)
     assert_same(data, prices[late:] if trimmed else prices[["AAA", "BBB"]])
     assert "CCC" in said(data)
 
@@ -91,7 +98,7 @@ def test_no_stretch_of_rows_keeps_more_values_than_the_one_chosen(missing):
     levels = pd.DataFrame(np.where(missing, np.nan, 1.0))
     stretches = (missing[start:stop] for start, stop in itertools.combinations(range(8), 2))
     sizes = [len(rows) * whole for rows in stretches if (whole := (~rows.any(axis=0)).sum()) > 1 and len(rows) > 1]
-    kept = close_gaps(levels, (), "auto", 0, Journal())
+    kept = cut_long_gaps(levels, "auto", 0, Journal())
     assert kept.notna().all(axis=None)
     assert kept.size == max(sizes)
 

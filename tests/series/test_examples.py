@@ -50,7 +50,8 @@ def test_the_weather_keeps_its_daily_cycle_and_rare_events():
 def test_the_weather_notes_count_every_value_that_was_changed_in_the_period(start, end):
     data = sg.example("weather", start=start, end=end)
     shipped = pd.read_csv(DATA_FOLDER / "weather.csv.gz", index_col=0, parse_dates=True)[start:end]
-    assert f"Filled {(data.frame != shipped).to_numpy().sum():,} missing values" in said(data)
+    assert data.observed.equals(data.frame == shipped)
+    assert f"Marked {(data.frame != shipped).to_numpy().sum():,} values" in said(data)
     assert ("1,048 mph" in said(data)) == (shipped["Wind EWR"].max() > 1000)
     assert data.frame["Wind EWR"].max() < 50
 

@@ -164,7 +164,7 @@ def test_what_is_not_a_file(tmp_path):
     for source, message in (
         (tmp_path / "gone.csv", "no such file"),
         (tmp_path, "folder"),
-        ([1], "not a file"),
+        (["a.csv"], "not a file"),
     ):
         with pytest.raises(sg.DataError, match=message):
             sg.read(source)
@@ -190,7 +190,7 @@ def test_the_size_limit_also_holds_once_unpacked(read, monkeypatch, pack):
 def test_a_stray_cell_far_out_in_a_sheet_is_refused(read):
     book = openpyxl.Workbook()
     book.active["A1"], book.active["ZZ50000"] = 1, 2
-    with pytest.raises(sg.DataError, match="ZZ50000"):
+    with pytest.raises(sg.DataError, match="row 50,000 and column 702"):
         read(saved(book.save))
 
 

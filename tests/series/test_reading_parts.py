@@ -9,7 +9,7 @@ import pytest
 import sglsp_core as sg
 from sglsp_core.cli import main
 from sglsp_core.series.reader import NamedBytes, ReadOptions, read_files
-from tests.series.checks import said
+from tests.series.checks import measured, said
 
 SERIES = ["a", "b", "c"]
 LENGTHS = {"ann": 30, "bob": 45, "cy": 25}
@@ -34,8 +34,9 @@ def day(study):
 
 def assert_parts(data, expected, column="subject"):
     assert list(data.frame) == SERIES
-    np.testing.assert_allclose(data.frame, expected[SERIES], atol=1e-12)
-    assert list(data.parts) == list(expected[column])
+    rows = data.observed.any(axis=1).to_numpy()
+    np.testing.assert_allclose(measured(data)[rows], expected[SERIES], atol=1e-12)
+    assert list(data.parts[rows]) == list(expected[column])
     assert data.parts.index.equals(data.frame.index)
 
 
@@ -113,18 +114,19 @@ def test_no_difference_crosses_a_join(read, study, transform, scale):
     assert_parts(read(study.to_csv(index=False), by="subject", transform=transform), expected)
 
 
-def test_no_gap_is_filled_across_a_join(read, study):
+def test_no_gap_is_bridged_across_a_join(read, study):
     holed = study.copy()
     holed.loc[[29, 30, 50], "a"] = np.nan
-    study.loc[50, "a"] = study.loc[[49, 51], "a"].mean()
-    assert_parts(read(holed.to_csv(index=False), by="subject"), study.drop([29, 30]))
+    assert_parts(read(holed.to_csv(index=False), by="subject"), holed)
+    assert_parts(read(holed.to_csv(index=False), by="subject", gaps="trim-rows"), holed.drop([29, 30]))
     assert list(read(holed.to_csv(index=False), by="subject", gaps="drop-series").frame) == ["b", "c"]
 
 
-def test_a_series_that_some_parts_lack_costs_whichever_is_less(read, study):
+def test_a_series_that_some_parts_lack_is_kept_unless_gaps_are_limited(read, study):
     for absent, shape in (("bob", (100, 2)), ("cy", (75, 3))):
         holed = study.assign(a=study["a"].where(study["subject"] != absent))
-        assert read(holed.to_csv(index=False), by="subject").frame.shape == shape
+        assert_parts(read(holed.to_csv(index=False), by="subject"), holed)
+        assert read(holed.to_csv(index=False), by="subject", max_gap=5).frame.shape == shape
 
 
 def test_trials_numbered_anew_for_each_subject_are_different_parts(read, study):

@@ -90,7 +90,7 @@ def test_candles_with_no_header_are_paired_by_time(prices, order, per_second):
     hourly = prices.set_axis(pd.date_range("2021", periods=60, freq="h"))
     texts = {"AAA": candles(hourly["AAA"][:50]), "BBB": candles(hourly["BBB"][10:], order, per_second)}
     data = sg.read(*(NamedBytes(f"{name}.csv", text.encode()) for name, text in texts.items()), transform="none")
-    assert_same(data, hourly[["AAA", "BBB"]][10:50])
+    assert_same(data, pd.concat([hourly["AAA"][:50], hourly["BBB"][10:]], axis=1, sort=True))
 
 
 @pytest.mark.parametrize("front", ["{}", "X"], ids=["row numbers", "a symbol"])

@@ -50,7 +50,7 @@ def test_a_flag_does_not_hide_its_number(read, monthly, flag):
     cells.iloc[7, 0], cells.iloc[8, 1] = ":", ": c"
     monthly.iloc[7, 0] = monthly.iloc[8, 1] = np.nan
     for content in (cells.to_csv(sep="\t"), cells.T.to_csv(sep="\t")):
-        assert_same(data := read(content), monthly.interpolate())
+        assert_same(data := read(content), monthly)
         assert "dropped the flag" in said(data)
 
 
@@ -301,11 +301,3 @@ def test_a_series_with_no_transform_code_does_not_cost_the_others_theirs(read, m
     content = "sasdate,AT,BE,DK\nTransform:,2.0E+00,n/a,4\n" + monthly.to_csv(header=False)
     expected = monthly.assign(AT=monthly["AT"].diff(), DK=np.log(monthly["DK"]))[1:]
     assert_same(read(content, transform="auto"), expected)
-
-
-def test_two_weeks_of_hours_are_not_filled_unasked(read):
-    table = pd.DataFrame(np.random.default_rng(0).integers(-50, 0, (35_000, 4)), dtype=float, columns=list("abcd"))
-    table = table.set_axis(pd.date_range("2013", periods=35_000, freq="h"))
-    table.iloc[17_000:17_336, 0] = np.nan
-    assert list(read(content := table.to_csv()).frame) == ["b", "c", "d"]
-    assert read(content, max_gap=336).frame.shape == (35_000, 4)

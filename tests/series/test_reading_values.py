@@ -48,10 +48,10 @@ def test_a_column_may_have_its_own_decimal_mark(read):
 
 
 @pytest.mark.parametrize("cell", ["about 3", "inf", "#DIV/0!", "n/a", "", "1e999", "1.2.3"])
-def test_a_cell_with_no_number_is_filled_and_reported(read, cell):
+def test_a_cell_with_no_number_is_a_hole_and_reported(read, cell):
     data = read(f"A,B\n-1.5,1\n{cell},3\n-3.5,2\n-2.5,7\n")
     assert data.frame["A"].tolist() == [-1.5, -2.5, -3.5, -2.5]
-    assert "Filled 1 missing value in A" in said(data)
+    assert "1 value of 8 as holes, in A" in said(data)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_times_split_over_columns(read, prices, columns):
     ids=["by spacing", "by order"],
 )
 def test_day_against_month_is_decided_from_the_whole_column(read, days, spelling):
-    assert list(read(dated(*days.strftime(spelling))).frame.index) == list(days)
+    assert list(read(dated(*days.strftime(spelling)), max_gap=0).frame.index) == list(days)
 
 
 def test_undecided_dates_are_a_note_or_an_error_as_the_order_depends_on_them(read):

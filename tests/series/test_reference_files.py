@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import sglsp_core as sg
-from tests.series.checks import assert_same, said
+from tests.series.checks import assert_same, measured
 
 
 def table(path, **options):
@@ -47,7 +47,7 @@ def test_signals_are_left_alone(reference_data, name):
 )
 def test_one_ticker(reference_data, name, field):
     path = reference_data / "exports" / f"{name}.csv"
-    closes = table(path)[field].astype(str).str.strip(" $").astype(float).ffill().tz_localize(None)
+    closes = table(path)[field].astype(str).str.strip(" $").astype(float).tz_localize(None)
     assert_same(sg.read(path), returns_of(closes.to_frame(name)))
 
 
@@ -70,21 +70,21 @@ def test_three_header_rows(reference_data, order):
 def test_long_table_with_a_late_starter(reference_data):
     path = reference_data / "exports" / "long_vega_stocks.csv"
     prices = pd.read_csv(path, parse_dates=["date"]).pivot(index="date", columns="symbol", values="price")
-    data = sg.read(path)
-    assert_same(data, returns_of(prices[["MSFT", "AMZN", "IBM", "AAPL"]]))
-    assert "GOOG" in said(data)
+    assert_same(sg.read(path), returns_of(prices[["MSFT", "AMZN", "IBM", "GOOG", "AAPL"]]))
 
 
 def test_workbook_with_more_series_than_rows(reference_data):
     path = reference_data / "exports" / "excel_taiwan_wide.xlsx"
-    prices = pd.read_excel(path, index_col=0, engine="calamine").ffill(limit=5).dropna(axis=1)
-    assert_same(sg.read(path), returns_of(prices))
+    prices = pd.read_excel(path, index_col=0, engine="calamine")
+    returns = returns_of(prices)
+    assert_same(data := sg.read(path), returns.loc[:, returns.count() >= 30])
+    assert "3716.TW" in data.warnings[0]
 
 
 def assert_keeps_known_values(data, known, shape):
     assert data.frame.shape == shape
     known = known.loc[data.frame.index, data.frame.columns]
-    np.testing.assert_allclose(data.frame.where(known.notna()), known)
+    np.testing.assert_allclose(measured(data), known)
     assert ((data.frame >= known.min()) & (data.frame <= known.max())).all(axis=None)
 
 
@@ -92,18 +92,25 @@ def test_air_quality(reference_data):
     path = reference_data / "messy" / "AirQualityUCI.csv"
     known = pd.read_csv(path, sep=";", decimal=",", na_values=["-200", "-200,0"]).dropna(subset="Date")
     known.index = pd.to_datetime(known["Date"] + known["Time"], format="%d/%m/%Y%H.%M.%S")
-    assert_keeps_known_values(sg.read(path), known, (9357, 9))
+    assert_keeps_known_values(sg.read(path), known, (9357, 13))
 
 
 def test_industry_portfolios(reference_data):
     path = reference_data / "messy" / "49_Industry_Portfolios.CSV"
     known = pd.read_csv(path, skiprows=11, nrows=1074, index_col=0).rename(columns=str.strip)
     known.index = pd.to_datetime(known.index.astype(str), format="%Y%m")
-    assert_keeps_known_values(sg.read(path), known.mask(known == -99.99), (1038, 42))
+    assert_keeps_known_values(sg.read(path), known.mask(known == -99.99), (1074, 49))
     assert sg.read(path, gaps="trim-rows").frame.shape[1] == 49
 
 
 def test_persistent_pollution_is_not_taken_for_prices(reference_data):
     path = reference_data / "messy" / "beijing_pm25.csv"
-    assert_keeps_known_values(sg.read(path), table(path), (31732, 10))
-    assert_keeps_known_values(sg.read(path, max_gap=350), table(path), (35064, 12))
+    assert_keeps_known_values(sg.read(path), table(path), (35064, 12))
+    assert_keeps_known_values(sg.read(path, max_gap=100), table(path), (31732, 10))
+
+
+def test_temperatures_are_not_taken_for_prices(reference_data):
+    path = reference_data / "known" / "molene_temp.csv"
+    assert_same(data := sg.read(path, groups=path.with_suffix(".places.csv")), table(path))
+    assert not data.warnings
+    assert data.places.shape == (32, 2)

@@ -50,9 +50,12 @@ def test_unknown_tickers_are_named_and_the_rest_load(yahoo):
         sg.download("NOPE", *YEAR)
 
 
-def test_a_late_starter_costs_the_series_or_the_rows_as_chosen(yahoo):
+def test_a_late_starter_is_kept_or_costs_the_series_or_the_rows(yahoo):
     yahoo.first_days["XOM"] = "2015-10-01"
-    assert list(sg.download([*PAIR, "XOM"], *YEAR).frame) == PAIR
+    seen = sg.download([*PAIR, "XOM"], *YEAR).observed
+    assert seen[PAIR].all(axis=None)
+    assert list(seen["XOM"]) == list(seen.index > "2015-10-01")
+    assert list(sg.download([*PAIR, "XOM"], *YEAR, gaps="drop-series").frame) == PAIR
     trimmed = sg.download([*PAIR, "XOM"], *YEAR, gaps="trim-rows").frame
     assert (trimmed.shape[1], trimmed.index[0]) == (3, pd.Timestamp("2015-10-02"))
 

@@ -75,7 +75,7 @@ def test_nulls_that_are_still_there_on_another_day_are_accepted(yahoo):
     yahoo.nulls["AAPL"] = slice("2015-06-09", "2015-06-09")
     for day in ("2020-03-02", "2020-03-03", "2020-03-04"):
         yahoo.now = pd.Timestamp(day, tz="UTC")
-        assert pd.Timestamp("2015-06-09") not in prices().frame.index
+        assert prices().observed.loc["2015-06-09"].to_dict() == {"MSFT": True, "AAPL": False}
     assert yahoo.asked.count("AAPL") == 2
 
 

@@ -26,11 +26,13 @@ HELP = {
     "field": "Counters, clocks and identifiers are left out. Where each series has several columns, one is used.",
     "transpose": "Most tables have a column for each series and a row for each time. Some are the other way round.",
     "by": "For several people, trials or days in one table. No delay is then counted across the join of two parts.",
-    "gaps": "What to give up when a series starts late or has a gap too long to fill. The guess keeps the most values.",
+    "gaps": "Unless you choose otherwise, they are kept as holes, and the fit uses only what was measured.",
     "missing": "Numbers that stand for no reading, such as -200. Type none if there are no such codes.",
     "encoding": "Try cp1250 or cp1252 if accented letters look wrong.",
     "day_first": "Whether 01/02/2020 is the first of February or January the second.",
-    "max_gap": "In rows. Shorter gaps are filled, and longer ones cost rows or series.",
+    "max_gap": "In rows. Longer gaps cost rows or series. Leave it empty to keep them all as holes.",
+    "date_format": "For dates that were not recognised. %d.%m.%Y %H:%M reads 31.01.2020 09:30, and %b is Jan.",
+    "header": "The line of the file that holds the names of the columns, counting from 1. Type none if there is none.",
 }
 
 
@@ -55,7 +57,7 @@ def choose_files(files: Files, keep: Callable[[Files], None]) -> None:
 
 def show(options: ReadOptions, reading: Reading | None, change: Change, files: int) -> None:
     """Without a ``reading`` the files have failed, so their sheets and columns are unknown and must be typed."""
-    form = _Form(options, replace(reading.guessed, by="none") if reading else options, change)
+    form = _Form(options, replace(reading.guessed, by=reading.guessed.by or "none") if reading else options, change)
     with st.container(horizontal=True):
         form.pick("transform")
         if reading is None:
@@ -70,6 +72,8 @@ def show(options: ReadOptions, reading: Reading | None, change: Change, files: i
             ways = ("none", *reading.part_columns, *_ways_without_a_column(reading, files))
             form.pick("by", {way: way if way in reading.columns else CHOICES["by"].get(way, way) for way in ways})
         form.pick("day_first")
+        form.type_in("date_format")
+        form.type_in("header")
         form.pick("decimal")
         form.pick("separator", {name: name.capitalize() for name in SEPARATORS})
         form.type_in("encoding")
@@ -88,6 +92,7 @@ class _Form:
     def pick(self, option: str, found: dict[Any, str] | None = None) -> None:
         given, guess, unset = (getattr(options, option) for options in (self.given, self.guessed, ReadOptions()))
         known = CHOICES.get(option, {}) if found is None else found
+        known = {value: text for value, text in known.items() if value != unset}
         if given != unset and given not in known:
             known = known | {given: str(given)}
         guess_label = _GUESS if given != unset or guess == unset else f"{_GUESS}: {known.get(guess, guess)}"

@@ -1,6 +1,4 @@
-"""From levels with holes to a table that is ready to fit. Files and downloads share these steps."""
-
-from collections.abc import Collection, Mapping
+"""From levels to a table that is ready to fit, with its holes marked. Files and downloads share these steps."""
 
 import numpy as np
 import pandas as pd
@@ -8,50 +6,51 @@ import pandas as pd
 from ...common.errors import DataError, require_whole
 from ...common.text import counted, listed
 from ..journal import Journal
-from .calendar import drop_closed_days, point_out_uneven_steps
-from .gaps import GAPS, close_gaps, short_gap
-from .runs import part_numbers
-from .transforms import TRANSFORMS, apply_codes, blank_non_positive, choose_codes, note_codes
-from .unit_root import find_wanderers
+from .calendar import drop_closed_days
+from .clock import on_one_grid, with_absent_rows
+from .evidence import Hints, judge
+from .gaps import GAPS, cut_long_gaps, without_sparse_series
+from .transforms import TRANSFORMS, apply_codes, blank_bad_prices, choose_codes, note_codes
 
-__all__ = ["GAPS", "TRANSFORMS", "prepare"]
+__all__ = ["GAPS", "TRANSFORMS", "Hints", "prepare"]
 
 
 def prepare(
     levels: pd.DataFrame,
+    hints: Hints,
     journal: Journal,
-    *,
     transform: str,
-    known_prices: Collection[str] = (),
-    known_rates: Collection[str] = (),
-    codes: Mapping[str, int] | None = None,
     gaps: str = "auto",
     max_gap: int | None = None,
-) -> pd.DataFrame:
-    """Settle the calendar, close the gaps and transform.
+    *,
+    keep_all: bool = False,
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Settle the clock and transform. Return the table, with its holes filled for show, and what in it was measured.
 
     ``levels`` has rows in time order and NaN for what is missing. For a recording in parts, its index has the part and
-    then the time, and nothing is carried from one part to the next. ``known_prices`` names the series that their
-    source calls prices, whatever they look like, and ``known_rates`` those that it suggests are yields. ``codes`` gives
-    the transforms that it asks for.
+    then the time. ``keep_all`` keeps even the series that have too few values to say anything.
     """
+    max_gap = None if max_gap is None else require_whole("max_gap", max_gap, 0)
     levels = _varying(levels, journal)
-    given = {name: code for name, code in (codes or {}).items() if name in levels}
-    found = find_wanderers(levels.drop(columns=list(given)) if given else levels, known_prices, known_rates)
-    chosen = choose_codes(levels, transform, given, found, journal)
-    levels = blank_non_positive(levels, chosen, journal)
-    prices = set(chosen if transform == "log-return" else found.prices)
+    given = {name: code for name, code in hints.codes.items() if name in levels}
+    verdict = judge(levels.drop(columns=list(given)) if given else levels, hints)
+    codes = choose_codes(levels, transform, given, verdict, journal)
+    quotes = verdict.prices if verdict.quoted else ()
+    levels = blank_bad_prices(levels, codes, quotes, journal)
+    prices = set(codes if transform == "log-return" else verdict.prices)
+    levels = on_one_grid(levels, prices, gaps, journal)
     levels = drop_closed_days(levels, journal, are_prices=2 * len(prices) > levels.shape[1])
-    usual_rows = int(np.median(np.bincount(part_numbers(levels), minlength=1)))
-    longest = short_gap(usual_rows) if max_gap is None else require_whole("max_gap", max_gap, 0)
-    journal.guess("max_gap", longest)
-    levels = _varying(close_gaps(levels, prices, gaps, longest, journal), journal)
-    point_out_uneven_steps(levels, journal)
-    names = levels.columns.tolist()
-    journal.offer("prices", levels.columns.intersection(pd.Index(found.prices)))
-    note_codes({name: chosen[name] for name in names}, transform, bool(given), journal, bool(found.prices))
-    frame = apply_codes(levels, chosen, prices, journal)
-    return frame if isinstance(frame.index, pd.DatetimeIndex | pd.MultiIndex) else frame.reset_index(drop=True)
+    if cut := gaps != "auto" or max_gap is not None:
+        levels = cut_long_gaps(levels, gaps, max_gap, journal)
+    market = 2 * len({*prices, *verdict.rates}) > levels.shape[1]
+    levels = with_absent_rows(_varying(levels, journal), journal, insert=not cut, market=market)
+    frame, observed = apply_codes(levels, codes, prices, quotes, journal)
+    frame, observed = without_sparse_series(frame, observed, journal, keep_all=keep_all or cut)
+    journal.offer("prices", frame.columns.intersection(pd.Index(verdict.prices)))
+    note_codes({name: codes[name] for name in frame.columns.tolist()}, transform, bool(given), verdict, journal)
+    if not isinstance(frame.index, pd.DatetimeIndex | pd.MultiIndex):
+        return frame.reset_index(drop=True), observed.reset_index(drop=True)
+    return frame, observed
 
 
 def _varying(levels: pd.DataFrame, journal: Journal) -> pd.DataFrame:
@@ -63,7 +62,8 @@ def _varying(levels: pd.DataFrame, journal: Journal) -> pd.DataFrame:
             f"No series varies: every value of {listed(levels.columns)} is the same or missing. "
             "Give columns of numbers that change over time."
         )
-    for reason, unusable in (("no values", np.isnan(low)), ("one constant value", low == high)):
-        if unusable.any():
-            journal.note(f"Left out series with {reason}: {listed(levels.columns[unusable])}.")
+    if np.isnan(low).any():
+        journal.warn(f"Left out series with no values: {listed(levels.columns[np.isnan(low)])}.")
+    if (low == high).any():
+        journal.note(f"Left out series with one constant value: {listed(levels.columns[low == high])}.")
     return levels if (low < high).all() else levels.loc[:, low < high]

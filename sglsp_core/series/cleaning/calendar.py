@@ -8,13 +8,13 @@ import pandas as pd
 from ...common.errors import DataError
 from ...common.text import counted, listed
 from ..journal import Journal
-from .runs import Mask, part_numbers, short_holes, times_of
+from .runs import Mask, hole_lengths, part_numbers, short_holes, times_of
 
 MAX_VALUES = 100_000_000
 
-_DAY = np.timedelta64(1, "D")
+DAY = np.timedelta64(1, "D")
 _LONGEST_HOLIDAY = 10
-# Past this share of the dates, keeping only those that every source has would cost more than filling.
+# Past this share of the dates, keeping only those that every source has would cost more than holes do.
 _MOST_UNSHARED = 0.2
 
 
@@ -34,68 +34,57 @@ def on_one_calendar(sources: Sequence[pd.DataFrame], journal: Journal) -> pd.Dat
     times = sources[0].index.append([source.index for source in sources[1:]]).unique().sort_values()
     require_room(len(times), sum(source.shape[1] for source in sources))
     joined = pd.concat([source.reindex(times) for source in sources], axis=1)
-    if not is_daily(times):
+    if not all(is_daily(source.index) for source in sources):
         return joined
     absent = np.column_stack([~times.isin(source.index) for source in sources])
     weekend = _unshared_weekends(times, absent)
-    holiday = short_holes(absent, _LONGEST_HOLIDAY).any(axis=1) & ~weekend
+    markets = [is_market_calendar(source.index) for source in sources]
+    padded = np.pad(absent[:, markets], ((1, 1), (0, 0)))  # The first or last day may be a holiday too.
+    holiday = short_holes(padded, _LONGEST_HOLIDAY)[1:-1].any(axis=1) & ~weekend
     closed = weekend | holiday if holiday.sum() <= _MOST_UNSHARED * (~weekend).sum() else weekend
     return _without(joined, closed, "that some sources lack, as on a weekend or holiday", journal)
 
 
 def drop_closed_days(levels: pd.DataFrame, journal: Journal, *, are_prices: bool) -> pd.DataFrame:
-    """Drop rows that stand for weekends and holidays rather than for lost values."""
+    """Drop the empty rows at either end, and those that stand for weekends and holidays rather than for lost values."""
     missing = levels.isna().to_numpy()
     if not missing.any():
         return levels
     empty = np.asarray(missing.all(axis=1))
-    closed = np.logical_and.accumulate(empty) | np.logical_and.accumulate(empty[::-1])[::-1]
+    closed = empty & (hole_lengths(empty[:, None], part_numbers(levels))[:, 0] == 0)
     if is_daily(times := times_of(levels)):
-        weekend = _unshared_weekends(times, missing)
-        if are_prices or not _has_weekends(times[~empty]):
+        weekend = _unshared_weekends(times, missing) & (are_prices or is_market_calendar(times[~empty]))
+        if is_market_calendar(times[~empty & ~weekend]):
             holes = short_holes(missing, _LONGEST_HOLIDAY).sum(axis=1)
             mostly = (holes >= 2) & (holes >= (~missing).sum(axis=1))
-            closed |= weekend | (mostly if are_prices else empty & (holes > 0))
+            holidays = are_prices and mostly[~weekend].mean() <= _MOST_UNSHARED
+            closed |= weekend | (mostly if holidays else empty & (holes > 0))
     return _without(levels, closed, "on which all or many series have no value", journal)
-
-
-def point_out_uneven_steps(levels: pd.DataFrame, journal: Journal) -> None:
-    """Say where rows are missing altogether, since the method takes every step to be the same."""
-    times, within = times_of(levels), np.diff(part_numbers(levels)) == 0
-    if within.sum() < 2:
-        return
-    dated = isinstance(times, pd.DatetimeIndex)
-    steps = np.diff(times.to_numpy())
-    steps = np.where(within, steps / _DAY if dated else steps, 0)
-    weekdays_only = is_daily(times) and not _has_weekends(times)
-    wide = steps > (5 if weekdays_only else 1.5 * np.median(steps[within]))
-    if wide.any():
-        widest = int(steps.argmax())
-        journal.note(
-            f"The rows are treated as evenly spaced, but time skips ahead in "
-            f"{counted(int(wide.sum()), 'place')}, most from {moment(times[widest])} to "
-            f"{moment(times[widest + 1])}."
-        )
 
 
 def is_daily(times: pd.Index) -> bool:
     """Whether the usual step is one day."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
         return False
-    return bool(0.9 <= np.median(np.diff(times.to_numpy()) / _DAY) <= 2)
+    return bool(0.9 <= np.median(np.diff(times.to_numpy()) / DAY) <= 2)
 
 
 def moment(time: object) -> str:
     """A row's time as it is shown in a note."""
     if isinstance(time, tuple):
         return f"{moment(time[1])} of part {time[0]}"
-    return str(time).removesuffix(" 00:00:00") if isinstance(time, pd.Timestamp) else f"step {time}"
+    return str(time).removesuffix(" 00:00:00") if isinstance(time, pd.Timestamp) else f"step {time:.10g}"
 
 
-def _has_weekends(times: pd.Index) -> bool:
-    # A few Saturday sessions do not make a seven-day calendar, and some markets rest on Fridays.
+def open_weekdays(times: pd.Index) -> Mask:
+    """Find the weekdays that have rows. A few Saturday sessions do not count, and some markets rest on Fridays."""
     per_weekday = np.bincount(pd.DatetimeIndex(times).day_of_week, minlength=7)
-    return bool(per_weekday.min() > 0.2 * per_weekday.max())
+    return np.asarray(per_weekday > 0.2 * per_weekday.max())
+
+
+def is_market_calendar(times: pd.Index) -> bool:
+    """Tell whether rows are daily, with a rest every week."""
+    return is_daily(times) and not open_weekdays(times).all()
 
 
 def _unshared_weekends(times: pd.Index, missing: Mask) -> Mask:

@@ -1,6 +1,4 @@
-"""Fill short gaps; for the rest, give up series or rows."""
-
-from collections.abc import Collection
+"""What is given up for holes: series with too few values and, if the user asks, whatever has long gaps."""
 
 import numpy as np
 import pandas as pd
@@ -10,32 +8,47 @@ from ...common.errors import DataError
 from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import moment
-from .runs import Mask, hole_lengths, next_true, part_numbers
+from .runs import FEWEST_VALUES, Mask, hole_lengths, next_true, part_numbers
 
 GAPS = ("auto", "drop-series", "trim-rows")
+_TO_KEEP = "Set gaps to auto, with no limit on their length, to keep them as holes."
 
-# A series that would be more filling than this is sampled at another rate, or too patchy to trust.
-_MOST_FILLED = 1 / 3
-
-
-def short_gap(rows: int) -> int:
-    """The longest gap that is filled unasked: 1% of the rows up to 100, but 5 if the table can bear it."""
-    return max(min(rows // 100, 100), min(5, rows // 4), 1)
+# A series that would be more short gaps than this is sampled at another rate, or too patchy to trust.
+_MOST_HOLES = 1 / 3
 
 
-def close_gaps(
-    levels: pd.DataFrame, prices: Collection[str], gaps: str, longest: int, journal: Journal
-) -> pd.DataFrame:
-    """Return a part of ``levels`` that has no NaN once gaps of at most ``longest`` rows are filled."""
-    missing = levels.isna().to_numpy()
+def without_sparse_series(
+    frame: pd.DataFrame, observed: pd.DataFrame, journal: Journal, *, keep_all: bool
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Drop the series that have too few measured values to say anything, and note the holes in the rest."""
+    counts = observed.to_numpy().sum(axis=0)
+    if not counts.any():
+        raise DataError("No series has values in two rows running, so none has changes. Set transform to none.")
+    if not keep_all and (sparse := counts < min(FEWEST_VALUES, counts.max() / 2)).any():
+        journal.warn(f"Left out series with too few values to tell anything: {listed(frame.columns[sparse])}.")
+        frame, observed, counts = frame.loc[:, ~sparse], observed.loc[:, ~sparse], counts[~sparse]
+    if holes := int(frame.size - counts.sum()):
+        worst = frame.columns[np.argsort(counts, kind="stable")[: (counts < len(frame)).sum()]]
+        journal.note(
+            f"Marked {counted(holes, 'value')} of {frame.size:,} as holes, in {listed(worst)}. The table shows them "
+            "filled, but a fit uses only what was measured."
+        )
+    return frame, observed
+
+
+def cut_long_gaps(levels: pd.DataFrame, gaps: str, longest: int | None, journal: Journal) -> pd.DataFrame:
+    """Give up rows or series until no gap is longer than ``longest``, by default 1% of the rows, from 5 to 100."""
+    missing, parts = levels.isna().to_numpy(), part_numbers(levels)
+    if longest is None:
+        usual = int(np.median(np.bincount(parts)))
+        journal.guess("max_gap", longest := max(min(usual // 100, 100), min(5, usual // 4), 1))
     if not missing.any():
         return levels
-    parts = part_numbers(levels)
     lengths = hole_lengths(missing, parts)
-    fillable = (lengths > 0) & (lengths <= longest)
-    holes = fillable.sum(axis=0)
-    fillable &= holes <= _MOST_FILLED * (holes + (~missing).sum(axis=0))
-    unusable = missing & ~fillable
+    short = (lengths > 0) & (lengths <= longest)
+    holes = short.sum(axis=0)
+    short &= holes <= _MOST_HOLES * (holes + (~missing).sum(axis=0))
+    unusable = missing & ~short
     rows = np.ones(len(levels), bool)
     if gaps != "drop-series":
         keep_all = gaps == "trim-rows"
@@ -44,18 +57,10 @@ def close_gaps(
     if not kept.any() or rows.sum() < 2:
         raise DataError(
             f"No stretch of rows is left once the long gaps in {listed(levels.columns[unusable.any(axis=0)])} are cut "
-            f"out. Set gaps another way, set max_gap above {longest}, or give series with values at the same times."
+            f"out. {_TO_KEEP}"
         )
     _note_losses(levels, unusable, rows, kept, journal)
-    filled = fillable[rows] & kept
-    if filled.any():
-        names = levels.columns[filled.any(axis=0)]
-        ways = dict.fromkeys("with the last price" if name in prices else "along a straight line" for name in names)
-        journal.note(
-            f"Filled {counted(int(filled.sum()), 'missing value')} in {listed(names)}, at most "
-            f"{lengths[rows][filled].max():,} in a row, {' or '.join(ways)}. Set max_gap to fill less."
-        )
-    return _filled(levels.loc[:, kept], prices).loc[rows]
+    return pd.DataFrame(levels.loc[rows, kept])
 
 
 def _best_rows(unusable: Mask, keep_every_series: bool) -> Mask:
@@ -91,7 +96,7 @@ def _note_losses(levels: pd.DataFrame, unusable: Mask, rows: Mask, kept: Mask, j
     if not kept.all():
         journal.note(
             f"Left out {counted(int((~kept).sum()), 'series', 'series')} with a late start, an early end or "
-            f"long gaps: {listed(levels.columns[~kept])}. Set gaps to trim-rows to give up rows instead."
+            f"long gaps: {listed(levels.columns[~kept])}. {_TO_KEEP}"
         )
     if lost := int((~rows).sum()):
         first, last = levels.index[np.flatnonzero(rows)[[0, -1]]]
@@ -100,18 +105,5 @@ def _note_losses(levels: pd.DataFrame, unusable: Mask, rows: Mask, kept: Mask, j
         )
         journal.note(
             f"Kept {stretch} and dropped the other {counted(lost, 'row')}, for lack of values in "
-            f"{listed(levels.columns[kept & unusable.any(axis=0)])}. "
-            "Set gaps to drop-series to give up series instead, or set max_gap to fill more."
+            f"{listed(levels.columns[kept & unusable.any(axis=0)])}. {_TO_KEEP}"
         )
-
-
-def _filled(levels: pd.DataFrame, prices: Collection[str]) -> pd.DataFrame:
-    values = levels.to_numpy(copy=True)
-    steps = np.arange(len(values))
-    for name, column in zip(levels.columns, values.T, strict=True):
-        holes = np.isnan(column)
-        if name in prices:
-            column[:] = column[np.maximum.accumulate(np.where(holes, 0, steps))]
-        elif holes.any():
-            column[holes] = np.interp(steps[holes], steps[~holes], column[~holes])
-    return pd.DataFrame(values, index=levels.index, columns=levels.columns, copy=False)

@@ -1,135 +1,143 @@
-"""Tell prices and yields, which wander, from returns and signals, which do not."""
+"""How one series moves: whether it wanders, in proportion to its size or by amounts, and whether it has a cycle."""
 
-import re
-from collections.abc import Collection
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
-
-from .runs import part_numbers, times_of
-
-# For a random walk of n rows, n · var(steps) / var(levels) is near 10 and seldom above 60,
-# whereas for a stationary series it grows with n.
-_USUAL_WALK = 6
-_WALK = 60
-_CLEAR_WALK = 25
-_TREND = 3
-_TOO_SHORT_TO_TELL = 15
-_LARGEST_USUAL_MOVE = 0.2
-_HIGHEST_RATE = 25
-_FASTEST_QUOTES = np.timedelta64(50, "ms")
-_RATE_WORD = re.compile(r"(?i)yield|spread(?!sheet)|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
-_RATE_HINT = re.compile(
-    r"(?i)(?<!exchange.)(?<![a-z])rates?\b|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
-    r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])|\b(sven[yf]|bunds?\b|gilts?\b|btp|jgb)"
-)
 
 Values = NDArray[np.float64]
 
+STATIONARY, PERSISTENT, WALK, CLEAR_WALK = range(4)
+"""The grades of wandering."""
 
-class Wanderers(NamedTuple):
-    """The series whose changes matter rather than their levels."""
-
-    prices: list[str]
-    """They move in proportion to their size."""
-    rates: list[str]
-    """They move by amounts, and can reach zero or go below it."""
-
-
-class _Evidence(NamedTuple):
-    price: int
-    walk: int
-    small: bool
-    """In the range of a rate in per cent."""
-    named: bool
-    unlike_price: bool
+# For a random walk of n rows, n · var(steps) / var(levels) is near 10 and seldom above 60,
+# whereas for a stationary series it grows with n.
+_USUAL_RATIO, _CLEAR_RATIO, _HIGHEST_RATIO, _TREND_RATIO = 6, 25, 60, 3
+_TOO_SHORT_TO_TELL = 15
+_LARGEST_USUAL_MOVE = 0.2
+_HIGHEST_RATE = 25
+# An ordinate of a random walk's steps is this many times their mean once in 3,000 tries.
+_CYCLE_POWER = 8
 
 
-def find_wanderers(levels: pd.DataFrame, known: Collection[str], hinted: Collection[str] = ()) -> Wanderers:
-    """Tables tend to hold one kind of series, so a doubtful one goes with the majority."""
-    parts, times, known = part_numbers(levels), times_of(levels), set(known)
-    step = np.median(np.diff(times[:1000].to_numpy())) if isinstance(times, pd.DatetimeIndex) else None
-    if not known and step is not None and step < _FASTEST_QUOTES:
-        return Wanderers([], [])
-    columns = zip(levels.columns.tolist(), levels.to_numpy().T, strict=True)
-    found = {name: _evidence(name, values, parts, name in known, name in hinted) for name, values in columns}
-    rates = [name for name, e in found.items() if e.walk >= 2 and (e.named or e.unlike_price)]
-    plain = any(found[name].named or found[name].walk == 3 for name in rates) or any(
-        e.price == 3 for e in found.values()
-    )
-    majority = 2 * sum(e.price >= 2 or (plain and name in rates) for name, e in found.items()) >= len(found)
-    prices = [
-        name for name, e in found.items() if e.price >= (1 if majority else 3) and not (e.named or e.unlike_price)
-    ]
-    # Signals that drift are left alone, unless they stand beside prices or are quoted by the day as yields are.
-    quoted_daily = step is not None and step >= np.timedelta64(1, "D") and all(found[name].small for name in rates)
-    if not (prices or any(found[name].named for name in rates) or (majority and plain and quoted_daily)):
-        return Wanderers([], [])
-    if majority and any(found[name].small for name in rates):
-        prices = prices if any(name in known or not found[name].small for name in prices) else []
-    if majority and not prices:
-        return Wanderers([], list(found))
-    # A level beside changes would hide what they share, so whatever persists is differenced too.
-    least = {name: 1 if majority or e.named else 2 if name in rates else 4 for name, e in found.items()}
-    least |= dict.fromkeys(prices, 4)
-    return Wanderers(prices, [name for name, e in found.items() if e.walk >= least[name]])
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """One series, with NaN for its holes. Each measure is worked out on first use."""
+
+    column: Values
+    parts: NDArray[np.int64]
+    is_price: bool = False
+    """Whether its source calls it a price."""
+
+    @cached_property
+    def values(self) -> Values:
+        """Select the measured values."""
+        return self.column[~np.isnan(self.column)]
+
+    @cached_property
+    def size(self) -> float:
+        """Measure the mean distance from zero."""
+        return float(np.abs(self.values).mean())
+
+    @cached_property
+    def levels(self) -> tuple[int, float]:
+        """Grade the wandering, and measure the mean step."""
+        return _grade(self.values, self.parts[~np.isnan(self.column)])
+
+    @cached_property
+    def logs(self) -> tuple[int, float]:
+        """Do the same for the logs. What cannot be a price is graded as stationary."""
+        if not self.is_positive or (is_rating(self.values) and not self.is_price):
+            return STATIONARY, np.inf
+        if self.is_price:
+            return CLEAR_WALK, 0
+        grade, move = _grade(np.log(self.column[self.column > 0]), self.parts[self.column > 0])
+        if len(self.values) < _TOO_SHORT_TO_TELL:
+            grade = WALK if move < _LARGEST_USUAL_MOVE / 2 else PERSISTENT
+        highest = STATIONARY if move > 2 * _LARGEST_USUAL_MOVE else PERSISTENT if move > _LARGEST_USUAL_MOVE else grade
+        return min(grade, highest), move
+
+    @cached_property
+    def is_positive(self) -> bool:
+        """Tell whether it stays above zero, but for the odd tick that lies far from its neighbours."""
+        values, low = self.values, self.values <= 0
+        if not low.any() or low.sum() > max(1, len(values) // 100) * (len(values) >= _TOO_SHORT_TO_TELL):
+            return not low.any()
+        neighbours = values[~low & (np.roll(low, 1) | np.roll(low, -1))]
+        return self.is_price or bool(neighbours.min() > 4 * np.median(np.abs(np.diff(values))))
+
+    @property
+    def is_small(self) -> bool:
+        """Tell whether it lies in the range of a rate in per cent."""
+        return self.size < _HIGHEST_RATE and self.levels[1] < 0.3
+
+    @cached_property
+    def reaches_zero(self) -> bool:
+        """Tell whether it gets to zero, or nears it in full strides. A price takes smaller steps as it falls."""
+        if not (self.is_positive and self.is_small and self.levels[0] >= WALK):
+            return not self.is_positive
+        before, move = self.values[:-1], self.levels[1]
+        low = before <= np.quantile(before, 0.1)
+        strides = np.abs(np.diff(self.values))[low] > np.maximum(0.1 * before[low], move / 4)
+        return bool(self.values.min() < 30 * move and strides.mean() > 0.25)
+
+    @property
+    def grows(self) -> bool:
+        """Tell whether its logs climb by more than a random walk's would."""
+        steps = np.diff(np.log(self.values[self.values > 0]))
+        return bool(steps.sum() > max(2 * steps.std() * np.sqrt(len(steps)), 0.05))
+
+    @property
+    def proportionality(self) -> float:
+        """Compute the log likelihood ratio of steps in proportion to the level against steps of one size."""
+        logs = np.log(values := self.values[self.values > 0])
+        spreads = np.abs(np.diff(values)).mean() / np.abs(np.diff(logs)).mean()
+        return float((len(values) - 1) * (np.log(spreads) - (logs[1:] + logs[:-1]).mean() / 2))
+
+    def has_cycle(self, turns: Values) -> bool:
+        """Tell whether its steps follow a cycle. ``turns`` is the time of each row, counted in that cycle."""
+        steps = np.diff(self.values)
+        steps = steps - steps.mean()
+        waves = np.exp(2j * np.pi * turns[~np.isnan(self.column)][1:])
+        return bool(abs(steps @ waves) ** 2 > _CYCLE_POWER * (steps @ steps))
 
 
-def speaks_of_rates(words: str) -> bool:
-    """Whether words about a whole table, such as its file's name, suggest yields or spreads."""
-    return bool(_RATE_WORD.search(words) or re.search(r"(?i)treasury|interest(?!ing)|zins|%$", words))
+def is_rating(values: Values) -> bool:
+    """Tell whether values are those of a rating scale: whole numbers from -10 to 10, or up to 100 in wide steps."""
+    if len(values) < _TOO_SHORT_TO_TELL or (values[:50] % 1).any() or (top := np.abs(values).max()) > 100:
+        return False
+    return bool(not (values % 1).any() and (top <= 10 or np.abs(np.diff(values)).mean() > 4))
 
 
-def is_positive(values: Values) -> bool:
-    """Above zero, but for the odd bad tick."""
-    count = np.count_nonzero(~np.isnan(values))
-    return bool((values <= 0).sum() <= (0 if count < _TOO_SHORT_TO_TELL else max(1, count // 100)))
-
-
-def _evidence(name: str, values: Values, parts: NDArray[np.int64], known: bool, hinted: bool) -> _Evidence:
-    there = ~np.isnan(values)
-    values, parts = values[there], parts[there]
-    positive, size = is_positive(values), np.abs(values).sum() / len(values)
-    price, growth = 0, np.inf
-    if positive:
-        price, growth = (3, 0) if known else _grade(np.log(values[values > 0]), parts[values > 0])
-        if len(values) < _TOO_SHORT_TO_TELL and not known:
-            price = 2 if growth < _LARGEST_USUAL_MOVE / 2 else 1
-        price = 0 if growth > 2 * _LARGEST_USUAL_MOVE else min(price, 1) if growth > _LARGEST_USUAL_MOVE else price
-    if price >= 2 and (known or size > _HIGHEST_RATE) and not _RATE_WORD.search(name):
-        return _Evidence(price, price, False, False, False)
-    walk, move = _grade(values, parts)
-    small = bool(size < _HIGHEST_RATE and move < 0.3)
-    named = bool(_RATE_WORD.search(name) or (small and (hinted or _RATE_HINT.search(name))))
-    # A price takes smaller steps as it nears zero. A rate does not.
-    near_zero = not positive
-    if positive and small and walk >= 2 and values.min() < 30 * move:
-        low = values[:-1] <= np.quantile(values[:-1], 0.1)
-        near_zero = (np.abs(np.diff(values))[low] > np.maximum(0.1 * values[:-1][low], move / 4)).mean() > 0.25
-    return _Evidence(price, walk, small, named, bool(near_zero))
+def moves_like_a_price(column: Values) -> bool:
+    """Tell whether a column could be the price that its name suggests: no rating, and either calm or persistent."""
+    if len(values := column[~np.isnan(column)]) < _TOO_SHORT_TO_TELL:
+        return True
+    move = np.median(np.abs(np.diff(values)))
+    return not is_rating(values) and bool(move <= max(0.06 * np.median(np.abs(values)), 0.4 * values.std()))
 
 
 def _grade(values: Values, parts: NDArray[np.int64]) -> tuple[int, float]:
-    """0: does not persist. 1: persists. 2: looks like a random walk. 3: plainly is one. Also the mean step."""
+    """Grade how far values wander within their parts, and measure their mean step."""
     steps, count = np.diff(values), 1
     if len(values) and parts[-1] > parts[0]:
         sizes = np.bincount(parts)
         steps, count = steps[np.diff(parts) == 0], int(np.count_nonzero(sizes))
         values = values - (np.bincount(parts, values) / np.maximum(sizes, 1))[parts]
     if not steps.any():
-        return 0, np.inf
+        return STATIONARY, np.inf
     # The mean size of a step, unlike its variance, is not thrown by a split or a bad tick.
     move, rows = float(np.abs(steps).sum()) / len(steps), len(values) / count
     centred = values - values.sum() / len(values)
     ratio = np.pi / 2 * move**2 * len(values) / max(centred @ centred, 1e-200)
     if len(values) < _TOO_SHORT_TO_TELL or ratio > (1.2 if len(values) < 100 else 0.6):
-        return 0, move
+        return STATIONARY, move
     # Many parts leave less room for chance.
-    spread = _USUAL_WALK + (rows * ratio - _USUAL_WALK) * np.sqrt(count)
+    spread = _USUAL_RATIO + (rows * ratio - _USUAL_RATIO) * np.sqrt(count)
     steps = steps - steps.sum() / len(steps)
     momentum, energy = steps[1:] @ steps[:-1], steps @ steps
-    if spread > _WALK or (momentum > 0.6 * energy and rows * ratio > _TREND):
-        return 1, move  # The second is smooth and comes back, like temperature; an index that only climbs is a price.
-    return 3 if spread < _CLEAR_WALK and ratio < 0.3 and abs(momentum) < 0.15 * energy else 2, move
+    # The second is smooth and comes back, like temperature, whereas an index that only climbs wanders.
+    if spread > _HIGHEST_RATIO or (momentum > 0.6 * energy and rows * ratio > _TREND_RATIO):
+        return PERSISTENT, move
+    return CLEAR_WALK if spread < _CLEAR_RATIO and ratio < 0.3 and abs(momentum) < 0.15 * energy else WALK, move

@@ -4,12 +4,16 @@
 table, and `joining` tables into one frame. `chain` runs them, then `series.cleaning` and `groups`.
 """
 
+from __future__ import annotations
+
+from typing import Any
+
 from ..cleaning import GAPS, TRANSFORMS
 from ..dataset import Dataset
 from .chain import Reading, read_files
 from .formats import FORMATS
 from .formats.limits import MAX_MEGABYTES
-from .formats.sources import NamedBytes, Source
+from .formats.sources import NamedBytes
 from .groups import Groups, assign_groups, is_groups_file, is_links_file, read_groups, read_links, read_places
 from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
 
@@ -36,7 +40,7 @@ __all__ = [
 
 
 def read(
-    *files: Source,
+    *files: object,
     transform: str = "auto",
     groups: Groups | None = None,
     table: str | int | None = None,
@@ -51,27 +55,29 @@ def read(
     gaps: str = "auto",
     max_gap: int | None = None,
     by: str | None = None,
+    date_format: str | None = None,
+    header: int | str | None = None,
 ) -> Dataset:
-    """Read time series from CSV or other text, Excel, Parquet, .npy, ARFF, EDF, Stata, SPSS or MATLAB files.
+    """Read time series from files or tables, clean them and transform them.
 
     Whatever is left as None is guessed, and the result's ``notes`` say how.
 
     Parameters
     ----------
-    *files : path or open file
-        Several files are lined up by date.
+    *files : path, open file or table
+        CSV or other text, Excel, Parquet, .npy, ARFF, EDF, Stata, SPSS or MATLAB, or anything that `fit` takes.
+        Several are lined up by date.
     transform : {"auto", "none", "log-return", "difference"}
-        "auto" takes log returns of what looks like prices and differences of yields, and leaves the rest alone.
-        If a file gives FRED-MD's transform codes, it follows those.
-    groups : path, open file or mapping
-        The group of each series. By default, well-known tickers get their sectors.
+        "auto" takes log returns of prices and differences of rates, or follows a file's FRED-MD codes.
+    groups : path, open file, DataFrame or mapping
+        The group of each series; by default the sectors of well-known tickers. A file or DataFrame may also, or
+        only, give x and y, or latitude and longitude.
     table : str or int
-        The sheet or stacked table, by name or counting from 1.
+        The sheet, array or stacked table, by name or counting from 1.
     time_column : str
-        The column that holds the time, or "none".
+        The column that holds the time, or "none". One with no name is called "column 1", "column 2" and so on.
     field : str
-        Which of Open, Close, Volume and the like to keep, by default the adjusted close.
-        "all" keeps them all, and also what was taken for a counter or clock.
+        Which of Open, Close, Volume and the like to keep. "all" keeps them all, and counters and clocks too.
     day_first : bool
         Whether 01/02/2020 is the first of February.
     decimal : {".", ","}
@@ -85,31 +91,34 @@ def read(
     missing : numbers, or "none"
         Codes that stand for a missing value, such as -200.
     gaps : {"auto", "drop-series", "trim-rows"}
-        What to give up for late starters and long gaps. "auto" keeps the most values.
+        What to give up for late starts and long gaps. "auto" keeps them as holes.
     max_gap : int
-        The longest run of missing rows to fill. By default 1% of the rows, from 5 to 100.
+        The longest run of missing rows to keep. With "auto", longer ones cost whichever loses fewer values, rows or
+        series. With the other two, it is by default 1% of the rows, from 5 to 100.
     by : str
-        The column that names the part of each row, such as the subject or trial. It fills the result's ``parts``.
-        "file" makes each file a part and "day" each calendar day. "none" says that there are no parts.
+        The column that names the part of each row, such as the subject or trial. "file" makes each file a part and
+        "day" each calendar day. "none" says that there are no parts.
+    date_format : str
+        How the dates are spelled, in the codes of ``strptime``, such as "%d.%m.%Y %H:%M".
+    header : int or "none"
+        The line that holds the names of the columns, counting from 1.
+
+    Returns
+    -------
+    Dataset
+        With ``observed`` marking what was measured, and ``warnings`` where a guess is in doubt.
 
     Raises
     ------
     DataError
         If a file cannot be read safely. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"date": ["2020-01-01", "2020-01-02", "2020-01-04"], "a": [1, -2, 4], "b": [3, -1, 2]})
+    >>> sg.read(table).observed["a"].tolist()
+    [True, True, False, True]
     """
-    options = ReadOptions(
-        transform=transform,
-        table=table,
-        time_column=time_column,
-        field=field,
-        day_first=day_first,
-        decimal=decimal,
-        separator=separator,
-        encoding=encoding,
-        transpose=transpose,
-        missing=missing_codes(missing),
-        gaps=gaps,
-        max_gap=max_gap,
-        by=by,
-    )
+    given: dict[str, Any] = locals() | {"missing": missing_codes(missing)}
+    options = ReadOptions(**{name: value for name, value in given.items() if name not in ("files", "groups")})
     return read_files(files, options, groups).dataset

@@ -12,19 +12,23 @@ import pandas as pd
 from ...common.errors import DataError
 from ...common.progress import Progress, silent
 from ...common.text import counted, listed
+from ..axes import Contents, label_warning
 from ..cleaning import prepare
 from ..cleaning.runs import times_of
 from ..dataset import MAX_SERIES, Dataset
+from ..frames import contents_of
 from ..journal import Journal, quoted
 from ..period import period
-from .formats import format_of, sheets_of
+from .formats import Sheet, format_of, sheets_of
+from .formats.arrays import sheet_in_memory
 from .formats.limits import LimitError
-from .formats.sources import NamedBytes, Source, load, name_of, naming, stem_of
+from .formats.sources import NamedBytes, is_source, load, name_of, naming, stem_of
 from .groups import Groups, assign_groups, read_places
 from .join import piece_of
 from .join.files import Piece, combine
 from .layout import TRANSPOSE_HINT, tables_of
 from .options import ReadOptions
+from .values.names import is_field
 
 _PROBE_BYTES = 2**20
 
@@ -63,7 +67,7 @@ class Reading:
 
 
 def read_files(
-    files: Sequence[Source],
+    files: Sequence[object],
     options: ReadOptions,
     groups: Groups | None = None,
     progress: Progress = silent,
@@ -72,29 +76,24 @@ def read_files(
     if not files:
         raise DataError("There is no file to read. Give at least one.")
     names = [name_of(file) for file in files]
-    journals, pieces = [(name, Journal()) for name in names], []
+    journals, pieces, held = [(name, Journal()) for name in names], [], Contents(pd.DataFrame())
     for done, (file, (name, own)) in enumerate(zip(files, journals, strict=True)):
         progress(done / (len(files) + 1), f"Reading {name}")
         with naming(name):
-            _refuse_early(name, content := load(file), options)
-            pieces += _pieces(name, content, options, own)
+            if is_source(file):
+                pieces += _of_file(name, load(file), options, own, alone=len(files) == 1)
+            else:
+                held = contents_of(file, parts_known=options.by is not None)
+                pieces += _of_table(name, held, options, own)
     progress(len(files) / (len(files) + 1), "Cleaning")
     journal = Journal()
     journal.absorb(journals)
     whole = combine(pieces, journal)
     with naming(listed(names, 3), TRANSPOSE_HINT if any(TRANSPOSE_HINT in note for note in journal.notes) else ""):
-        frame = prepare(
-            _picked(whole.levels, options),
-            journal,
-            transform=options.transform,
-            known_prices=whole.prices,
-            known_rates=whole.rates,
-            codes=whole.codes,
-            gaps=options.gaps,
-            max_gap=options.max_gap,
-        )
+        levels, cleaning = _picked(whole.levels, options), (options.transform, options.gaps, options.max_gap)
+        frame, observed = prepare(levels, whole.hints, journal, *cleaning, keep_all=options.series is not None)
     prices = 2 * len(journal.offers["prices"]) > frame.shape[1]
-    places = None
+    places, groups = held.places, held.groups if groups is None else groups
     if not isinstance(groups, Mapping | pd.Series | None):
         with naming(name_of(groups)):
             groups = groups if isinstance(groups, pd.DataFrame) else NamedBytes(name_of(groups), load(groups))
@@ -102,10 +101,11 @@ def read_files(
     assigned = assign_groups(
         frame.columns.tolist(), groups, journal, prices=prices or options.transform == "log-return"
     )
-    frame, parts = _parts_apart(frame, options.by, journal)
+    frame, parts = _parts_apart(frame, options.by or str(journal.guesses.get("by", "part")), journal)
     times = times_of(whole.levels)
+    notes, warnings, rate = tuple(journal.notes), tuple(journal.warnings), journal.guesses.get("rate")
     return Reading(
-        dataset=Dataset(frame, assigned, notes=tuple(journal.notes), parts=parts, places=places),
+        dataset=Dataset(frame, assigned, None, notes, parts, warnings, observed.set_axis(frame.index), rate, places),
         guessed=_with_guesses(options, journal.guesses),
         series=tuple(whole.levels.columns.tolist()),
         span=(times.min().date(), times.max().date()) if isinstance(times, pd.DatetimeIndex) else None,
@@ -115,11 +115,31 @@ def read_files(
     )
 
 
-def _pieces(name: str, content: bytes, options: ReadOptions, journal: Journal) -> list[Piece]:
-    """The stages in order, for one file."""
-    sheets = sheets_of(content, options, journal)
-    tables = tables_of(sheets, options, stem_of(name), journal)
-    return [piece_of(name, table, options, journal) for table in tables]
+def _of_file(name: str, content: bytes, options: ReadOptions, journal: Journal, *, alone: bool) -> list[Piece]:
+    """Read one file. Of several, only some may need the format of dates that was given."""
+    _refuse_early(name, content, options)
+    try:
+        return _pieces(name, sheets_of(content, options, journal), options, journal)
+    except DataError:
+        if alone or not options.date_format:
+            raise
+    journal.note("The format of dates that was given does not fit, and was not used.")
+    return _of_file(name, content, replace(options, date_format=None), journal, alone=True)
+
+
+def _of_table(name: str, held: Contents, options: ReadOptions, journal: Journal) -> list[Piece]:
+    """Read a table in memory. Labels in its index are parts, unless they name the series of a long table."""
+    for note in held.notes:
+        if note != label_warning(held.frame) and not note.startswith("The index divides"):
+            (journal.warn if note in held.warnings else journal.note)(note)
+    is_long = held.frame.shape[1] == 1 or all(is_field(str(column)) for column in held.frame.columns)
+    if held.parts is not None and options.by is None and not is_long:
+        journal.guess("by", (options := replace(options, by=str(held.parts.name or "part"))).by)
+    return _pieces(name, [sheet_in_memory(held)], options, journal)
+
+
+def _pieces(name: str, sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> list[Piece]:
+    return [piece_of(name, table, options, journal) for table in tables_of(sheets, options, stem_of(name), journal)]
 
 
 def _refuse_early(name: str, content: bytes, options: ReadOptions) -> None:
@@ -127,7 +147,7 @@ def _refuse_early(name: str, content: bytes, options: ReadOptions) -> None:
     head = content[:_PROBE_BYTES]
     if len(content) > 8 * _PROBE_BYTES and not format_of(content) and head.count(b"\n") < _PROBE_BYTES / MAX_SERIES / 2:
         try:
-            _pieces(name, head[: head.rfind(b"\n") + 1], options, Journal())
+            _pieces(name, sheets_of(head[: head.rfind(b"\n") + 1], options, Journal()), options, Journal())
         except LimitError:
             raise
         except DataError:

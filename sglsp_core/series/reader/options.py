@@ -1,6 +1,7 @@
 """Everything that can be said about how to read files. What is left as None is guessed."""
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space":
 """By name, in the order in which they are preferred when two fit a file equally well."""
 
 NONE = "none"
-"""For ``time_column``, ``by`` and ``missing``: there is none, so do not guess."""
+"""For ``time_column``, ``by``, ``header`` and ``missing``: there is none, so do not guess."""
 ALL = "all"
 """For ``field``: keep every column."""
 
@@ -41,6 +42,8 @@ class ReadOptions:
     start: Day | None = None
     end: Day | None = None
     by: str | None = None
+    date_format: str | None = None
+    header: int | str | None = None
 
     def __post_init__(self) -> None:
         require_choice("transform", self.transform, TRANSFORMS)
@@ -51,9 +54,15 @@ class ReadOptions:
         for name in ("day_first", "transpose"):
             if not isinstance(value := getattr(self, name), bool | None):
                 raise DataError(f"{name} is {value!r}. Give true or false, or leave it out.")
-        for name in ("time_column", "by", "field", "separator", "encoding"):
+        for name in ("time_column", "by", "field", "separator", "encoding", "date_format"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise DataError(f"{name} is {value!r}. Give it as text, or leave it out.")
+        if self.date_format is not None and not re.fullmatch(
+            r"[^%]*(%[aAbBdfGHIjmMpSuUVwWyYzZ][^%]*)+", self.date_format
+        ):
+            raise DataError(f"date_format is {self.date_format!r}. Give codes such as %d.%m.%Y %H:%M.")
+        if self.header not in (None, NONE) and not re.fullmatch("[1-9][0-9]{0,8}", str(self.header)):
+            raise DataError(f"header is {self.header!r}. Give the line of the names, counting from 1, or none.")
         if self.decimal not in (None, *DECIMALS):
             raise DataError(f'decimal is {self.decimal!r}. Give "." or ",".')
         if (mark := self.separator_mark) is not None and (len(mark) != 1 or mark in '"\r\n\0'):

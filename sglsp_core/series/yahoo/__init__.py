@@ -1,5 +1,7 @@
 """Daily prices from Yahoo Finance."""
 
+from __future__ import annotations
+
 import datetime as dt
 from collections.abc import Iterable
 
@@ -8,7 +10,7 @@ import pandas as pd
 from ...common.errors import DataError, require_choice
 from ...common.progress import Progress, silent
 from ...common.text import counted, listed
-from ..cleaning import GAPS, TRANSFORMS, prepare
+from ..cleaning import GAPS, TRANSFORMS, Hints, prepare
 from ..cleaning.calendar import on_one_calendar
 from ..dataset import Dataset
 from ..journal import Journal
@@ -18,7 +20,7 @@ from . import batch
 from .batch import Outcome
 from .cache import cache_folder
 from .history import History
-from .markets import closing_groups, false_leads
+from .markets import closing_groups, false_leads, market_of
 from .tickers import RENAMED, Preset, parse_tickers, presets
 from .trouble import Trouble
 from .units import in_one_unit
@@ -63,10 +65,21 @@ def download(
     progress : callable
         Called with the share done and a message after each ticker. Raising from it cancels.
 
+    Returns
+    -------
+    Dataset
+        A series for each ticker, grouped by sector. Days before a listing, or with no trade, are holes.
+
     Raises
     ------
     DataError
         If nothing loads, or if Yahoo's failure leaves a single series.
+
+    Examples
+    --------
+    >>> data = sg.download("AAPL MSFT XOM", "2019-01-01", "2019-12-31")  # doctest: +SKIP
+    >>> list(data.frame)  # doctest: +SKIP
+    ['AAPL', 'MSFT', 'XOM']
     """
     symbols = parse_tickers(tickers)
     require_choice("transform", transform, TRANSFORMS)
@@ -80,18 +93,18 @@ def download(
     journal = Journal()
     _report(outcomes, journal)
     histories = {symbol: got.history for symbol, got in outcomes.items() if got.history}
-    levels = on_one_calendar(_closes(histories, first, last, journal), journal).rename_axis("Date")
+    levels = on_one_calendar(_closes(histories, first, last, journal), journal)[list(histories)].rename_axis("Date")
     if weekly:
-        daily = prepare(levels, journal, transform="none", known_prices=symbols, gaps=gaps, max_gap=max_gap)
-        levels = last_of_each_week(daily, journal)
-    frame = prepare(levels, journal, transform=transform, known_prices=symbols, gaps=gaps, max_gap=max_gap)
+        levels = last_of_each_week(levels, journal)
+    frame, observed = prepare(levels, Hints(symbols), journal, transform, gaps, max_gap)
     sectors = {symbol: outcomes[symbol].sector or "" for symbol in frame.columns}
     if without := [symbol for symbol, sector in sectors.items() if not sector]:
         journal.note(f'Found no sector for {listed(without)}, so the group there is "{OTHER}".')
     closing = closing_groups({symbol: histories[symbol].closing_hour for symbol in frame.columns})
     doubts = (false_leads(closing, weekly=weekly),) if len(closing) > 1 else ()
     groups = groups_of(frame.columns, sectors)
-    return Dataset(frame, groups, notes=(*journal.notes, *doubts), warnings=() if weekly else doubts)
+    warnings = (*journal.warnings, *(() if weekly else doubts))
+    return Dataset(frame, groups, notes=(*journal.notes, *doubts), warnings=warnings, observed=observed)
 
 
 def _days(start: Day, end: Day) -> tuple[dt.date, dt.date]:
@@ -110,7 +123,7 @@ def _unless_empty(outcome: Outcome, first: dt.date, last: dt.date) -> Outcome:
 
 
 def _closes(histories: dict[str, History], first: dt.date, last: dt.date, journal: Journal) -> list[pd.DataFrame]:
-    """Each ticker's prices in the period, in one unit."""
+    """Gather each market's prices in the period, in one unit. A day that only some of its tickers lack is a hole."""
     if waiting := {symbol: got.end for symbol, got in histories.items() if got.next_close and got.end < last}:
         last = min(waiting.values())
         journal.note(f"Kept prices up to {last}, as {listed(waiting)} had no final close after that.")
@@ -122,7 +135,8 @@ def _closes(histories: dict[str, History], first: dt.date, last: dt.date, journa
             f"Rescaled {counted(sum(mended.values()), 'price')} of {listed(mended)} that had flipped between a "
             "currency and its subunit, such as pounds and pence."
         )
-    return [prices.to_frame(symbol) for symbol, prices in closes.items()]
+    markets = dict.fromkeys(map(market_of, closes))
+    return [pd.DataFrame({s: prices for s, prices in closes.items() if market_of(s) == market}) for market in markets]
 
 
 def _report(outcomes: dict[str, Outcome], journal: Journal) -> None:

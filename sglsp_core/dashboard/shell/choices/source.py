@@ -71,8 +71,9 @@ def _count(text: str) -> int | str:
 FILES = Setting("files", "", _files)
 CORRECTIONS = {
     **{option: _correction(option) for option in ("by", "time_column", "field", "decimal", "separator", "encoding")},
+    "date_format": _correction("date_format"),
     **{option: _correction(option, _switch) for option in ("day_first", "transpose")},
-    **{option: _correction(option, _count) for option in ("table", "max_gap")},
+    **{option: _correction(option, _count) for option in ("table", "max_gap", "header")},
     **{option: _correction(option, prefix="files_") for option in ("transform", "gaps")},
     "missing": _correction("missing", lambda text: missing_codes(text.strip("[]"))),
     "start": _correction("start", lambda text: period(text, None).start, "files_"),

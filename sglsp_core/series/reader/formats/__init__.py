@@ -1,7 +1,6 @@
 """Stage 2, bytes to sheets. The format is told from the content, never from the name."""
 
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from .columns import Columns
 from .delimited import split_text
 from .foreign import refuse_foreign
 from .grid import Grid
+from .limits import MAX_MEGABYTES
 from .recordings import edf_sheets, matlab_sheets
 from .workbook import workbook_sheets
 
@@ -56,10 +56,14 @@ def sheets_of(content: bytes, options: ReadOptions, journal: Journal) -> Sequenc
         refuse_foreign(content)
         return [split_text(to_utf8(content, options.encoding, journal), options, journal)]
     try:
-        with warnings.catch_warnings(action="ignore"):  # They are about old writers, and meant for programmers.
-            return known.read(content, options, journal)
+        return known.read(content, options, journal)
     except DataError:
         raise
+    except MemoryError as error:
+        raise DataError(
+            f"The {known.name} file is damaged, or holds more than the limit of {MAX_MEGABYTES} MB once unpacked. "
+            f"{error}Delete whatever lies outside the table, such as a stray cell, or save the table as CSV."
+        ) from None
     except ImportError as error:
         raise DataError(
             f"Reading this {known.name} file takes the library {error.name}, which is not installed. "

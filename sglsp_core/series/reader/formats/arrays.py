@@ -11,25 +11,23 @@ import pandas as pd
 import pyarrow as pa
 
 from ....common.errors import DataError
+from ...axes import Contents
 from ...journal import Journal
 from ..options import ReadOptions
 from ..values.cells import Cells, as_text, texts
 from ..values.names import Label, is_field
 from .charset import to_utf8
 from .columns import Columns
+from .isolation import isolated
 from .limits import MAX_COLUMNS, require_few_series, require_size
 from .sources import on_disk
 
 
 def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The columns of a Parquet file, with any index that pandas stored in front."""
-    import pyarrow.parquet as pq
-
-    file = pq.ParquetFile(pa.BufferReader(content))
-    about = file.metadata
-    stored = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
-    require_size(max(stored, 8 * about.num_rows * about.num_columns), unpacked=True)
-    return [columns_of(file.read().to_pandas())]
+    table = isolated("pyarrow.parquet:read_table", io.BytesIO(content), use_threads=False)
+    require_size(8 * table.num_rows * table.num_columns, unpacked=True)
+    return [columns_of(table.to_pandas())]
 
 
 def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
@@ -37,7 +35,7 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
     file, form = io.BytesIO(content), np.lib.format
     read_header = form.read_array_header_1_0 if form.read_magic(file) == (1, 0) else form.read_array_header_2_0
     shape, _, dtype = read_header(file)
-    require_size(math.prod(shape) * dtype.itemsize)
+    require_size(math.prod(shape) * max(dtype.itemsize, 8))
     array = np.load(io.BytesIO(content), allow_pickle=False)
     if array.dtype.names and array.ndim == 1 and all(array[name].ndim == 1 for name in array.dtype.names):
         return [columns_of(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))))]
@@ -62,17 +60,13 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
 
 def stata_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The variables of a Stata file. Labelled values, as on a rating scale, stay numbers."""
-    return [columns_of(pd.read_stata(io.BytesIO(content), convert_categoricals=False))]
+    return [columns_of(isolated("pandas:read_stata", io.BytesIO(content), convert_categoricals=False))]
 
 
 def spss_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The variables of an SPSS file, without the values that it declares missing."""
-    from pyreadstat import read_sav
-
     with on_disk(content) as path:
-        _, about = read_sav(path, metadataonly=True, encoding=options.encoding)
-        require_size(8 * (about.number_rows or 0) * (about.number_columns or 0), unpacked=True)
-        return [columns_of(pd.DataFrame(read_sav(path, encoding=options.encoding)[0]))]
+        return [columns_of(pd.DataFrame(isolated("pyreadstat:read_sav", path, encoding=options.encoding)[0]))]
 
 
 def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
@@ -87,13 +81,33 @@ def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[
     else:  # SciPy reads neither strings nor accents, and only some spellings of dates. The rows are plain CSV.
         lines = [line.strip() for line in data.splitlines() if line.strip()[:1] not in ("", "%")]
         quote = "'" if data.count("'") > data.count('"') else '"'
-        frame = pd.DataFrame(csv.reader(lines, quotechar=quote, escapechar="\\", skipinitialspace=True))
+        rows = list(csv.reader(lines, quotechar=quote, escapechar="\\", skipinitialspace=True))
+        require_size(8 * len(rows) * max(map(len, rows)), unpacked=True)
+        frame = pd.DataFrame(rows)
     return [columns_of(frame.set_axis([name.strip("'\"") for name, _ in declared], axis=1))]
+
+
+def sheet_in_memory(found: Contents) -> Columns:
+    """Lay out a table in memory as a file would hold it, with its time and its parts as columns."""
+    frame = found.frame.astype({name: float for name, dtype in found.frame.dtypes.items() if dtype.kind == "b"})
+    if isinstance(index := frame.index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    elif isinstance(index, pd.TimedeltaIndex):
+        index = index.total_seconds().rename("time")
+    elif index.name is None and index.dtype.kind in "iuf" and not 1600 <= index.min() <= index.max() < 2200:
+        index = index.rename("time") if index.dtype.kind == "f" else pd.RangeIndex(len(index))
+    frame = frame.set_axis(index)
+    if found.parts is not None:
+        frame.insert(0, found.parts.name or "part", found.parts.astype(str).to_numpy(), allow_duplicates=True)
+    return replace(columns_of(frame), rate=found.rate)
 
 
 def columns_of(frame: pd.DataFrame, sheet: str = "") -> Columns:
     """A frame's columns, after its index if that says anything."""
     require_few_series(frame.shape[1], MAX_COLUMNS)
+    # A format may store a long text once, for any number of cells.
+    shared = (column.astype(object) for _, column in frame.items() if column.dtype in ("object", "category"))
+    require_size(sum(len(cell) for cells in shared for cell in cells if isinstance(cell, str | bytes)), unpacked=True)
     labels = [_label(name) for name in frame.columns]
     columns = [_cells(column) for _, column in frame.items()]
     if not isinstance(frame.index, pd.RangeIndex):

@@ -31,6 +31,7 @@ class Columns:
     """Notes that apply if these columns are the ones read."""
     codes: Mapping[str, int] = field(default_factory=dict)
     """By name, the transform that the file asks for."""
+    rate: float | None = None
 
     @property
     def size(self) -> int:

@@ -41,7 +41,7 @@ def split_text(text: bytes, options: ReadOptions, journal: Journal) -> Grid | Co
         # A lone no-break space joins a name or thousands. Beside another space, it only lines columns up.
         text = text.replace(b"\t", b" ").replace(_NO_BREAK * 2, b"  ")
         text = text.replace(b" " + _NO_BREAK, b"  ").replace(_NO_BREAK + b" ", b"  ")
-    if len(text) > _LARGE and separator != " " and separator.isascii():
+    if len(text) > _LARGE and separator != " " and separator.isascii() and not (options.header or options.date_format):
         ends = text[: text.find(b"\n", _SAMPLE_BYTES) + 1] + text[text.rfind(b"\n", 0, -_SAMPLE_BYTES // 4) + 1 :]
         if ends.count(b'"') % 2 == 0 and (
             clean := clean_columns(text, _grid(ends, separator), options.decimal, journal)
@@ -122,6 +122,7 @@ def _best_separator(text: bytes) -> str:
 
 def _score(lines: list[str], separator: str) -> tuple[float, float]:
     """The digits that end up in values; failing those, as in a list of names, the lines that split."""
+    has_empties = separator == " " and any("\t\t" in line for line in lines)
     if separator == " ":
         lines = [line.replace("\t", " ") for line in lines]
     # Line by line, so that a stray quote spoils only its own.
@@ -129,9 +130,12 @@ def _score(lines: list[str], separator: str) -> tuple[float, float]:
     if not rows or (separator == " " and 2 * len(rows) < sum(map(bool, lines))):
         return 0, 0
     cells = pc.utf8_trim_whitespace(texts([cell for row in rows for cell in row]))
-    values = cells.filter(np.isin(kinds_of(cells), (Kind.NUMBER, Kind.DATE)))
+    valued, lengths = np.isin(kinds_of(cells), (Kind.NUMBER, Kind.DATE)), np.array([len(row) for row in rows])
+    values, wordy = cells.filter(valued), np.add.reduceat(valued, np.cumsum(lengths) - lengths) == 0
     shapes, shape = shapes_of(values)
     digits = float(pc.count_substring(shapes, "1").to_numpy()[shape].sum())
+    if (abs(lengths[wordy] - np.median(lengths)) <= 1).any() and not has_empties:
+        digits *= 2  # A line of names splits as the rows do.
     if separator == " ":
         digits *= 0.7  # Spaces also cut numbers out of names such as S&P 500, so they must win clearly.
     return (digits, 0) if digits else (0, len(rows))

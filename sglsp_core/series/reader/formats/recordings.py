@@ -1,7 +1,6 @@
 """For EDF, BDF and MATLAB files, which hold several arrays and often their sampling rate."""
 
 import io
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -16,10 +15,11 @@ from ....common.errors import DataError
 from ....common.text import counted, listed
 from ...dataset import MAX_SERIES
 from ...journal import Journal
-from ..options import ReadOptions
+from ..options import ALL, ReadOptions
 from ..values.names import is_time_name, key_of
 from .arrays import columns_of
 from .columns import Columns
+from .isolation import isolated
 from .limits import require_size
 from .sources import on_disk
 
@@ -30,10 +30,11 @@ _NO_DATE = pd.Timestamp("1985-01-01")
 
 def edf_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
     """The channels in their physical units: a sheet for each sampling rate, the one with most channels first."""
-    import edfio
-
-    read = edfio.read_bdf if content.startswith(b"\xff") else edfio.read_edf
-    recording = read(content, header_encoding=options.encoding or "latin-1")
+    function = "edfio:read_bdf" if content.startswith(b"\xff") else "edfio:read_edf"
+    recording = isolated(function, content, header_encoding=options.encoding or "latin-1")
+    if triggers := [s.label for s in recording.signals if s.label.lower() == "status" and options.field != ALL]:
+        journal.note(f"Left out {triggers[0]}, which holds trigger codes. Set field to all to keep it.")
+        recording.drop_signals(triggers[:1])
     by_rate = defaultdict(list)
     for signal in recording.signals:
         by_rate[signal.sampling_frequency].append(signal)
@@ -59,6 +60,7 @@ def matlab_sheets(content: bytes, options: ReadOptions, journal: Journal) -> lis
     """A sheet for each matrix or set of trials, and one for each set of vectors of the same length."""
     variables = dict(_flattened(_variables(content)))
     numbers = {name: array for name, array in variables.items() if array.dtype.kind in "fiub" and array.size}
+    require_size(8 * sum(array.size for array in numbers.values()), unpacked=True)
     scalars = {key_of(name.split(".")[-1]): float(a.item()) for name, a in numbers.items() if a.size == 1}
     rate = next((value for key, value in scalars.items() if _RATE_NAME.fullmatch(key) and 0 < value < 1e9), None)
     lists = [array for array in variables.values() if array.dtype.kind == "U" and array.ndim == 1]
@@ -110,19 +112,9 @@ def _cell_trials(cells: np.ndarray, transpose: bool | None) -> list[np.ndarray]:
 
 def _variables(content: bytes) -> dict[str, Any]:
     if not content.startswith(b"MATLAB 7"):
-        from scipy.io import loadmat, whosmat
-
-        require_size(8 * sum(math.prod(shape) for _, shape, _ in whosmat(io.BytesIO(content))), unpacked=True)
-        return dict(loadmat(io.BytesIO(content), simplify_cells=True))
-    import h5py
-    from pymatreader import read_mat
-
-    sizes = []
-    with h5py.File(io.BytesIO(content)) as file:
-        file.visititems(lambda _, item: sizes.append(getattr(item, "size", 0) or 0))
-    require_size(8 * sum(sizes), unpacked=True)
+        return dict(isolated("scipy.io:loadmat", io.BytesIO(content), simplify_cells=True))
     with on_disk(content) as path:
-        return dict(read_mat(path))
+        return dict(isolated("pymatreader:read_mat", path))
 
 
 def _flattened(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, np.ndarray]]:
@@ -148,4 +140,4 @@ def _sampled(
     steps = np.concatenate([np.arange(rows) for rows in trials or [len(frame)]])
     times = start.as_unit("ns") + pd.to_timedelta(np.round(steps * 1e9 / rate).astype(np.int64))
     sheet = columns_of(frame.set_axis(times.rename("time")), name)
-    return replace(sheet, oriented=True, remarks=(f"The recording has {rate:g} rows a second.",))
+    return replace(sheet, oriented=True, rate=rate, remarks=(f"The recording has {rate:g} rows a second.",))

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
-from typing import IO
+from typing import IO, TypeGuard
 
 from ....common.errors import DataError
 from .foreign import refuse_foreign_archive
@@ -32,6 +32,13 @@ class NamedBytes:
 
 
 Source = str | os.PathLike[str] | NamedBytes | IO[bytes] | IO[str]
+
+
+def is_source(data: object) -> TypeGuard[Source]:
+    """Tell a file from a table in memory."""
+    if isinstance(data, bytes) or (isinstance(data, list | tuple) and any(isinstance(d, str | PurePath) for d in data)):
+        raise DataError(f"A {type(data).__name__} is not a file. Give paths, open files or tables, one by one.")
+    return isinstance(data, str | os.PathLike | NamedBytes) or callable(getattr(data, "read", None))
 
 
 def name_of(source: object) -> str:
@@ -84,10 +91,10 @@ def on_disk(content: bytes) -> Iterator[str]:
 
 
 def _content(source: Source) -> bytes:
+    if not is_source(source):
+        raise DataError(f"A {type(source).__name__} is not a file. Give a path or an open file.")
     if isinstance(source, NamedBytes):
         return source.content
-    if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
-        raise DataError(f"A {type(source).__name__} is not a file. Give paths or open files, one by one.")
     try:
         if isinstance(source, str | os.PathLike):
             path = Path(source).expanduser()
@@ -108,8 +115,11 @@ def _content(source: Source) -> bytes:
 def _unzipped(content: bytes) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not m.filename.startswith("__MACOSX")]
-        require_size(sum(member.file_size for member in members), unpacked=True)
+        require_size(sum(member.file_size for member in archive.infolist()), unpacked=True)
         refuse_foreign_archive(archive.namelist())
+        # Other methods are unpacked in one piece, whatever size the archive names.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in archive.infolist()):
+            raise DataError("The archive is packed in an unusual way. Unpack it and give the file inside.")
         if _WORKBOOK_PARTS.intersection(archive.namelist()):
             return content
         if len(members) != 1:

@@ -1,7 +1,6 @@
 """For Excel and OpenDocument: each sheet as a grid."""
 
 import io
-import re
 import zipfile
 from dataclasses import replace
 
@@ -14,52 +13,28 @@ from ..options import ReadOptions
 from ..values.cells import texts
 from ..values.numbers import choose_decimal
 from .grid import Grid, grid_of
-from .limits import MAX_CELLS, LimitError, require_size
-
-_EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
-_CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>\s*<(?:\w+:)?(?:v|is|f)\b')
+from .isolation import isolated
 
 
 def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Grid]:
     """The sheets that hold anything."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(_repacked(content) if content.startswith(b"PK") else io.BytesIO(content))
-    grids = []
-    for sheet in book.sheets_metadata:
-        if rows := book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False):
-            grid = _grid(rows, options.decimal, journal)
-            grids.append(replace(grid, sheet=sheet.name, hidden=sheet.visible != SheetVisibleEnum.Visible))
-    return grids
+    sheets = isolated(
+        "__main__:workbook_rows", _repacked(content) if content.startswith(b"PK") else io.BytesIO(content)
+    )
+    return [
+        replace(_grid(rows, options.decimal, journal), sheet=name, hidden=hid) for name, hid, rows in sheets if rows
+    ]
 
 
 def _repacked(content: bytes) -> io.BytesIO:
     """The same parts in a clean archive, since calamine refuses odd timestamps that Excel overlooks."""
     clean = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(clean, "w") as copy:
-        require_size(sum(member.file_size for member in archive.infolist()), unpacked=True)
         for name in dict.fromkeys(archive.namelist()):
-            copy.writestr(name, part := archive.read(name))
-            _require_modest_extent(part)
+            with archive.open(name) as part:
+                copy.writestr(name, part.read(archive.getinfo(name).file_size))
     clean.seek(0)
     return clean
-
-
-def _require_modest_extent(part: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one stray value far away could fill the memory."""
-    # The declared extent also counts cells that have only a format, and those are not loaded.
-    if _area(_EXTENT.findall(part[:4096])) > MAX_CELLS and _area(cells := _CELL_WITH_VALUE.findall(part)) > MAX_CELLS:
-        farthest = b"".join(max(cells, key=lambda cell: _area([cell]))).decode()
-        raise LimitError(
-            f"A sheet reaches to cell {farthest}, past the limit of {MAX_CELLS:,} cells. "
-            "Delete what lies outside the table, or save it as CSV."
-        )
-
-
-def _area(cells: list[tuple[bytes, bytes]]) -> int:
-    last = max((column for column, _ in cells), key=lambda column: (len(column), column), default=b"")
-    columns = sum((letter - 64) * 26**place for place, letter in enumerate(last[::-1]))
-    return int(columns * max((int(row) for _, row in cells), default=0))
 
 
 def _grid(rows: object, decimal: str | None, journal: Journal) -> Grid:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ...cleaning import Hints
 from ...cleaning.codes import blank_codes
-from ...cleaning.unit_root import speaks_of_rates
 from ...journal import Journal
 from ..formats.limits import require_few_series
 from ..layout import Table
@@ -19,5 +19,5 @@ def piece_of(file: str, table: Table, options: ReadOptions, journal: Journal) ->
     require_few_series(len(series))
     names, columns = zip(*series, strict=True)
     levels = pd.DataFrame(np.stack(columns).T, index=table.index, columns=list(names), copy=False)
-    rates = frozenset(names if speaks_of_rates(table.about) else ())
-    return Piece(file, blank_codes(levels, options.missing, journal), frozenset(prices), rates, table.codes)
+    hints = Hints(prices, dict.fromkeys(names, table.about), table.codes)
+    return Piece(file, blank_codes(levels, options.missing, journal), hints)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....common.errors import DataError
 from ....common.text import listed
+from ...cleaning.unit_root import moves_like_a_price
 from ...journal import Journal, quoted
 from ..options import ALL
 from ..values.names import PRICES, Label, field_of, is_field, key_of, split_field
@@ -38,7 +39,9 @@ def choose_fields(
     fields = list(dict.fromkeys(label.field for label in split if label.field))
     journal.offer("fields", fields)
     picks = {name: _pick(offer, wanted) for name, offer in securities.items() if offer}
-    if wanted == ALL or (wanted is None and not any(picks.values())):
+    # A diary may have items called open and close.
+    priced = any(moves_like_a_price(securities[name][field]) for name, field in picks.items() if field)
+    if wanted == ALL or (wanted is None and not priced):
         names = [label.name if len(fields) == 1 else str(label) for label in labels]
         return list(zip(names, columns, strict=True)), []
     if wanted is not None and fields and not any(picks.values()):

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,12 +9,15 @@ import pandas as pd
 
 from ....common.errors import DataError
 from ....common.text import listed
+from ...cleaning import Hints
 from ...cleaning.calendar import on_one_calendar
 from ...cleaning.runs import times_of
 from ...journal import Journal
 from ..formats.limits import require_few_series
 from ..formats.sources import stem_of
 
+_DATE_THEM = "Give each a column of dates, and set date_format if their spelling is unusual"
+_OR_PARTS = "or set by to file if each is a subject or trial."
 _PERIOD_AT_END = re.compile(r"(?<=.)[-_ ](19|20)\d\d([-_]?\d\d){0,2}$")
 
 
@@ -25,10 +27,7 @@ class Piece:
 
     file: str
     levels: pd.DataFrame
-    prices: frozenset[str]
-    rates: frozenset[str]
-    codes: Mapping[str, int]
-    """The transforms that the file asks for."""
+    hints: Hints
 
 
 def combine(pieces: list[Piece], journal: Journal) -> Piece:
@@ -37,33 +36,32 @@ def combine(pieces: list[Piece], journal: Journal) -> Piece:
     pieces = _end_to_end(_by_day(pieces, journal), journal)
     require_few_series(sum(piece.levels.shape[1] for piece in pieces))
     frames = [piece.levels for piece in pieces]
+    if len(frames) > 1 and isinstance(frames[0].index, pd.RangeIndex):
+        risk = "Unless they start together, leads and edges between them are wrong"
+        journal.warn(f"The files have no dates, so they were paired by row. {risk}. {_DATE_THEM}, {_OR_PARTS}")
     in_parts = frames[0].index.nlevels > 1 and len(frames) > 1
     levels = _in_order(pd.concat(frames, axis=1, sort=False)) if in_parts else on_one_calendar(frames, journal)
-    origins = [(piece, name) for piece in pieces for name in piece.levels.columns.tolist()]
+    origins = [(piece.hints, name) for piece in pieces for name in piece.levels.columns.tolist()]
     named = dict(zip(_unique_names(pieces, journal), origins, strict=True))
-    return Piece(
-        listed(dict.fromkeys(piece.file for piece in pieces), 3),
-        levels.set_axis(pd.Index(list(named), dtype=str), axis=1),
-        frozenset(new for new, (piece, old) in named.items() if old in piece.prices),
-        frozenset(new for new, (piece, old) in named.items() if old in piece.rates),
-        {new: piece.codes[old] for new, (piece, old) in named.items() if old in piece.codes},
+    hints = Hints(
+        {new for new, (own, old) in named.items() if old in own.prices},
+        {new: own.about.get(old, "") for new, (own, old) in named.items()},
+        {new: own.codes[old] for new, (own, old) in named.items() if old in own.codes},
     )
+    return Piece("", levels.set_axis(pd.Index(list(named), dtype=str), axis=1), hints)
 
 
 def _require_one_kind_of_time(pieces: list[Piece]) -> None:
     undated = [piece for piece in pieces if not isinstance(times_of(piece.levels), pd.DatetimeIndex)]
     if undated and len(undated) < len(pieces):
-        raise DataError(
-            f"No dates were found in {listed(piece.file for piece in undated)}, so the files cannot be lined "
-            "up. Add a date column, or leave out what has none."
-        )
+        files = listed(piece.file for piece in undated)
+        raise DataError(f"No dates were found in {files}, so the files cannot be lined up. {_DATE_THEM}.")
+    if len({piece.levels.index.nlevels for piece in pieces}) > 1:
+        raise DataError("Only some of the files come in parts. Set by to none, or to a column that all of them have.")
     untimed = any(isinstance(piece.levels.index, pd.RangeIndex) for piece in undated)
     if untimed and not all(piece.levels.index.equals(pieces[0].levels.index) for piece in pieces):
         lengths = listed(f"{piece.file} has {len(piece.levels):,}" for piece in pieces)
-        raise DataError(
-            f"The files have no dates and their rows do not match ({lengths}). Add a date column to each, "
-            "or set by to file if each is a subject or trial."
-        )
+        raise DataError(f"The files have no dates and their rows do not match ({lengths}). {_DATE_THEM}, {_OR_PARTS}")
 
 
 def _in_order(levels: pd.DataFrame) -> pd.DataFrame:
@@ -106,8 +104,8 @@ def _joined(group: list[Piece], journal: Journal) -> list[Piece]:
         return group
     overlap = ", keeping the later file where they overlap" if repeats.any() else ""
     journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")
-    prices = group[0].prices | {_PERIOD_AT_END.sub("", name) for name in group[0].prices}
-    return [replace(group[0], levels=_in_order(rows.loc[~repeats]), prices=prices)]
+    hints = replace(hints := group[0].hints, prices={*hints.prices, *(_PERIOD_AT_END.sub("", n) for n in hints.prices)})
+    return [Piece(group[0].file, _in_order(rows.loc[~repeats]), hints)]
 
 
 def _lasting_names(piece: Piece) -> list[str]:

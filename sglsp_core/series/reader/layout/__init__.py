@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import pandas as pd
@@ -15,7 +15,7 @@ from ..formats import Sheet
 from ..formats.columns import Columns
 from ..formats.limits import require_few_series
 from ..options import NONE, ReadOptions
-from ..values.cells import matches
+from ..values.cells import joined, matches
 from ..values.names import Label, key_of
 from ..values.numbers import Values
 from .orientation import oriented, seems_transposed
@@ -40,13 +40,13 @@ class Table:
     """Whose Open and Close these are, if they are: the one ticker in the table, else its sheet or file."""
     codes: Mapping[str, int]
     about: str
-    """What is said of all its series: the file's name, the heading of a long table's values, a percent sign."""
+    """What is said of all its series: the file's name, the heading of a long table's values, a sign such as %."""
 
 
 def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal: Journal) -> list[Table]:
     """The tables to read, of which there is nearly always one. ``file`` is the file's name without its suffix."""
     tables = []
-    for found in choose_tables(sheets, options.table, journal):
+    for found in choose_tables(sheets, options, journal):
         for remark in found.remarks:
             journal.note(remark)
         upright = unfolded(oriented(found, options, journal), options.time_column, file, journal)
@@ -72,7 +72,12 @@ def _side_by_side(table: Columns, time_column: str | None, journal: Journal) -> 
 
 def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) -> Table:
     journal.offer("columns", (label.name for label in table.labels if label.name and not label.field))
+    journal.guess("rate", table.rate)
     roles = assign_roles(table, options, file, journal)
+    if roles.people:
+        journal.note(f"Each {quoted(roles.people)} has the same items, so each is a part. Set by to none to undo that.")
+        journal.guess("by", roles.people)
+        roles = assign_roles(table, options := replace(options, by=roles.people), file, journal)
     hint = roles.times is None and options.transpose is None and not roles.suggested and seems_transposed(table)
     if not roles.values:
         raise DataError(
@@ -88,9 +93,17 @@ def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) ->
     elif roles.times is not None:
         index = index.set_names([None, time_name] if roles.parts else [time_name])
     first = next(iter(roles.values))
-    percent = all(matches(table.sample(i, 3), "%$").any() for i in roles.values)
-    about = f"{file} {table.titles[first] if len(roles.values) == 1 else ''} {'%' * percent}"
+    samples = joined(table.sample(i, 3) for i in roles.values)
+    signs = "".join(sign for sign in "$€£¥%" if matches(samples, f"[{sign}]").mean() > 0.7)
+    about = f"{file} {table.titles[first] if len(roles.values) == 1 else ''} {signs}"
     return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes, about)
+
+
+def _date_hint(table: Columns, roles: Roles) -> str:
+    """Point to a column of text that is mostly digits and differs from row to row, as dates do."""
+    samples = {i: table.sample(i, 25) for i, role in roles.of.items() if role is Role.TEXT}
+    found = [i for i, cells in samples.items() if matches(cells, r"\d\d.*\d\d").all() and len(cells.unique()) > 12]
+    return f" Set date_format if {table.called(found[:1])} holds dates." if found else ""
 
 
 def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
@@ -100,7 +113,7 @@ def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
     journal.guess("time_column", time_name)
     if roles.times is None:
         cause = f"The time in {listed(names[Role.TIME])} repeats" if names[Role.TIME] else "Found no dates"
-        journal.note(f"{cause}, so the rows are taken in the order of the file.")
+        journal.note(f"{cause}, so the rows are taken in the order of the file.{_date_hint(table, roles)}")
     elif not isinstance(roles.times, pd.DatetimeIndex):
         journal.note(f"Took {quoted(names[Role.TIME][0])} as the time. Set time_column to none if it is a series.")
     for role in Role:

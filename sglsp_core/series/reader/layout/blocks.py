@@ -49,9 +49,10 @@ class Block:
         return len(set(names)) == len(names) and 2 * sum(map(is_field, names)) >= len(names) > 1
 
 
-def find_blocks(grid: Grid) -> list[Block]:
-    """Split a grid into tables wherever a new header interrupts the data."""
+def find_blocks(grid: Grid, header: int = 0) -> list[Block]:
+    """Split a grid into tables wherever a new header interrupts the data. The first ``header`` rows hold none."""
     values = grid.count(Kind.NUMBER, Kind.DATE)
+    values[:header] = 0
     if not values.any():
         return []
     words, holes = grid.count(Kind.TEXT), grid.count(Kind.MISSING)
@@ -101,7 +102,7 @@ def _data_rows(grid: Grid, valued: Mask) -> Mask:
             dated |= grid.kinds[positions] == Kind.DATE
             numbered = np.flatnonzero((grid.kinds[positions] == Kind.NUMBER) & several)
             dated[numbered] |= matches(grid.cells.take(positions[numbered]), f"^{YEAR}$")
-        return dated
+        return np.asarray(dated & (rows >= candidates[0]))
     share = (sample == Kind.NUMBER).mean(axis=0)
     numeric = [int(column) for column in np.flatnonzero(share >= share.max() / 2)[:5]]
     anchor = next((column for column in numeric if not _holds_symbols(grid, candidates, column)), numeric[0])

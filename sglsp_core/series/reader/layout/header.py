@@ -10,7 +10,8 @@ from ....common.text import counted
 from ...journal import Journal
 from ..formats.columns import Columns
 from ..formats.grid import Grid
-from ..values.cells import Kind, Positions, spread, texts
+from ..options import NONE
+from ..values.cells import Kind, Positions, kinds_of, spread, texts
 from ..values.names import Label, is_field, is_time_name, key_of
 from ..values.numbers import parse_numbers
 from .blocks import Block, note_skipped
@@ -19,22 +20,24 @@ _MOST_HEADER_ROWS = 12
 _WORDS = (Kind.TEXT, Kind.MISSING)
 
 
-def table_of(block: Block, journal: Journal) -> Columns:
-    """Cut a block into named columns, leaving out those with neither name nor content."""
+def table_of(block: Block, line: int | None, journal: Journal) -> Columns:
+    """Cut a block into named columns. ``line`` is that of the names, counting from 1, or 0 if there are none."""
     grid, above, body = block.grid, block.above, block.body
     sample = grid.kinds_in(body[spread(len(body), 101)])
     numeric = [int(column) for column in np.flatnonzero((sample == Kind.NUMBER).any(axis=0))]
     width = int(grid.lengths[body].max())
-    near = above[-_MOST_HEADER_ROWS:]
+    asked = above[above + 1 == line]
+    near = above[above >= asked[0]][:_MOST_HEADER_ROWS] if len(asked) else above[-_MOST_HEADER_ROWS:]
     whole = bool((grid.lengths[near] >= width).any())
     rows = {int(row): _padded(grid, int(row), body, width, may_shift=not whole) for row in near}
     coded = {row: found for row in rows if (found := _transforms_in(rows[row]))}
-    rows = {row: cells for row, cells in rows.items() if row not in coded}
-    main = _row_of_names(rows, numeric)
-    if main is None and _opens_with_names(grid, body):
+    rows = {row: cells for row, cells in rows.items() if row not in coded or row in asked}
+    main = int(asked[0]) if len(asked) else None if line == 0 else _row_of_names(grid, rows, numeric)
+    if main is None and line != 0 and _opens_with_names(grid, body):
         main, body = int(body[0]), body[1:]
         rows[main] = _padded(grid, main, body, width, may_shift=False)
-        journal.note(f"Took the numbers in row {main + 1} as the names of the columns.")
+        journal.note(f"Took the numbers in row {main + 1} as the names. Set header to none if they are values.")
+    journal.guess("header", NONE if main is None else main + 1)
     labels, used = ([Label("")] * width, []) if main is None else _labels(rows, main, numeric)
     _check_lengths(grid, body, labels, main, journal)
     note_skipped(grid, above[~np.isin(above, [*used, *coded])], "above the data", journal)
@@ -63,6 +66,9 @@ def _transforms_in(cells: list[str]) -> dict[int, int]:
 def _padded(grid: Grid, row: int, body: Positions, width: int, *, may_shift: bool) -> list[str]:
     """A row of the header, lined up with the columns below it."""
     cells = [" ".join(cell.split()) if "\n" in cell else cell for cell in grid.row(row)]
+    if not any(cells[1:]) and width > 2:  # The names may be split in another way than the rows.
+        splits = (re.split(mark, cells[0].lstrip("# ")) for mark in (" *[,;|\t] *", " {2,}", " +"))
+        cells = next((names for names in splits if len(names) == width and grid.lengths[row] == 1), cells)
     if cells[0] == "#" and len(cells) > width:  # As numpy.savetxt writes it.
         cells = cells[1:]
     cells[0] = cells[0].removeprefix("# ")
@@ -85,7 +91,7 @@ def _has_unnamed_index(grid: Grid, body: Positions, first_name: str, width: int)
     return whole and bool((np.diff([float(cell) for cell in first]) > 0).all())
 
 
-def _row_of_names(rows: dict[int, list[str]], numeric: list[int]) -> int | None:
+def _row_of_names(grid: Grid, rows: dict[int, list[str]], numeric: list[int]) -> int | None:
     """Of the rows that cover the numbers: the one that names the time, else the first with no repeats."""
 
     def merit(row: int) -> tuple[bool, int, bool, int]:
@@ -96,7 +102,17 @@ def _row_of_names(rows: dict[int, list[str]], numeric: list[int]) -> int | None:
     covering = [row for row, cells in rows.items() if 2 * sum(bool(cells[i]) for i in numeric) >= len(numeric)]
     # A title fills one cell, which covers half of a table of two columns.
     covering = [row for row in covering if sum(map(bool, rows[row])) > 1 or len(numeric) == 1]
-    return max(covering, key=merit, default=None)
+    return max((row for row in covering if not _is_preamble(grid, rows, row)), key=merit, default=None)
+
+
+def _is_preamble(grid: Grid, rows: dict[int, list[str]], row: int) -> bool:
+    """Tell whether a row is one of several records of their own lengths, such as the place, which name no column."""
+    if any(map(is_time_name, rows[row])):
+        return False
+    extents = {other: max(i + 1 for i, cell in enumerate(grid.row(other)) if cell) for other in rows if other >= row}
+    odd = [other for other, extent in extents.items() if extent > 1 and abs(extent - len(rows[row])) > 1]
+    has_numbers = (kinds_of(texts(rows[row])) == Kind.NUMBER).any()
+    return len(odd) >= (1 if has_numbers else 2 + (row in odd))
 
 
 def _opens_with_names(grid: Grid, body: Positions) -> bool:
@@ -173,8 +189,8 @@ def _check_lengths(grid: Grid, body: Positions, labels: list[Label], main: int |
         if spilled.any():
             row = body[spilled.argmax()]
             raise DataError(
-                f"Row {row + 1} has {grid.lengths[row]} cells where {allowed} are expected. Name every "
-                "column and put quotes round cells that contain the separator, or set separator."
+                f"Row {row + 1} has {grid.lengths[row]} cells where {allowed} are expected. Put quotes round "
+                "cells that contain the separator, or set separator. If the names are wrong, set header."
             )
     short = body[lengths < (named or usual)]
     if len(short) and grid.separator == " " and short[0] != body[-1]:  # The last may just be unfinished.

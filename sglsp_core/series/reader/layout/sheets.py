@@ -9,18 +9,27 @@ from ...journal import Journal, quoted
 from ..formats import Sheet
 from ..formats.columns import Columns
 from ..formats.grid import Grid
+from ..options import NONE, ReadOptions
 from .blocks import Block, find_blocks
 from .header import table_of
 
 _MOST_NAMED = 20
 
 
-def choose_tables(sheets: Sequence[Sheet], wanted: str | int | None, journal: Journal) -> list[Columns]:
+def choose_tables(sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> list[Columns]:
     """The table asked for, else all that hold one security each, else the first sizeable one."""
     found: list[Block | Columns] = []
+    wanted, line = (
+        options.table,
+        None if options.header is None else 0 if options.header == NONE else int(options.header),
+    )
+    if line is not None and not any(isinstance(sheet, Grid) for sheet in sheets):
+        journal.note("This format names its columns itself, so the line of names that was given is not used.")
     for sheet in sheets:
-        found += find_blocks(sheet) if isinstance(sheet, Grid) else [sheet]
+        found += find_blocks(sheet, line or 0) if isinstance(sheet, Grid) else [sheet]
     if not found:
+        if line:
+            raise DataError(f"There are no rows of numbers below line {line}. Set header to the line of the names.")
         raise DataError("The file has no rows of numbers. Give a table with a row for each time, or set separator.")
     if bare := [quoted(sheet.sheet) for sheet in sheets if sheet.sheet not in {table.sheet for table in found}]:
         journal.note(f"Left out sheets with no rows of numbers: {listed(bare, _MOST_NAMED)}.")
@@ -43,7 +52,9 @@ def choose_tables(sheets: Sequence[Sheet], wanted: str | int | None, journal: Jo
         place = f"table {list(tables).index(chosen[0]) + 1} of {len(tables)}"
         journal.note(f"Read {quoted(chosen[0], 80)}, {place}, and left out {others}. Set table for another.")
     picked = [(name if len(chosen) > 1 else "", tables[name]) for name in chosen]
-    return [replace(table_of(one, journal) if isinstance(one, Block) else one, sheet=name) for name, one in picked]
+    return [
+        replace(table_of(one, line, journal) if isinstance(one, Block) else one, sheet=name) for name, one in picked
+    ]
 
 
 def _is_hidden(table: Block | Columns) -> bool:

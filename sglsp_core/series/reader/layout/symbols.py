@@ -17,7 +17,7 @@ from ..values.numbers import Values
 # How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
 _TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno|gvkey")
 _PERMANENT = ("permno", "gvkey", "secid")
-_SOURCE_NAME = re.compile(r"(series|variable|station|sensor|device|stock|asset|node|site)(id|name)?")
+_SOURCE_NAME = re.compile(r"(series|variable|station|sensor|device|stock|asset|node|site|entity|metric)(id|name)?")
 _KEY_NAME = re.compile(r".*(id|name|code|symbol|ticker)")
 _NAMES = (_TICKER_NAME, _SOURCE_NAME, _KEY_NAME)
 _TEXT, _WHOLE_NUMBERS = len(_NAMES), len(_NAMES) + 1
@@ -43,19 +43,23 @@ def only_symbol(table: Columns) -> str | None:
 
 
 def find_symbols(
-    table: Columns, free: list[int], numbers: dict[int, Values], slots: Positions, journal: Journal
+    table: Columns, free: list[int], numbers: dict[int, Values], slots: Positions, is_log: bool, journal: Journal
 ) -> Symbols | None:
-    """Which of the ``free`` columns tell apart the rows that share a slot in time. None if the table is not long."""
+    """Find the ``free`` columns that name the series of a long table. ``is_log`` means one value at uneven times."""
     rows, times = int((slots >= 0).sum()), int(slots.max()) + 1
     ranks = {i: _rank(table.keys[i], i in numbers) for i in free}
     if times > (1 - MOST_REPEATS) * rows:
         # Series that never share a time must still not be taken for one.
         candidates = [i for i, rank in ranks.items() if rank < 2 and i not in numbers]
+        others = [i for i, rank in ranks.items() if rank <= (_TEXT if is_log else 1) and i not in candidates]
+        candidates += [i for i in others if _take_turns(symbols_in(table, (i,)).codes[np.argsort(slots)])]
     else:
         candidates = [i for i, rank in ranks.items() if rank < _WHOLE_NUMBERS or (numbers[i] % 1 == 0).all()]
-    # A permanent number outlasts changes of ticker.
+    # A permanent number outlasts changes of ticker, but a bare one makes a worse name than several words do.
+    candidates = [i for i in candidates if len(table.columns[i].unique()) > 1]
     candidates = sorted(candidates, key=lambda i: (table.keys[i] not in _PERMANENT, ranks[i]))[:6]
-    for columns in [*combinations(candidates, 1), *combinations(candidates, 2)]:
+    choices = [columns for size in (1, 2, 3) for columns in combinations(candidates, size)]
+    for columns in sorted(choices, key=lambda columns: any(ranks[i] == _WHOLE_NUMBERS for i in columns)):
         symbols = symbols_in(table, columns)
         count, places = len(symbols.names), _places(symbols.codes, slots)
         # Whole numbers are symbols only if they fill the calendar as series do.
@@ -67,6 +71,11 @@ def find_symbols(
     return None
 
 
+def _take_turns(codes: Positions) -> bool:
+    """Tell whether labels in time order change all the time, as the tags of a log do and a flag does not."""
+    return bool(np.median(np.bincount(codes)) >= 10 and (np.diff(codes) != 0).mean() > 0.3)
+
+
 def _renamed(symbols: Symbols, table: Columns, position: int, slots: Positions) -> Symbols:
     """Call numbered series by their latest ticker or name, if that too tells them apart."""
     order = np.argsort(slots, kind="stable")
@@ -76,9 +85,9 @@ def _renamed(symbols: Symbols, table: Columns, position: int, slots: Positions) 
     return Symbols((*symbols.columns, position), symbols.codes, names) if len(set(names)) == len(names) else symbols
 
 
-def is_key_name(name: str) -> bool:
-    """Whether a column's name suits the symbols of a long table."""
-    return _rank(name, numeric=False) < _TEXT
+def is_key_name(name: str, *, plainly: bool = False) -> bool:
+    """Tell whether a column's name suits the symbols of a long table or, ``plainly``, a ticker or sensor."""
+    return _rank(name, numeric=False) < (2 if plainly else _TEXT)
 
 
 def _rank(name: str, numeric: bool) -> int:

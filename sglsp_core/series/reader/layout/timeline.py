@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,30 @@ from ....common.text import counted, listed
 from ...journal import Journal, quoted
 from ..formats.columns import Columns
 from ..options import NONE, ReadOptions
-from ..values.cells import CLOCK, as_text, matches, texts
-from ..values.coded import after, coded_dates, is_unix_clock
-from ..values.dates import parse_dates, turns
+from ..values.cells import AFTER_TIME, CLOCK, as_text, matches, texts
+from ..values.coded import after, coded_dates
+from ..values.dates import formatted_dates, parse_dates, turns
 from ..values.days import YEAR
-from ..values.names import CLOCK_NAMES, DATE_PARTS, QUARTERS, is_part_name, is_time_name, key_of
+from ..values.names import CLOCK_NAMES, DATE_PARTS, PROMPT_NAME, QUARTERS, is_part_name, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
 from .counters import is_identifier
 
 _STEP_NAMES = {"t", "step", "timestep", "timepoint", "sample", "frame", "tick", "day", "week"}
+_STEP_NAMES |= {"dayno", "daynr", "daynum", "daynumber", "studyday"}
 # Columns that count through the year, and the days in each of their steps.
 _WITHIN_YEAR = dict.fromkeys(("doy", "dayofyear", "yday", "jday", "julianday", "day"), 1)
 _WITHIN_YEAR |= dict.fromkeys(("week", "wk", "weekofyear", "woche", "kw"), 7)
+# Where the other parts may stand, counting from the year. Then what each must reach before it starts again, and may.
+_ORDERS = [{"month": 1, "day": 2, "hour": 3, "minute": 4, "second": 5}, {"count": 1, "hour": 2, "minute": 3}]
+_ORDERS += [{"month": month, "day": -3 - month, "hour": 1, "minute": 2, "second": 3} for month in (-1, -2)]
+_TOPS = {
+    "month": (12, 12),
+    "day": (28, 31),
+    "count": (360, 366),
+    "hour": (12, 24),
+    "minute": (30, 60),
+    "second": (30, 60),
+}
 _SPACE, _HYPHEN = texts([" ", "-"])
 
 
@@ -46,28 +58,56 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
         raise DataError(
             f"There is no column {quoted(wanted)}. Set time_column to none or to one of {listed(names, 8)}."
         )
-    if wanted is not None:
-        candidates: Iterable[int] = [names.index(wanted)]
-    else:
-        named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
-        named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
-        named.sort(key=lambda i: is_part_name(table.keys[i]))  # Beside a time, an epoch is a trial.
-        days = [i for i in dates if not _is_clock(table, i)]
-        days.sort(key=lambda i: (len(table.sample(i, 50).unique()) == 1, i not in named))
-        outer = sorted({*range(len(names))[1:3], len(names) - 1})
-        candidates = chain(days, named, [0], dates, (i for i in outer if _is_unix(table, i)))
-    for position in candidates:
+    asked = [] if wanted is None else [names.index(wanted)]
+    if options.date_format:
+        return _from_format(table, asked or range(len(names))[:20], options.date_format)
+    for position in asked or _likely_times(table):
         if position in dates:
-            return _from_text(table, position, options.day_first, journal)
-        timeline = _from_parts(table, position, journal) or _from_numbers(table, position, options, journal)
-        if timeline is not None:
-            return timeline
-    if wanted is not None:
+            return _in_one_year(_from_text(table, position, options.day_first, journal), journal)
+        if timeline := _from_parts(table, position, journal) or _from_numbers(table, position, options, journal):
+            return _in_one_year(timeline, journal)
+    if asked:
         raise DataError(
             f"Column {quoted(wanted)} holds {quoted(table.sample(position, 1)[0].as_py())}, which is "
-            "not a date or a number. Write dates as 2020-01-31, or set time_column to another column or none."
+            "not a date or a number. Set date_format to its spelling, or set time_column to another column or none."
         )
     return None
+
+
+def _likely_times(table: Columns) -> list[int]:
+    """List the columns to try: dates, those named like a time, then those at either end of the table."""
+    named = [i for i, key in enumerate(table.keys) if is_time_name(key) or key in DATE_PARTS["year"]]
+    named += [i for i, key in enumerate(table.keys) if key in _STEP_NAMES]
+    named.sort(key=lambda i: is_part_name(table.keys[i]))  # Beside a time, an epoch is a trial.
+    days = [i for i in table.date_columns if not _is_clock(table, i)]
+    days.sort(key=lambda i: (len(table.sample(i, 50).unique()) == 1, i not in named))
+    places = range(len(table.keys))
+    return list(dict.fromkeys([*days, *named, 0, *table.date_columns, *places[1:4], places[-1]]))
+
+
+def _from_format(table: Columns, starts: Iterable[int], form: str) -> Timeline:
+    """Read the first column that fits the format, or the first few that do with spaces between them."""
+    for start, width in product(starts, range(1, form.count(" ") + 2)):
+        columns = list(range(len(table.keys))[start : start + width])
+        sample = pc.binary_join_element_wise(*(table.sample(i, 25) for i in columns), _SPACE)
+        if np.isnat(formatted_dates(sample, form)).mean() < 0.5:
+            cells = pc.binary_join_element_wise(*(as_text(table.columns[i]) for i in columns), _SPACE)
+            return Timeline(pd.DatetimeIndex(formatted_dates(cells, form)), columns)
+    first = quoted(table.sample(next(iter(starts)), 1)[0].as_py())
+    raise DataError(f"No dates fit {quoted(form)}. The first cell is {first}. Set date_format to their spelling.")
+
+
+def _in_one_year(timeline: Timeline, journal: Journal) -> Timeline:
+    """Put a typical year of weather, whose months come from different years, into the first of them."""
+    times = timeline.times
+    if not isinstance(times, pd.DatetimeIndex) or times.is_monotonic_increasing or times.hasnans or len(times) < 300:
+        return timeline
+    months = (stamps := times.to_numpy()).astype("M8[M]")
+    moved = months[0] + (times.month - times.month[0]).to_numpy().astype("m8[M]") + (stamps - months)
+    if times.year.nunique() < 3 or len(np.unique(months)) > 12 or (np.diff(moved) <= np.timedelta64(0)).sum() > 3:
+        return timeline
+    journal.note("The months come from different years, as in a typical year of weather, and were put in one.")
+    return Timeline(pd.DatetimeIndex(moved), timeline.columns)
 
 
 def is_step_name(name: str) -> bool:
@@ -75,16 +115,12 @@ def is_step_name(name: str) -> bool:
     return is_time_name(name) or key_of(name) in _STEP_NAMES
 
 
-def _is_unix(table: Columns, position: int) -> bool:
-    return bool(matches(table.sample(position, 5), r"^\d{9}|e\+").all()) and is_unix_clock(_numbers(table, position))
-
-
 def _is_clock(table: Columns, position: int) -> bool:
     sample = table.sample(position, 25)
     # With points it could be a price or a date, unless the name or an impossible month says otherwise.
     plainly = matches(sample, r":|^\d\d?\.00\.\d\d$").any()
     named = key_of(table.labels[position].name) in CLOCK_NAMES
-    return bool((plainly or named) and matches(sample, f"(?i)^{CLOCK}$").mean() > 0.5)
+    return bool((plainly or named) and matches(sample, f"(?i)^{CLOCK}{AFTER_TIME}$").mean() > 0.5)
 
 
 def _from_text(table: Columns, position: int, day_first: bool | None, journal: Journal) -> Timeline:
@@ -105,9 +141,12 @@ def _with_hours(table: Columns, timeline: Timeline, journal: Journal) -> Timelin
     if timeline.times.is_unique or not pd.DatetimeIndex(timeline.times).dropna().is_normalized:
         return timeline
     for position, label in enumerate(table.labels):
-        if position in timeline.columns or key_of(label.name) not in (*DATE_PARTS["hour"], "time"):
+        named = key_of(label.name) in (*DATE_PARTS["hour"], "time")
+        if position in timeline.columns or not (named or (not label.name and position == max(timeline.columns) + 1)):
             continue
         values = _clock_hours(table, position) if _is_clock(table, position) else _numbers(table, position)
+        if not (named or len(np.unique(values)) == 24):
+            continue
         if not ((values >= 0) & (values <= 240000)).all():
             continue
         if values.max() > 24:
@@ -126,22 +165,8 @@ def _clock_hours(table: Columns, position: int) -> Values:
 
 def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | None:
     """Dates from columns of year, month and so on, if ``position`` is one of them."""
-    found: dict[str, int] = {}
-    for part, spellings in DATE_PARTS.items():
-        named = (i for i, key in enumerate(table.keys) if key in spellings and i not in found.values())
-        if (column := next((i for i in named if _can_be(part, table, i)), None)) is None:
-            break
-        found[part] = column
-    if not found and len(table.keys) > 2 and not is_identifier(table.labels[0].name) and _can_be("year", table, 0):
-        # Whatever their names, a year is followed by its month if that counts round and round.
-        steps = np.diff(_numbers(table, 1))
-        counts_round = (steps == -11).any() and np.isin(steps, (1, -11)).all()
-        found = {"year": 0, "month": 1} if counts_round and (not table.keys[0] or _numbers(table, 0)[0] > 99) else {}
-    if list(found) == ["year"]:
-        quarters = [i for i, key in enumerate(table.keys) if key in (*QUARTERS, "period")]
-        found.update(("quarter", i) for i in quarters if _can_be("quarter", table, i))
-        counts = [i for i, key in enumerate(table.keys) if key in _WITHIN_YEAR and _can_be("count", table, i)]
-        found.update(("count", i) for i in counts[:1] if table.keys[i] != "day" or (_numbers(table, i) > 31).any())
+    found = _named_parts(table)
+    found = found if len(found) > 1 else _counting_parts(table, position)
     if len(found) < 2 or position not in found.values():
         return None
     cells = {part: pc.replace_substring_regex(as_text(table.columns[i]), r"[.,]0+$", "") for part, i in found.items()}
@@ -154,12 +179,49 @@ def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | N
     words[0] = pc.replace_substring_regex(pc.replace_substring_regex(years, "^([5-9].)$", r"19\1"), "^(..)$", r"20\1")
     times = parse_dates(as_text(pc.binary_join_element_wise(*words, _HYPHEN)), None, journal)
     if "count" in found:
-        times = after(times, (_numbers(table, found["count"]) - 1) * _WITHIN_YEAR[table.keys[found["count"]]] * 86400)
+        times = after(
+            times, (_numbers(table, found["count"]) - 1) * _WITHIN_YEAR.get(table.keys[found["count"]], 1) * 86400
+        )
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
         if part in found:
             times = after(times, _numbers(table, found[part]) * seconds)
     journal.note(f"Joined {table.called(found.values())} into one time.")
     return _with_hours(table, Timeline(pd.DatetimeIndex(times), list(found.values())), journal)
+
+
+def _named_parts(table: Columns) -> dict[str, int]:
+    """Find the columns of year, month and so on by their names."""
+    found: dict[str, int] = {}
+    for part, spellings in DATE_PARTS.items():
+        named = (i for i, key in enumerate(table.keys) if key in spellings and i not in found.values())
+        if (column := next((i for i in named if _can_be(part, table, i)), None)) is None:
+            break
+        found[part] = column
+    if list(found) == ["year"]:
+        quarters = [i for i, key in enumerate(table.keys) if key in (*QUARTERS, "period")]
+        found.update(("quarter", i) for i in quarters if _can_be("quarter", table, i))
+        counts = [i for i, key in enumerate(table.keys) if key in _WITHIN_YEAR and _can_be("count", table, i)]
+        found.update(("count", i) for i in counts[:1] if table.keys[i] != "day" or (_numbers(table, i) > 31).any())
+    return found
+
+
+def _counting_parts(table: Columns, year: int) -> dict[str, int]:
+    """Find them, whatever their names, as the columns beside a year that count round and together run one way."""
+    if is_identifier(table.labels[year].name) or not _can_be("year", table, year):
+        return {}
+    best: tuple[int, dict[str, int]] = (0, {})
+    for order in _ORDERS if not table.keys[year] or _numbers(table, year)[0] > 99 else ():
+        found, ticks, moves = {"year": year}, _numbers(table, year), 0
+        for part, offset in order.items():
+            if not 0 <= year + offset < len(table.keys) - 1 or not _can_be(part, table, year + offset):
+                break
+            values, (full, top) = _numbers(table, year + offset), _TOPS[part]
+            finer = ticks * (top + 1) + values
+            if not full * (moves > 0 or np.ptp(ticks) > 0) <= values.max() <= top or turns(finer) > len(finer) / 20:
+                break
+            found[part], ticks, moves = year + offset, finer, int(np.count_nonzero(np.diff(finer)))
+            best = max(best, (moves, dict(found)), key=lambda pair: pair[0])
+    return best[1] if best[0] >= 12 else {}
 
 
 def _can_be(part: str, table: Columns, position: int) -> bool:
@@ -182,7 +244,9 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
     # T may be a temperature, so it has to rise on nearly every row.
     recounts = key_of(name) == "t" and (np.diff(known) > 0).mean() > 0.9
     recounts |= key_of(name) in ("step", "timestep", "timepoint", "sample", "frame") and back < len(known) / 10
-    if not (asked or is_time_name(name) or not back or recounts):
+    dotted = matches(table.sample(position, 25), rf"^\d\d?\.{YEAR}$").mean() > 0.8
+    recounts |= is_step_name(name) and any(map(PROMPT_NAME.fullmatch, table.keys))  # A diary's days, person by person.
+    if not (asked or is_time_name(name) or (not back and np.ptp(known) > 0) or recounts or dotted):
         return None
     orderly = back <= len(known) / 4
     if coded := coded_dates(values, known, key_of(name), asked or (is_time_name(name) and orderly)):
@@ -215,6 +279,6 @@ def note_untimed_rows(table: Columns, timeline: Timeline, journal: Journal) -> N
     if written.sum() > max(3, 0.05 * len(times)) or len(untimed) == len(times):
         raise DataError(
             f"{counted(int(written.sum()), 'date')} cannot be read, such as {example}. "
-            "Write them as 2020-01-31, or set time_column to another column or none."
+            "Set date_format to their spelling, or set time_column to another column or none."
         )
     journal.note(f"Dropped {counted(len(untimed), 'row')} with no readable time, such as {example}.")

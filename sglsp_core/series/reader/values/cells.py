@@ -55,12 +55,16 @@ CLOCK = (
     r" ?(?P<zone>z|[a-z]{2,3}[tc])? ?(?P<offset>[-+]\d\d(?::?\d\d)?)?"
 )
 BEFORE_CLOCK = r"(?:[t_]|,? +)"
+PACKED_CLOCK = r"(\d{8}|\d{4}-\d\d-\d\d)[t_: -](\d\d)(\d\d)?(\d\d)?(z?)"
+"""A day and a time of day with no colons, as in 20310110:0930 and 2031-01-10T09."""
+AFTER_TIME = r"(?:(?: (?:[-–~]|to|bis) |/\d{4}-\d\d-).*\d[^()]*)?(?: ?\([a-z/+: \d]*\))?"
+"""The end of an interval, and a zone in brackets. A row is dated by its start."""
 
 FLAG = r"(?: [bcdefnprsuxz]{1,3}|[ep]| ?[(\[][a-zA-Z]{1,3}[)\]]| ?[*†‡]{1,3})"
 """What statistical offices put after a number, as in "6.5 e" for an estimate."""
 
 _ANY_NUMBER = _number("|".join(_DIGITS.values())).removesuffix("$") + FLAG + "?$"
-_DATE = rf"(?i)^(?:(?:{DAY_PATTERN})(?:{BEFORE_CLOCK}{CLOCK})?|\d{{8}}[t ](?:\d\d:\d\d.*|\d{{4,6}}z?))$"
+_DATE = rf"(?i)^(?:(?:{DAY_PATTERN})(?:{BEFORE_CLOCK}{CLOCK})?|\d{{8}}[t ]\d\d:\d\d.*|{PACKED_CLOCK}){AFTER_TIME}$"
 # Arrow takes milliseconds to compile the full patterns, so the commonest shapes are tried first.
 _KIND_PATTERNS = (
     (Kind.NUMBER, r"^-?1+([.,]1+)?$"),

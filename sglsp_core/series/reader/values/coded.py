@@ -32,11 +32,13 @@ def coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[T
     low, high = np.quantile(known, [0.01, 0.99], method="nearest")
     whole = bool((known == np.round(known)).all())
     yearly = key in (*DATE_PARTS["year"], "date") or (not key and (np.abs(np.diff(known)) == 1).all())
-    for digits, spelling in ((8, "YYYYMMDD"), (6, "YYYYMM"), (12, "YYYYMMDDhhmm"), (14, "YYYYMMDDhhmmss")):
+    if not whole and (months := _months_with_points(values, known)) is not None:
+        return months, "months"
+    for digits in (8, 6, 10, 12, 14):
         if whole and 1600 <= low / 10 ** (digits - 4) <= high / 10 ** (digits - 4) < 2200:
             times = _from_digits(values, digits)
             if (~np.isnat(times)).sum() >= 0.98 * len(known):
-                return times, f"dates ({spelling})"
+                return times, f"dates ({'YYYYMMDDhhmmss'[:digits]})"
     if whole and yearly and 1600 <= low <= high < 2200:
         return _from_digits(values, 4), "years"
     # Under "time", numbers could be seconds, so only the days of recent decades count.
@@ -48,6 +50,17 @@ def coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[T
         unit = ("", "milli", "micro", "nano")[np.digitize(high, (1e11, 1e14, 1e17))]
         return after(np.datetime64(0, "us"), _unix_seconds(values)), f"{unit}seconds since 1970, in UTC"
     return None
+
+
+def _months_with_points(values: Values, known: Values) -> Times | None:
+    """Read 01.2031 or 2031.01 as months, if they follow one another."""
+    front, back = values // 1, np.round(values % 1 * 1e4, 3)
+    year, month = (back, front) if known.max() < 13 else (front, back / 100)
+    fits = np.isin(month, np.arange(1, 13)) & (year % 1 == 0) & (year >= 1600) & (year < 2200)
+    steps = np.diff(np.unique((12 * year + month)[fits]))
+    if fits.sum() < 0.98 * len(known) or len(steps) < 3 or np.median(steps) > 3:
+        return None
+    return _from_digits(100 * year + month, 6)
 
 
 def _from_digits(values: Values, digits: int) -> Times:

@@ -1,15 +1,17 @@
 """Read a column of dates, deciding day against month from the whole of it."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ....common.errors import DataError
 from ...journal import Journal, quoted
-from .cells import BEFORE_CLOCK, CLOCK, Cells, joined, matches, plain, shapes_of
+from .cells import AFTER_TIME, BEFORE_CLOCK, CLOCK, PACKED_CLOCK, Cells, joined, matches, plain, shapes_of
 from .days import ORDERS, read_day
 
 Times = NDArray[np.datetime64]
@@ -26,15 +28,29 @@ def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times
             cells.slice(0, 50).cast(pa.timestamp(unit))
             return np.asarray(cells.cast(pa.timestamp(unit)).to_numpy(zero_copy_only=False))
     spelled = pc.ascii_lower(plain(cells))
-    if matches(shapes_of(spelled)[0], r"^\d{8}[t ]\d{4}").any():
-        spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(\d\d)(z?)$", r"\1:\2:\3\4")
-        spelled = pc.replace_substring_regex(spelled, r"^(\d{8}[t ]\d\d)(\d\d)(z?)$", r"\1:\2\3")
+    shapes = shapes_of(spelled)[0]
+    if matches(shapes, r" ([-–~]|to|bis) |/\d{4}-|\)$").any():
+        spelled = pc.replace_substring_regex(spelled, rf"^(.*?){AFTER_TIME}$", r"\1")
+    if matches(shapes, f"^{PACKED_CLOCK}{AFTER_TIME}$").any():
+        spelled = pc.replace_substring_regex(spelled, f"^{PACKED_CLOCK}$", r"\1 \2:0\3:0\4\5")
+        spelled = pc.replace_substring_regex(pc.replace_substring_regex(spelled, r":0(\d\d)", r":\1"), r":0\b", ":00")
     # Days and times of day both recur, so each different one is read only once.
     days, clocks = (half.dictionary_encode() for half in _day_and_clock(spelled))
     day, clock = days.indices.to_numpy(), clocks.indices.to_numpy()
     parts = pc.extract_regex(clocks.dictionary, _STAMP)
     local = _days(pc.utf8_lower(days.dictionary), day, day_first, journal)[day] + _clock(parts)[clock]
     return _without_zones(local, _hours_ahead(parts)[clock], journal)
+
+
+def formatted_dates(cells: Cells, form: str) -> Times:
+    """Read cells by the codes of strptime, with NaT where they do not fit. An interval may be given by its start."""
+    starts = pc.replace_substring_regex(cells, rf"(?i)^(.*?){AFTER_TIME}$", r"\1")
+    try:
+        readings = (pd.to_datetime(c.to_pandas(), format=form, errors="coerce", utc=True) for c in (cells, starts))
+        times = max(readings, key=lambda reading: reading.count())
+    except (ValueError, re.error):
+        raise DataError(f"date_format is {form!r}, whose codes clash. Give each part of the date once.") from None
+    return np.asarray(times.dt.tz_localize(None).to_numpy("M8[us]"))
 
 
 def _day_and_clock(stamps: Cells) -> tuple[Cells, Cells]:

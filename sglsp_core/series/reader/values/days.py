@@ -38,7 +38,7 @@ DAY_PATTERN = "|".join(
         r"\d{4}(?:[-/.] ?\d\d?[-/.] ?\d\d?\.?|[-/]\d\d?|[- :]?[mw]\d\d?)",
         r"\d{4}[^\x00-\x7f]+ ?\d\d?[^\x00-\x7f]+(?: ?\d\d?[^\x00-\x7f]+)?",
         rf"{_WEEKDAY}\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}",
-        rf"\d\d?[-/]\d{{4}}|{QUARTER}",
+        rf"\d\d?[-/]\d{{4}}|{QUARTER}|\d\d? \d\d? \d{{4}}|\d{{4}}[ _]\d\d?[ _]\d\d?",
         rf"{_WEEKDAY}{_DAY}[-/ ]?(?:de )?{_MONTH}[-/, ]*(?:de )?{_YEAR}",
         rf"{_WEEKDAY}{_MONTH}(?:[-/ ]?{_DAY}[-/, ]+{_YEAR}|[-/, ]*\d{{4}}|[-/']\d\d)",
         rf"\d{{4}}[-/ ]{_MONTH}(?:[-/ ]\d\d?)?",

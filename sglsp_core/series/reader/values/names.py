@@ -22,10 +22,10 @@ CLOCK_NAMES = ("time", "zeit", "uhrzeit", "hora", "heure", "ora")
 QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "q")
 NUMBERED = r"(no|nr|n|num|number|id|idx|ind|index|code|name)?"
 """What may follow a word that names things in turn, as in subjno and trial_id."""
-_PART_NAME = re.compile(
-    r"(subj(ect)?|sub|participant|person|patient|respondent|proband|animal|user|pid|ppn|pp|vp|vpn"
-    rf"|trial|session|run|block|epoch|segment|recording|sweep|part){NUMBERED}"
-)
+_PERSON = "subj(ect)?|sub|participant|person|patient|respondent|proband|animal|user|pid|ppn|pp|vp|vpn"
+_PART_NAME = re.compile(rf"({_PERSON}|trial|session|run|block|epoch|segment|recording|sweep|part){NUMBERED}")
+PERSON_NAME = re.compile(rf"({_PERSON}){NUMBERED}")
+PROMPT_NAME = re.compile(rf"(beep|prompt|signal|ping|notification|occasion|assessment|survey){NUMBERED}")
 # Each role with its spellings, as `key_of` writes them. The first three are prices, best first.
 _ROLES = {
     "adjusted": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice adjustedprice",
