@@ -71,7 +71,7 @@ def test_spss_without_its_declared_missing_values(read, prices, tmp_path):
     table = prices.reset_index()
     table.loc[5, "AAA"] = -7
     pyreadstat.write_sav(table, path := tmp_path / "a.sav", missing_ranges={"AAA": [-7]})
-    prices.iloc[5, 0] = prices.iloc[4, 0]
+    prices.iloc[5, 0] = np.nan
     assert_same(sg.read(path, transform="none"), prices)
 
 

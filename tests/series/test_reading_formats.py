@@ -189,8 +189,8 @@ def test_the_size_limit_also_holds_once_unpacked(read, monkeypatch, pack):
 
 def test_a_stray_cell_far_out_in_a_sheet_is_refused(read):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["ZZ50000"] = 1, 2
-    with pytest.raises(sg.DataError, match="row 50,000 and column 702"):
+    book.active["A1"], book.active["ZZ4000"] = 1, 2
+    with pytest.raises(sg.DataError, match="row 4,000 and column 702"):
         read(saved(book.save))
 
 

@@ -13,7 +13,7 @@ import threading
 from contextlib import suppress
 from typing import Any
 
-_MOST_MEMORY, _LONGEST_ANSWER, _MOST_CELLS = 1500 * 2**20, 400 * 2**20, 12_500_000
+_MOST_MEMORY, _LONGEST_ANSWER, _MOST_CELLS = 1000 * 2**20, 300 * 2**20, 12_500_000
 _MOST_SECONDS = 120
 _LEAN = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
 _idle: dict[int, subprocess.Popen[bytes]] = {}
@@ -34,7 +34,7 @@ def isolated(function: str, *arguments: object, **keywords: object) -> Any:
             pickle.dump((sys.path, function, arguments, keywords), helper.stdin)
             helper.stdin.flush()
             # After a large file the helper goes, to give its memory back.
-            if len(answer := pickle.load(helper.stdout)) < _LONGEST_ANSWER / 40:
+            if len(answer := pickle.load(helper.stdout)) < _LONGEST_ANSWER / 30:
                 _idle[os.getpid()] = helper
         except (EOFError, OSError, pickle.UnpicklingError):
             raise MemoryError from None

@@ -49,7 +49,7 @@ def formatted_dates(cells: Cells, form: str) -> Times:
         readings = (pd.to_datetime(c.to_pandas(), format=form, errors="coerce", utc=True) for c in (cells, starts))
         times = max(readings, key=lambda reading: reading.count())
     except (ValueError, re.error):
-        raise DataError(f"date_format is {form!r}, whose codes clash. Give each part of the date once.") from None
+        raise DataError(f"The codes in {quoted(form)} clash. Set date_format with each part only once.") from None
     return np.asarray(times.dt.tz_localize(None).to_numpy("M8[us]"))
 
 
