@@ -11,7 +11,7 @@ import pytest
 import sglsp_core as sg
 from sglsp_core.cli import _COMMANDS, main
 from sglsp_core.common.files import APP_FOLDER
-from tests.helpers import linked_frame
+from tests.helpers import edge_set, linked_frame
 
 
 @pytest.fixture(autouse=True)
@@ -110,6 +110,7 @@ def test_a_browser_that_is_absent_fails_or_hangs_gets_one_message(capsys, folder
         ("fit chain.csv --out g.pdf", "no known format"),
         ("fit chain.csv --out nowhere/g.csv", "no folder"),
         ("fit chain.csv --out chain.csv", "one of the files to read"),
+        ("fit chain.csv --pairs --out g.zip", "table of its own"),
         ("read chain.csv --transform cube", "transform"),
         ("study --runs 0", "runs is 0"),
         ("study --sizes 5", "size is 5"),
@@ -141,3 +142,15 @@ def test_details_add_sign_lead_and_time_scale_and_the_new_options_are_flags(caps
     assert len(expected) and main(["fit", "chain.csv", "--details", "--out", "edges.csv", *flags]) == 0
     for table in (pd.read_csv("edges.csv"), printed(capsys, "fit", "chain.csv", "--details", *flags)[0]):
         pd.testing.assert_frame_equal(table, expected)
+
+
+def test_pairs_and_show_choose_the_table_and_its_rows(capsys):
+    graph = sg.fit(sg.read("chain.csv"), lam=50)
+    sure = graph.pairs.query("q_value <= 0.05")
+    assert graph.edges.empty and len(sure) >= 5
+    pd.testing.assert_frame_equal(printed(capsys, "fit", "chain.csv", "--lam", 50, "--pairs")[0], graph.pairs)
+    pd.testing.assert_frame_equal(
+        printed(capsys, "fit", "chain.csv", "--lam", 50, "--pairs", "--show", "sure")[0], sure
+    )
+    table, notes = printed(capsys, "fit", "chain.csv", "--lam", 50, "--show", "sure")
+    assert list(table) == list(graph.edges) and edge_set(table) == edge_set(sure) and f"are {len(sure)}." in notes

@@ -14,14 +14,16 @@ SUMMARY = "estimate the graph, and print its edges as CSV"
 
 
 def run(options: dict[str, Any]) -> None:
-    from ..export.files import edges_csv
-    from ..export.formats import writer_for
+    """Read, fit, and print or write the result."""
+    from ..export import files, formats, tables
     from ..graph.fit import fit
 
-    out, figure = options.pop("out", None), options.pop("figure", "heatmap")
-    details = options.pop("details", False)
+    out, figure, show = options.pop("out", None), options.pop("figure", "heatmap"), options.pop("show", None)
+    details, pairs, name = options.pop("details", False), options.pop("pairs", False), Path(options["files"][0]).name
     # Before the work, so that a bad name costs no fit.
-    write = writer_for(out, figure, details=details) if out else None
+    suffix = formats.suffix_of(out) if out else ".csv"
+    if pairs and (details or suffix != ".csv"):
+        raise DataError("--pairs is a table of its own. Leave out --details, and end any --out in a plain .csv.")
     if out and any(Path(file).resolve() == out.resolve() for file in [*options["files"], options.get("groups", "")]):
         raise DataError(f"--out names {out}, which is one of the files to read. Choose another name.")
     data = read.dataset(options)
@@ -30,14 +32,23 @@ def run(options: dict[str, Any]) -> None:
     for note in graph.notes:
         say(f"{'Warning' if note in graph.warnings else 'Note'}: {note}")
     say(f"{len(graph.edges)} edges among {len(graph.names)} series, at λ = {graph.lam:.4g} and α = {graph.alpha:g}.")
-    if out is None or out.suffix.lower() == ".csv":
+    if show not in (None, "edges"):
+        say(f"Showing the {show} links, of which there are {graph.estimate.shown(show).sum():,}.")
+    if suffix.endswith(".csv"):
         say_if_defused([*graph.names])
-    if write is None:
-        sys.stdout.buffer.write(edges_csv(graph, details=details))
+    if suffix != ".csv":
+        content = formats.content(suffix, formats.Exhibit.of(graph, show or "edges", data, name), figure)
+    elif pairs:
+        content = files.table_csv(tables.pair_table(graph, show))
+    else:
+        table = graph.details if details else graph.edges
+        content = files.table_csv(tables.link_table(graph, show)[table.columns] if show else table)
+    if out is None:
+        sys.stdout.buffer.write(content)
         sys.stdout.flush()
     else:
         with writing(out):
-            write_atomically(out, write(data, graph))
+            write_atomically(out, content)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +61,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="write .csv, .matrix.csv, .arrows.csv, .graphml, .gexf, .html, .svg, .png or .zip",
     )
     add("--details", action="store_true", help="add each edge's sign, lead and time scale to the table")
-    add("--figure", choices=("heatmap", "network"), help="what .svg and .png show; by default the heatmap")
+    add("--pairs", action="store_true", help="list every pair, with its strength, interval, p-value and q-value")
+    add("--show", choices=("edges", "sure", "main"), help="which links to list or draw; by default the fit's edges")
+    add(
+        "--figure",
+        choices=("heatmap", "network", "bic", "bands"),
+        help="what .svg and .png show; by default the heatmap",
+    )
     read.add_options(parser)
 
 

@@ -15,7 +15,7 @@ from ..common.errors import DataError
 
 SETTINGS = "settings.json"
 FORMAT = "sglsp-settings"
-VERSION = 2
+VERSION = 3
 MAX_MEGABYTES = 700
 """Of all that is unpacked. The largest table that the reader takes needs about 550 as text."""
 _DAMAGE = (
@@ -25,7 +25,7 @@ _DAMAGE = (
 
 
 def is_bundle(content: bytes) -> bool:
-    """Whether this is one of our exports, as against a workbook or a zipped table."""
+    """Tell whether this is one of our exports, as against a workbook or a zipped table."""
     try:
         return content.startswith(b"PK") and Archive(content).has(SETTINGS)
     except _DAMAGE:
@@ -34,7 +34,7 @@ def is_bundle(content: bytes) -> bool:
 
 @contextmanager
 def blamed_on(name: str) -> Iterator[None]:
-    """Whatever goes wrong while a zip is taken apart is the zip's fault."""
+    """Report whatever goes wrong while a zip is taken apart as the zip's fault."""
     try:
         yield
     except DataError as problem:
@@ -46,7 +46,7 @@ def blamed_on(name: str) -> Iterator[None]:
 
 
 def texts(found: object) -> tuple[str, ...]:
-    """A stored list of names or sentences."""
+    """Check a stored list of names or sentences."""
     if not isinstance(found, list | tuple):
         raise TypeError("no list")
     "".join(found).encode()  # Fails on what is no text, and on half a surrogate pair.
@@ -54,7 +54,7 @@ def texts(found: object) -> tuple[str, ...]:
 
 
 class Archive:
-    """Members go to memory only, never to a path. They may lie in a folder, as after unpacking and zipping again."""
+    """A zip whose members are read to memory, never to a path. They may lie in a folder, as after zipping again."""
 
     def __init__(self, content: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
@@ -78,7 +78,7 @@ class Archive:
             return file.read(member.file_size)
 
     def array(self, name: str, kinds: str, shape: tuple[int | None, ...]) -> NDArray[Any]:
-        """``kinds`` are numpy's letters for the types allowed. A length of None may be any."""
+        """Read an array. ``kinds`` are numpy's letters for the types allowed, and a length of None may be any."""
         found = np.lib.format.read_array(io.BytesIO(self.read(f"{name}.npy")), allow_pickle=False)
         lengths = zip(found.shape, shape, strict=True)
         if found.dtype.kind not in kinds or not found.itemsize or any(wanted not in (None, n) for n, wanted in lengths):

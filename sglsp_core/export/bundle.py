@@ -12,6 +12,7 @@ from ..common.version import __version__
 from . import files, networks, stored_data, stored_graph
 from .archive import FORMAT, SETTINGS, VERSION
 from .exhibit import Exhibit
+from .tables import pair_table
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "networkx", "plotly")
 
@@ -34,15 +35,18 @@ if (kind := settings["data"]["index"]["type"]).startswith(("datetime", "timedelt
 groups = settings["groups"] and pd.Series(settings["groups"], index=frame.columns)
 parts = settings["parts"] and pd.Series(settings["parts"]["labels"]).repeat(settings["parts"]["rows"])
 
-graph = sg.fit(sg.Dataset(frame, groups, parts=parts), **settings["fit"])
+# An empty cell is a hole.
+data = sg.Dataset(frame, groups, parts=parts, observed=frame.notna(), rate=settings["data"]["rate"])
+graph = sg.fit(data, **settings["fit"])
 print(graph.edges.to_string())
 '''
 
 
 def bundle(exhibit: Exhibit) -> bytes:
-    graph = exhibit.graph
-    table = files.data_csv(exhibit.data.frame.astype(float))
-    about_data, data_arrays = stored_data.describe(exhibit.data)
+    """Pack an exhibit into a zip."""
+    graph, data = exhibit.graph, exhibit.data
+    table = files.data_csv(data.frame.astype(float).where(data.observed.to_numpy()))
+    about_data, data_arrays = stored_data.describe(data)
     about_graph, graph_arrays = stored_graph.describe(graph)
     settings = {
         "format": FORMAT,
@@ -60,15 +64,16 @@ def bundle(exhibit: Exhibit) -> bytes:
     versions |= {library: version(library) for library in _LIBRARIES}
     # The other tables lack the mark for Excel, as programs that read zips of version 1 do not expect it.
     for_reading = {"details.csv": exhibit.edge_table(), "series.csv": exhibit.series_table()}
+    for_reading["sure.csv"] = pair_table(graph, "sure")
     for_reading |= {"arrows.csv": graph.arrows} if len(graph.arrows) else {}
     contents = {
         "data.csv": table,
         SETTINGS: json.dumps(settings, indent=2, allow_nan=False, default=str).encode(),
         "versions.txt": "".join(f"{name} {number}\n" for name, number in versions.items()).encode(),
         "reproduce.py": _SCRIPT.encode(),
-        "edges.csv": files.edges_csv(graph),
+        "edges.csv": files.table_csv(graph.edges),
         **{name: files.for_excel(files.table_csv(found)) for name, found in for_reading.items()},
-        "matrix.csv": files.matrix_csv(graph),
+        "matrix.csv": files.matrix_csv(graph.weights),
         "graph.graphml": networks.graphml(exhibit),
         "graph.gexf": networks.gexf(exhibit),
         "figures.html": exhibit.page(),

@@ -14,7 +14,7 @@ _SCHEMA = "http://www.gexf.net/1.2draft"
 
 
 def dynamic_gexf(history: History, positions: Reals) -> bytes:
-    """An edge lasts while the latest window has it, and its weight is its coherence there."""
+    """Write a timeline. An edge lasts while the latest window has it, and its weight is its coherence there."""
     overall, (starts, ends) = history.overall(), _reigns(history)
     root = Element("gexf", {"xmlns": _SCHEMA, "xmlns:viz": f"{_SCHEMA}/viz", "version": "1.2"})
     timeformat = "date" if history.clock.counts_days else "double"
@@ -52,7 +52,7 @@ def dynamic_gexf(history: History, positions: Reals) -> bytes:
 
 
 def _reigns(history: History) -> tuple[list[str], list[str]]:
-    """From the end of each window until just before the next one ends: in days, or else in rows from 1."""
+    """Date each window from its end until just before the next one ends: in days, or else in rows from 1."""
     last = history.last_rows
     if not history.clock.counts_days:
         return [str(row) for row in last + 1], [str(row) for row in np.append(last[1:], last[-1] + 1)]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..graph.result import Graph
+from ..series.axes import flat
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r\n]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
@@ -19,36 +19,37 @@ DRAWING_RADIUS = 500.0
 
 
 def defused(name: object) -> str:
-    """A name for a CSV cell. An apostrophe goes before any that a spreadsheet would run as a formula."""
+    """Write a name for a CSV cell. An apostrophe goes before any that a spreadsheet would run as a formula."""
     # Python leaves a lone carriage return unquoted, which would end the row.
     text = re.sub(r"\r(?!\n)", "\n", str(name))
     return f"'{text}" if _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
 def for_excel(csv: bytes) -> bytes:
-    """Excel takes a CSV for UTF-8 only if it starts with this mark, which pandas skips."""
+    """Add the mark without which Excel does not take a CSV for UTF-8. pandas skips it."""
     return codecs.BOM_UTF8 + csv
 
 
-def edges_csv(graph: Graph, details: bool = False) -> bytes:
-    return table_csv(graph.details if details else graph.edges)
-
-
 def table_csv(table: pd.DataFrame) -> bytes:
-    """Any table of names and numbers, without its index."""
-    safe = table.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(defused))
+    """Write any table of names and numbers, without its index."""
+    is_number = pd.api.types.is_numeric_dtype
+    safe = table.apply(lambda column: column if is_number(column) else column.map(defused, na_action="ignore"))
     return _csv(safe.rename(columns=defused), index=False)
 
 
-def matrix_csv(graph: Graph) -> bytes:
-    return _csv(graph.weights.rename(index=defused, columns=defused).rename_axis(index="series"))
+def matrix_csv(weights: pd.DataFrame) -> bytes:
+    return _csv(weights.rename(index=defused, columns=defused).rename_axis(index="series"))
 
 
 def data_csv(frame: pd.DataFrame, parts: "pd.Series[Any] | None" = None) -> bytes:
-    """The series with their time first, to the last digit."""
+    """Write the series with their time first, to the last digit."""
     dated = isinstance(frame.index, pd.DatetimeIndex)
     label = defused(frame.index.name or ("time" if dated else "row"))
-    table = frame.rename(columns=defused).rename_axis(index=label, columns=None)
+    table = (
+        frame.set_axis(flat(frame.index))
+        .set_axis(list(map(defused, frame.columns)), axis=1)
+        .rename_axis(index=label, columns=None)
+    )
     if parts is not None:
         table.insert(0, defused(parts.name or "part"), parts.map(defused).to_numpy(), allow_duplicates=True)
     return _csv(table)

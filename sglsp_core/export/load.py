@@ -1,5 +1,7 @@
 """``load``: from an exported zip back to the data and the graph."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import math
@@ -38,7 +40,7 @@ class Saved:
         return isinstance(self.graph, version_1.ListedGraph) and self.settings.prewhiten
 
     def graph_for(self, fitter: Fitter) -> Graph | None:
-        """The stored graph, if it is the one that the fitter would look for. Groups may have been edited since."""
+        """Return the stored graph if it is the one that the fitter would look for, with any edited groups."""
         ours, theirs = (replace(one, robust=one.is_robust) for one in (self.settings, fitter.settings))
         if (ours, self.data_key) != (theirs, fitter.table.key):
             return None
@@ -47,7 +49,7 @@ class Saved:
 
 
 def load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[Dataset, Graph]:
-    """Open a zip that the dashboard or ``sglsp fit`` exported. Nothing is fitted, and nothing in the zip is run.
+    """Open a zip that the dashboard, ``Graph.save`` or ``sglsp fit`` wrote. Nothing is fitted, and nothing in the zip is run.
 
     A zip from release 1.0 has the edges and weights only. The first use of more, such as ``precision`` or
     ``details``, fits once at the stored λ.
@@ -55,16 +57,26 @@ def load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[Dataset, Graph]:
     Parameters
     ----------
     path : path or open binary file
+        The zip, from any release.
 
     Returns
     -------
     data : Dataset
+        The series, with their groups, parts, holes and notes.
     graph : Graph
+        The graph as it was saved.
 
     Raises
     ------
     DataError
         If the file is no such zip, or is damaged, too large or from a newer release.
+
+    Examples
+    --------
+    >>> sg.fit(sg.example("stocks"), lam=0.2).save("stocks.zip")
+    >>> data, graph = sg.load("stocks.zip")
+    >>> data.frame.shape[1], graph.lam
+    (20, 0.2)
     """
     saved = open_bundle(_file(path))
     return saved.data, saved.graph

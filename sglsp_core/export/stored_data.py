@@ -19,26 +19,41 @@ _MOST_CELLS = 40_000_000
 
 
 def describe(data: Dataset) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-    """Entries for settings.json, and arrays."""
-    names, index, parts = data.frame.columns, data.frame.index, None
+    """Make the entries for settings.json, and the arrays."""
+    names, index, parts = data.frame.columns.to_flat_index(), data.frame.index, None
     if data.parts is not None:
         codes, labels = pd.factorize(data.parts)
         parts = {"labels": labels.tolist(), "rows": np.bincount(codes).tolist(), **_about(data.parts)}
-    groups = None if data.groups is None else data.groups.astype(object).reindex(names).fillna(OTHER)
+    groups = (
+        None
+        if data.groups is None
+        else data.groups[~data.groups.index.duplicated()].astype(object).reindex(names).fillna(OTHER)
+    )
     entries = {
         "names": list(map(str, names)),
         "groups": None if groups is None else list(map(str, groups)),
         "parts": parts,
-        "data": {"index": _about(index), "notes": data.notes, "warnings": data.warnings},
+        "data": {"index": _about(index), "notes": data.notes, "warnings": data.warnings, "rate": data.rate},
     }
-    return entries, {} if data.truth is None else {"truth": data.truth.to_numpy(bool)}
+    arrays: dict[str, NDArray[Any]] = {} if data.truth is None else {"truth": data.truth.to_numpy(bool)}
+    if data.places is not None:
+        arrays["places"] = data.places.reindex(names).to_numpy(float)
+    if (holes := ~data.observed.to_numpy()).any():
+        arrays["fills"] = data.frame.to_numpy(float)[holes]
+    return entries, arrays
 
 
 def restore(archive: Archive, entries: dict[str, Any], content: bytes) -> Dataset:
-    """``content`` is that of data.csv."""
+    """Rebuild the data. ``content`` is that of data.csv, whose empty cells are holes."""
     names, about = pd.Index(texts(entries["names"])), entries["data"]
     frame = _frame(content, names, about["index"])
-    parts = None
+    observed, parts, places = frame.notna(), None, None
+    if archive.has("fills.npy"):
+        values, holes = frame.to_numpy(copy=True), ~observed.to_numpy()
+        values[holes] = archive.array("fills", "f", (int(holes.sum()),))
+        frame = pd.DataFrame(values, frame.index, names)
+    if archive.has("places.npy"):
+        places = pd.DataFrame(archive.array("places", "f", (len(names), 2)), names, ["x", "y"]).dropna()
     if stored := entries.get("parts"):
         if sum(stored["rows"]) != len(frame) or min(stored["rows"]) < 1:
             raise ValueError("the parts do not cover the rows")
@@ -51,11 +66,14 @@ def restore(archive: Archive, entries: dict[str, Any], content: bytes) -> Datase
         notes=texts(about["notes"]),
         parts=parts,
         warnings=texts(about["warnings"]),
+        observed=observed,
+        rate=about.get("rate"),
+        places=places,
     )
 
 
 def read_csv(content: bytes, kinds: list[type]) -> pd.DataFrame:
-    """One of our own tables, by position and to the last digit. A name such as NA or 7203 stays text."""
+    """Read one of our own tables, by position and to the last digit. A name such as NA or 7203 stays text."""
     if content.count(b",") + content.count(b"\n") > _MOST_CELLS:
         raise DataError(f"One of its tables is past the limit of {_MOST_CELLS:,} cells. Export less data.")
     types = {str(place): pa.string() if kind is str else pa.float64() for place, kind in enumerate(kinds)}
@@ -80,7 +98,7 @@ def _about(labels: "pd.Index[Any] | pd.Series[Any]") -> dict[str, str | None]:
 
 
 def _typed(labels: "pd.Index[Any]", about: dict[str, Any]) -> "pd.Index[Any]":
-    """Labels as they were before they became text. A zip of version 1 does not say, so each type is tried."""
+    """Give labels the type that they had before they became text. Version 1 does not say, so each is tried."""
     name = None if about["name"] is None else str(about["name"])
     for kind in [about["type"]] if "type" in about else ["int64", "float64", "datetime64[us]"]:
         with suppress(ValueError, TypeError, OverflowError):

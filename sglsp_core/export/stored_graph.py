@@ -23,7 +23,7 @@ from .archive import Archive, texts
 
 
 def describe(graph: Graph) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
-    """Entries for settings.json, and arrays."""
+    """Make the entries for settings.json, and the arrays."""
     inner, path = graph.estimate, graph.path
     entries = {
         "notes": graph.notes,
@@ -103,7 +103,7 @@ def _timing(stages: Stages, sparse: Precision, signs: Indices, leads: Reals, ban
 
 
 def chosen(entries: dict[str, Any]) -> dict[str, Any]:
-    """λ, α, M and the rule, as the fit ended up with them."""
+    """Read λ, α, M and the rule, as the fit ended up with them."""
     stored = entries["chosen"]
     return {
         "lam": require_number("lam", stored["lam"], 0),

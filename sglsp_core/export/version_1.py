@@ -4,14 +4,14 @@ import io
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 
-from ..common.cache import Cache
+from ..common.cache import Cache, cached_property
 from ..common.errors import DataError
 from ..common.progress import silent
 from ..estimate.arrays import Precision, Reals, band_norm
@@ -38,7 +38,7 @@ _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
 
 
 def upgraded(archive: Archive, entries: dict[str, Any], table: bytes) -> dict[str, Any]:
-    """Its settings.json as version 2 would have it. ``robust`` did not exist yet, so it was off."""
+    """Rewrite its settings.json as version 2 would have it. ``robust`` did not exist yet, so it was off."""
     notes = texts(entries["notes"])
     first = next((at for at, note in enumerate(notes) if _ON_THE_FIT.match(note) or _WARNING.match(note)), len(notes))
     label = table[:200].partition(b",")[0].decode(errors="ignore").strip('"')
@@ -73,7 +73,7 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
 
 
 class ListedGraph(Graph):
-    """Its edges and weights are the stored ones. The first question that needs more costs one fit, at the stored λ."""
+    """A graph with stored edges and weights. The first question that needs more costs one fit, at the stored λ."""
 
     _edges: pd.DataFrame
     _fit: Callable[[], Graph]
@@ -130,7 +130,7 @@ def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.D
 
 
 def _with_weights(near: Precision, stored: Precision, fitter: Fitter) -> Precision:
-    """Today's solver stops a little elsewhere, which can gain or lose a faint edge. The stored weights win.
+    """Give a new fit the stored weights, as today's solver can gain or lose a faint edge.
 
     The fit says how each weight is spread over the bands. For an edge that it lacks, a fit with no penalty does.
     """
@@ -160,7 +160,7 @@ def _weights(names: "pd.Index[Any]", edges: pd.DataFrame) -> Reals:
 
 
 def _positions(archive: Archive) -> list[list[float]]:
-    """The nodes of graph.graphml are in the order of the series, and come before its edges."""
+    """Read the positions in graph.graphml, whose nodes are in the order of the series and come before its edges."""
     content = archive.read("graph.graphml", _XML_MEGABYTES) if archive.has("graph.graphml") else b""
     if b"<!DOCTYPE" in content:  # Entities could unfold without end, and we never wrote any.
         raise ValueError("the XML declares entities")

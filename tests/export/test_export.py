@@ -11,7 +11,7 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.export import files
-from sglsp_core.export.formats import FORMATS, Exhibit, download, writer_for
+from sglsp_core.export.formats import FORMATS, Exhibit, download
 from sglsp_core.figures.layout import circular
 from sglsp_core.graph.links import Links
 from tests.helpers import HOSTILE_NAMES, linked_frame, noise
@@ -60,14 +60,14 @@ def test_the_html_page_needs_no_network_and_holds_no_markup_from_names(exhibit):
 
 
 def test_the_html_page_warns_above_its_figures(exhibit):
-    graph = replace(exhibit.graph, warnings=("Edges <may> be false.",))
+    graph = sg.fit(replace(exhibit.data, warnings=("Edges <may> be false.",)), lam=0.2)
     assert "Edges &lt;may&gt; be false." in replace(exhibit, graph=graph).page().decode().partition("<script")[0]
 
 
 def test_the_zip_says_what_it_is(exhibit):
     with zipfile.ZipFile(io.BytesIO(FORMATS[".zip"](exhibit))) as bundle:
         settings = json.loads(bundle.read("settings.json"))
-        assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 2, NAMES)
+        assert (settings["format"], settings["version"], settings["names"]) == ("sglsp-settings", 3, NAMES)
         assert f"sglsp {sg.__version__}" in bundle.read("versions.txt").decode()
         assert bundle.read("details.csv") == download(".csv", exhibit)
 
@@ -76,11 +76,10 @@ def test_a_download_opens_in_excel_and_in_pandas(exhibit):
     content = download(".csv", exhibit)
     table = pd.read_csv(io.BytesIO(content))
     assert content.startswith(b"\xef\xbb\xbfsource,") and "Zürich 東京" in set(table["source"])
-    assert list(table) == ["source", "target", "weight", "coherence", "sign", "lead", "timescale"]
-    assert FORMATS[".csv"](exhibit).startswith(b"source,target,weight,coherence\n")
+    assert list(table) == [*exhibit.graph.details, *exhibit.graph.pairs.columns[2:]]
 
 
-def test_exports_carry_sign_lead_arrows_stability_and_communities(tmp_path):
+def test_exports_carry_sign_lead_arrows_stability_and_communities():
     values = noise(1000, 3)
     values[:, 0] -= 0.8 * np.roll(values[:, 2], 2)
     data = sg.Dataset(pd.DataFrame(values, columns=["late", "alone", "early"]))
@@ -95,4 +94,3 @@ def test_exports_carry_sign_lead_arrows_stability_and_communities(tmp_path):
         assert (network.nodes["alone"]["name"], network.nodes["alone"]["community"]) == ("alone", "two")
     assert pd.read_csv(io.BytesIO(download(".csv", shown))).loc[0, ["lead", "stability"]].tolist() == [-2, 0.9]
     assert b"\nearly,late,2,-0." in download(".arrows.csv", shown)
-    assert b",sign,lead,timescale\n" in writer_for(tmp_path / "edges.csv", "heatmap", details=True)(data, graph)

@@ -28,6 +28,15 @@ CASES = {
     ),
     "drivers": (sg.Dataset(DATED + 2 * noise(400, 1, seed=1)), {"factors": 1, "lam": 0.1}),
     "arrows and truth": (sg.simulate_var(256, clusters=1), {"method": "var"}),
+    "holes, rate and places": (
+        sg.Dataset(
+            linked_frame().mask(noise(400, 6, seed=2) > 1.5),
+            observed=noise(400, 6, seed=3) < 2,
+            rate=50,
+            places=pd.DataFrame({"x": [0, 1, 2], "y": [0, 0.1, 3]}, list("ABF")),
+        ),
+        {"frequencies": (1, 20), "lam": 0.2},
+    ),
     "no edges": (sg.Dataset(linked_frame()), {"method": "iid", "lam": 9}),
 }
 
@@ -47,7 +56,7 @@ def load_without_a_fit(content):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Fitter, "prepare", None)
         data, graph = sg.load(io.BytesIO(content))
-        assert repr(graph) and graph.weights.shape[0] == len(graph.to_networkx())
+        assert repr(graph) and graph.weights.shape[0] == len(graph.names)
     return data, graph
 
 
@@ -58,10 +67,10 @@ def test_a_zip_opens_whole_and_its_script_gives_the_same_edges(case, tmp_path, c
     content = exported(data, graph)
     read, stored = load_without_a_fit(repacked(content, {"reproduce.py": lambda _: b"raise SystemExit"}, "sglsp/"))
     assert_frame_equal(read.frame, data.frame, check_exact=True, check_freq=False)
-    assert (read.notes, read.warnings) == (data.notes, data.warnings)
+    assert (read.notes, read.warnings, read.rate) == (data.notes, data.warnings, data.rate)
     for ours, theirs, names in (
-        (read, data, "groups parts truth"),
-        (stored, graph, "groups edges weights details arrows drivers path"),
+        (read, data, "groups parts truth observed places"),
+        (stored, graph, "groups edges weights details arrows drivers path pairs frequencies"),
     ):
         for name in names.split():
             found, wanted = getattr(ours, name), getattr(theirs, name)
@@ -83,8 +92,8 @@ def test_a_zip_of_version_1_opens_with_its_stored_edges():
     assert len(data.frame) == 300 and data.frame.index[0] == pd.Timestamp("2020-01-01")
     assert list(data.groups) == 5 * ["Left"] + 5 * ["Right"] and len(graph.notes) == 2 and not graph.warnings
     with zipfile.ZipFile(VERSION_1) as old:
-        assert len(graph.edges) == 30 and files.edges_csv(graph) == old.read("edges.csv")
-        assert files.matrix_csv(graph) == old.read("matrix.csv")
+        assert len(graph.edges) == 30 and files.table_csv(graph.edges) == old.read("edges.csv")
+        assert files.matrix_csv(graph.weights) == old.read("matrix.csv")
 
     assert_sound(graph)
     assert graph.estimate.settings.robust is False and graph.arrows.empty and graph.drivers is None
@@ -95,6 +104,30 @@ def test_a_zip_of_version_1_opens_with_its_stored_edges():
     assert graph.details["sign"].notna().all() and sg.stability(data, graph, resamples=2).shape == (10, 10)
     assert_frame_equal(pickle.loads(pickle.dumps(sg.load(VERSION_1)[1])).edges, graph.edges)
     assert edge_set(sg.load(io.BytesIO(exported(data, graph)))[1].edges) == edge_set(graph.edges)
+
+
+@pytest.mark.parametrize(("name", "edges", "arrows"), [("parts", 2, 0), ("var", 11, 13)])
+def test_a_zip_of_version_2_opens_whole(name, edges, arrows):
+    path = VERSION_1.with_name(f"version_2_{name}.zip")
+    data, graph = load_without_a_fit(path.read_bytes())
+    assert data.frame.shape == (360, 8) and data.parts.nunique() == 3 and data.observed.all(axis=None)
+    assert (len(graph.edges), len(graph.arrows), graph.drivers is None) == (edges, arrows, name == "var")
+    with zipfile.ZipFile(path) as old:
+        assert files.table_csv(graph.edges) == old.read("edges.csv")
+        assert list(graph.notes) == json.loads(old.read("settings.json"))["graph"]["notes"]
+
+
+@pytest.mark.parametrize("path", sorted(VERSION_1.parent.glob("*.zip")), ids=lambda path: path.stem)
+def test_a_graph_from_an_old_zip_has_pairs_and_saves_again(path, tmp_path):
+    data, graph = sg.load(path)
+    size = len(graph.names)
+    assert graph.pairs["q_value"].between(0, 1).sum() == size * (size - 1) // 2
+    assert edge_set(graph.pairs.query("edge")) == edge_set(graph.edges)
+    graph.save(tmp_path / "again.zip")
+    read, again = sg.load(tmp_path / "again.zip")
+    assert_frame_equal(read.frame, data.frame)
+    assert_frame_equal(again.pairs, graph.pairs)
+    assert read.notes == data.notes
 
 
 def test_stored_edges_win_where_a_fit_would_now_give_others():
@@ -138,7 +171,7 @@ def test_a_damaged_or_foreign_zip_is_refused_in_plain_words(good):
         (good[:500] + b"????" + good[504:], "damaged"),
         (repacked(good, {"data.csv": None}), "has no data.csv"),
         (repacked(good, {"data.csv": lambda text: text.replace(b"1", b"2")}), "has been changed"),
-        (repacked(good, _setting(version=3)), "newer release"),
+        (repacked(good, _setting(version=4)), "newer release"),
         (repacked(good, {"settings.json": lambda text: text + b" " * 21 * 2**20}), "past the limit of 20 MB"),
     ]
     for content, words in cases:
