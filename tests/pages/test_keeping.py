@@ -129,6 +129,8 @@ def test_a_damaged_shelf_loses_the_work_but_not_the_dashboard(tmp_path):
             },
             {"method": "sgl", "lam": "0.15", "bands": "3", "tol": "0.0001", "robust": "0", "frequencies": "[8.0,40.0]"},
         ),
+        ({"lam": 0.3, "bands": 40, "eps": 1e-11}, {"bands": "40", "eps": "1e-11"}),
+        ({"lam": 0.3, "eps": 1e5}, {"eps": "100000.0"}),
         ({"method": "var", "factors": 1}, {"method": "var", "factors": "1"}),
     ],
 )
