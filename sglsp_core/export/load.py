@@ -49,10 +49,10 @@ class Saved:
 
 
 def load(path: str | os.PathLike[str] | IO[bytes]) -> tuple[Dataset, Graph]:
-    """Open a zip that the dashboard, ``Graph.save`` or ``sglsp fit`` wrote. Nothing is fitted, and nothing in the zip is run.
+    """Open a zip that the dashboard, ``Graph.save`` or ``sglsp fit`` wrote.
 
-    A zip from release 1.0 has the edges and weights only. The first use of more, such as ``precision`` or
-    ``details``, fits once at the stored λ.
+    Nothing is fitted, and nothing in the zip is run. A zip of version 1 has only the edges and weights, so the first
+    use of more, such as ``precision`` or ``pairs``, fits once at the stored λ.
 
     Parameters
     ----------
