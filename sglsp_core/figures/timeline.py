@@ -15,14 +15,18 @@ _TARGETS_A_LANE = 60
 _NAME_LETTERS = 13
 
 
-def timeline(
-    history: History, overall: Links, volatility: Reals, loudest: dict[int, int], words: tuple[str, str], shown: int
+def timeline_plot(
+    history: History,
+    overall: Links | None = None,
+    words: tuple[str, str] = ("group", "Raw spread"),
+    shown: int | None = None,
 ) -> go.Figure:
     """Plot a timeline, with a line at the window ``shown``. ``words`` name a group and the volatility.
 
-    ``loudest`` has the windows to label, each with a row. A click returns one window, or an edge's two positions.
+    ``overall`` has the groups. A click returns one window, or an edge's two positions.
     """
     moments, (group, spread) = history.clock.moments(history.last_rows), words
+    overall, volatility = history.overall() if overall is None else overall, history.volatility
     total, within = history.connectedness(), history.within(overall.group_codes()[0])
     common = {
         "x": moments,
@@ -38,7 +42,7 @@ def timeline(
         go.Scatter(
             y=values, name=name, line=line, hovertemplate=f"%{{x}}<br>{name}: %{{y:.0%}}<extra></extra>", **common
         )
-        for name, values, line in lines
+        for name, values, line in lines[: 3 if overall.groups else 1]
     ]
     traces.append(
         go.Scatter(
@@ -56,26 +60,20 @@ def timeline(
     small = {"size": theme.LABEL_SIZE}
     lanes = {"tickvals": list(range(len(names))), "ticktext": names, "range": [max(len(names), 1) - 0.5, -0.5]}
     panels = {"y": "Connectedness", "y2": f"{spread}, against the usual", "y3": "The strongest edges, while present"}
-    peaks = [_peak(history, window, row, volatility[window]) for window, row in loudest.items()]
+    peaks, loudest = _peaks(history, history.peaks(), total, "y"), _peaks(history, history.loudest(), volatility, "y2")
     heading = {"xref": "paper", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "showarrow": False}
-    span = history.spans[shown]
-    first, last = history.clock.moments(np.array([span.start, span.stop - 1]))
-    across = {"yref": "paper", "y0": 0, "y1": 1, "x1": last}
     ends = {"range": [moments[0], moments[-1]]} if len(history) > 1 else {}
-    tallest = volatility.max() * (1.35 if peaks else 1.05)
+    tallest = volatility.max() * (1.5 if loudest else 1.05)
     titles = [{"text": f"<b>{text}</b>", "yref": f"{axis} domain", **heading} for axis, text in panels.items()]
     return theme.figure(
         [*traces, *strip],
         540,
         xaxis={"anchor": "y2", "tickprefix": "" if history.clock.format else "row ", **ends},
-        yaxis={"domain": [0.69, 1], "tickformat": ".0%", "rangemode": "tozero", "fixedrange": True},
+        yaxis={"domain": [0.69, 1], "tickformat": ".0%", "range": [0, 1.2 * total.max() or 1], "fixedrange": True},
         yaxis2={"domain": [0.5, 0.64], "ticksuffix": "×", "nticks": 3, "range": [0, tallest], "fixedrange": True},
         yaxis3={"domain": [0, 0.405], "showgrid": False, "tickfont": small, "fixedrange": True, **lanes},
-        annotations=[*titles, *peaks],
-        shapes=[
-            {"type": "rect", "x0": first, "fillcolor": theme.FAINT, "line": {"width": 0}, **across},
-            {"type": "line", "x0": last, "line": {"color": theme.SECTOR_OUTLINE, "width": 1.5}, **across},
-        ],
+        annotations=[*titles, *peaks, *loudest],
+        shapes=[] if shown is None else _cursor(history, shown),
         legend={**theme.KEY, "yref": "container", "y": 1, "yanchor": "top", "x": 1, "xanchor": "right"},
         margin={"l": 10, "r": 10, "t": 42, "b": 10},
         uirevision=f"{moments[0]} {moments[-1]}",
@@ -83,30 +81,47 @@ def timeline(
 
 
 def edge_history(history: History, coherence: Reals, height: int = 300) -> go.Figure:
-    """Plot one pair's coherence in each window."""
+    """Plot one pair's strength in each window."""
     trace = go.Scatter(
         x=history.clock.moments(history.last_rows),
         y=coherence,
         mode="lines" if len(history) > 1 else "markers",
         line={"color": theme.ACCENT, "shape": "hvh", "width": 1.5},
         fill="tozeroy",
-        hovertemplate="%{x}<br>coherence %{y:.2f}<extra></extra>",
+        hovertemplate="%{x}<br>strength %{y:.2f}<extra></extra>",
     )
     xaxis = {"title": {"text": "End of the window" if history.clock.format else "Last row of the window"}}
-    return theme.figure([trace], height, xaxis=xaxis, yaxis={"title": {"text": "Coherence"}, "rangemode": "tozero"})
+    return theme.figure(
+        [trace], height, xaxis=xaxis, yaxis={"title": {"text": "Fitted strength"}, "rangemode": "tozero"}
+    )
 
 
-def _peak(history: History, window: int, row: int, height: float) -> dict[str, Any]:
-    return {
-        "text": history.clock.rough_moment(row),
-        "x": history.clock.moments(history.last_rows)[window],
-        "y": height,
-        "yref": "y2",
-        "xanchor": ("left", "center", "right")[int(np.digitize(window / len(history), [0.05, 0.95]))],
-        "yanchor": "bottom",
-        "showarrow": False,
-        "font": {"size": theme.LABEL_SIZE},
-    }
+def _cursor(history: History, window: int) -> list[dict[str, Any]]:
+    """Shade one window, with a line at its end."""
+    span = history.spans[window]
+    first, last = history.clock.moments(np.array([span.start, span.stop - 1]))
+    across = {"yref": "paper", "y0": 0, "y1": 1, "x1": last}
+    return [
+        {"type": "rect", "x0": first, "fillcolor": theme.FAINT, "line": {"width": 0}, **across},
+        {"type": "line", "x0": last, "line": {"color": theme.SECTOR_OUTLINE, "width": 1.5}, **across},
+    ]
+
+
+def _peaks(history: History, labels: dict[int, str], heights: Reals, axis: str) -> list[dict[str, Any]]:
+    """Write each label above its window. One near the end, or near the next label, leans to the left."""
+    moments, near = history.clock.moments(history.last_rows), len(history) / 9
+    style = {"yref": axis, "yanchor": "bottom", "showarrow": False, "font": {"size": theme.LABEL_SIZE}}
+
+    def anchor(window: int) -> str:
+        room = len(labels[window]) * near / 16
+        if len(history) - window < room or any(0 < later - window < near for later in labels):
+            return "right"
+        return "left" if window < room else "center"
+
+    return [
+        {"text": text, "x": moments[window], "y": heights[window], "xanchor": anchor(window), **style}
+        for window, text in labels.items()
+    ]
 
 
 def _strip(history: History, overall: Links) -> tuple[list[Any], list[str]]:

@@ -10,7 +10,7 @@ from ..estimate.arrays import Indices
 
 # A day may lose an hour to summer time.
 _FORMATS = (("23h", "%Y-%m-%d"), ("1min", "%Y-%m-%d %H:%M"), ("1s", "%Y-%m-%d %H:%M:%S"))
-_MANY_DAYS = 1000
+_MANY_DAYS, _NEARLY_A_YEAR = 1000, 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,13 @@ class Clock:
         """Name a row's moment for a label. Among years of days, the month is enough."""
         is_long = self.counts_days and self.index[-1] - self.index[0] > pd.Timedelta(days=_MANY_DAYS)
         return f"{self.index[row]:%b %Y}" if is_long else self.moment(row)
+
+    def middle(self, span: slice) -> str:
+        """Name the middle of some rows for a label. The year is enough for rows that span about one or more."""
+        row = (span.start + span.stop) // 2
+        if self.counts_days and self.index[span.stop - 1] - self.index[span.start] > pd.Timedelta(days=_NEARLY_A_YEAR):
+            return f"{self.index[row]:%Y}"
+        return self.rough_moment(row)
 
     def period(self, span: slice) -> str:
         """Name a stretch of rows, such as "2019-01-03 to 2019-12-31" or "rows 1 to 250"."""

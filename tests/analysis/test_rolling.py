@@ -71,6 +71,28 @@ def test_the_crises_stand_out_among_the_shipped_stocks():
     assert min(windows["2008-10":"2009-09"].max(), windows["2020-04":"2021-03"].max()) > 1.3 * windows.median()
 
 
+def test_peaks_are_dated_only_where_chance_would_not_make_them():
+    def peaks(data):
+        labels = sg.rolling(data, step=125, lam=0.17).plot().layout.annotations
+        return [label.text for label in labels if label.yref == "y"]
+
+    stocks = sg.example(start="2004", end="2013").frame
+    assert "2008" in peaks(stocks) and not peaks(stocks.sample(frac=1, random_state=0).set_axis(stocks.index))
+
+
+def test_values_in_holes_count_for_nothing_and_uneven_holes_are_warned_of():
+    frame = planted()
+    observed = frame.notna()
+    observed.iloc[:300, :4] = False
+    spoilt = frame.where(observed, 50 * noise(1200, 1, seed=3).repeat(8, axis=1))
+    marked, empty = (
+        sg.rolling(data, 200, 200, lam=0.3) for data in (sg.Dataset(spoilt, observed=observed), frame.where(observed))
+    )
+    pd.testing.assert_frame_equal(marked.edges, empty.edges)
+    assert edge_set(marked.edges) == {frozenset("AB")} and "lack from 0% to 50%" in marked.warnings[0]
+    assert np.ptp(marked.history.volatility) < 0.2
+
+
 def test_a_window_that_cannot_be_fitted_is_named():
     frame = planted()
     frame.iloc[300:520, 2] = 0

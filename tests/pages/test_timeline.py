@@ -1,14 +1,12 @@
 """The Timeline page, without a browser."""
 
-import json
-
 import pandas as pd
 import pytest
 
 import sglsp_core as sg
 from sglsp_core.graph.fit import Fitter
 from tests.helpers import noise
-from tests.pages.driving import address, alerts, click, metrics, on_tab, opened, ran, uploaded
+from tests.pages.driving import address, alerts, click, figures, metrics, on_tab, opened, ran, spec, uploaded
 
 AROUND_2020 = {"timeline_from": 2018, "timeline_to": 2021, "step": 250}
 
@@ -23,9 +21,21 @@ def test_the_page_shows_the_windows_of_rolling_and_names_the_crash():
     pd.testing.assert_frame_equal(shown[list(expected)], expected)
     assert list(shown["within"] + shown["between"]) == pytest.approx(list(expected["connectedness"]))
     assert shown["end"][shown["volatility"].idxmax()].year == 2020
-    assert f"peaked at {expected['connectedness'].max():.0%}" in words(app) and "count less in the fit" in words(app)
-    figure = json.loads(json.loads(app.get("bidi_component")[0].proto.json)["figure"])
+    assert f"{expected['connectedness'].max():.0%}" in words(app) and "count less in the fit" in words(app)
+    figure = spec(figures(app)[0])
     assert "Mar 2020" in [label["text"] for label in figure["layout"]["annotations"]]
+
+
+def test_the_first_view_has_no_warning_and_opens_at_a_dated_peak():
+    app = opened("timeline")
+    peaks = {
+        label["text"]: label["x"] for label in spec(figures(app)[0])["layout"]["annotations"] if label["yref"] == "y"
+    }
+    assert {"2008", "2020"} <= peaks.keys() and "peaked around" in words(app)
+    assert not alerts(app) and "warning" not in words(app)
+    assert any(end[:10] in app.select_slider(key="at").label for end in peaks.values())
+    old = opened("timeline", v=1, timeline_to=1992)
+    assert "1990-01-03" in words(old) and address(old)["windows"] == "200" and "warnings for" in words(old)
 
 
 def test_stepping_and_playing_cost_no_fit(monkeypatch):

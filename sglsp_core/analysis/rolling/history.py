@@ -4,17 +4,22 @@ In a band with Σ = Φ⁻¹, that share is 1 − 1 / (Φᵢᵢ Σᵢᵢ). As Φ�
 −Re(Φᵢⱼ Σⱼᵢ) / (Φᵢᵢ Σᵢᵢ). So it splits exactly among the edges, and from there among the groups.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...estimate.arrays import Indices, Precision, Reals
+from ...estimate.arrays import Indices, Precision, Reals, band_norm
 from ...estimate.settings import Settings
 from ...graph.clock import Clock
 from ...graph.links import Links
 from ...graph.result import Graph
 
-_LOUD, _MOST_PEAKS = 1.5, 3
+_LOUD, _MOST_PEAKS = 1.5, 5
+# Standard errors beyond the usual highest of the windows that share no row.
+_ROOM = 0.7
+# About this many letters fit along an axis of time.
+_LETTERS = 75
 
 
 def edge_shares(precision: Precision) -> Reals:
@@ -40,9 +45,15 @@ class Snapshot:
 
     @classmethod
     def of(cls, graph: Graph) -> "Snapshot":
+        """Keep what needs no test, as testing every window would take far longer than fitting it."""
         sparse = graph.estimate.sparse
+        coherency, groups = sparse.partial_coherency(), None if graph.groups is None else tuple(graph.groups)
+        strength = band_norm(coherency) / np.sqrt(graph.bands)
+        # An edge has a sign where all bands show it within the same row.
+        sign = (coherency.real.min(axis=0) >= 0).astype(np.intp) - (coherency.real.max(axis=0) <= 0)
+        links = Links(tuple(map(str, graph.names)), groups, sparse.rows, sparse.columns, strength, "coherence", sign)
         # That a window has no edge is a finding here, and no reason for doubt.
-        return cls(Links.of(graph, "coherence"), edge_shares(sparse), graph.warnings if sparse.edges else ())
+        return cls(links, edge_shares(sparse), graph.estimate.warnings if sparse.edges else ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +66,10 @@ class History:
     snapshots: tuple[Snapshot, ...]
     settings: Settings
     """The settings of every window, so with a number for λ."""
+    volatility: Reals
+    """Each window's raw standard deviation over that of the median window, averaged over the series."""
+    loudest_rows: Indices
+    """The row of each window in which the series moved most."""
 
     def __len__(self) -> int:
         return len(self.spans)
@@ -108,19 +123,37 @@ class History:
             found[asked, window] = links.strength[held]
         return found
 
-    def volatility(self, values: Reals) -> Reals:
-        """Return each window's raw standard deviation over the median window's, averaged over the series."""
-        scaled = values / np.abs(values).max(axis=0)
-        deviations = np.array([scaled[span].std(axis=0) for span in self.spans])
-        return np.asarray((deviations / np.median(deviations, axis=0)).mean(axis=1))
+    def peaks(self) -> dict[int, str]:
+        """Find the main peaks of the connectedness that chance would not make, highest first, and name their dates.
 
-    def loudest(self, values: Reals, volatility: Reals) -> dict[int, int]:
-        """Find the highest peaks of the volatility that lie far enough apart to label, and each one's loudest row."""
-        scaled = values / np.abs(values).max(axis=0)
-        size, left = np.abs((scaled - scaled.mean(axis=0)) / scaled.std(axis=0)).mean(axis=1), volatility.copy()
-        apart, found = max(self.spans[0].stop, len(values) / 6), dict[int, int]()
-        while left.max() >= _LOUD and len(found) < _MOST_PEAKS:
-            span = self.spans[window := int(left.argmax())]
-            found[window] = span.start + int(size[span].argmax())
-            left[np.abs(self.last_rows - span.stop) < apart] = 0
+        The root of a share explained is a correlation, so for two series its atanh has a variance of 1 / rows. For
+        many it has at most half of that, which is what the power of a common driver brings.
+        """
+        heights, rows = np.arctanh(np.sqrt(self.connectedness().clip(0, 0.999))), self.spans[0].stop
+        low, high = self.settings.span or (0, 0.5)
+        variance = (0.5 + 1 / len(self.links(0).names)) / (2 * (high - low) * rows)
+        highest_by_chance = np.sqrt(2 * np.log(self.spans[-1].stop / rows)) + _ROOM
+        least = np.median(heights) + highest_by_chance * np.sqrt(variance)
+        # A peak is flat for as long as the windows hold its cause, so it is dated by the middle of the high ones.
+        high_ends = self.last_rows[heights >= least]
+
+        def label(window: int) -> str:
+            end = int(high_ends[np.abs(high_ends - self.last_rows[window]) <= rows].mean()) + 1
+            return self.clock.middle(slice(end - rows, end))
+
+        return self._labelled(heights, least, label)
+
+    def loudest(self) -> dict[int, str]:
+        """Find the main peaks of the volatility, and name the loudest row of each."""
+        return self._labelled(self.volatility, _LOUD, lambda at: self.clock.rough_moment(self.loudest_rows[at]))
+
+    def _labelled(self, heights: Reals, least: float, label: Callable[[int], str]) -> dict[int, str]:
+        """Label the top of each spell above ``least``, highest first, as far as the labels have room."""
+        spells, left, found = np.cumsum(heights < least), heights >= least, dict[int, str]()
+        while left.any() and len(found) < _MOST_PEAKS:
+            window = int(np.where(left, heights, -np.inf).argmax())
+            apart = max(self.spans[0].stop, self.spans[-1].stop * len(label(window)) / _LETTERS)
+            if np.abs(self.last_rows[list(found)] - self.last_rows[window]).min(initial=2**62) >= apart:
+                found[window] = label(window)
+            left &= spells != spells[window]
         return found

@@ -1,14 +1,17 @@
 """``rolling``: a graph for each window of the data, all at one λ."""
 
+from __future__ import annotations
+
+import sys
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ...common.parallel import all_cores, at_most_threads, in_parallel
+from ...common.parallel import all_cores, at_most_threads, in_parallel, single_threaded_blas
 from ...common.progress import Checkpoint, Progress, stage
 from ...common.text import counted, listed
 from ...estimate.settings import Settings, as_settings
@@ -18,8 +21,15 @@ from ...graph.table import Data, Table, as_table
 from .history import History, Snapshot
 from .windows import Windows
 
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
 USUAL_WINDOW, USUAL_STEP = 250, 20
+REPEATED = "A warning like this one"
+"""How a warning begins that stands for those of single windows."""
 _OFTEN_EMPTY = 0.25
+# A window with fewer values spends its time holding the interpreter lock, and threads only slow each other down.
+_WORTH_A_THREAD = 15_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,9 +49,16 @@ class Timeline:
         What was chosen and left out, followed by the warnings.
     warnings : tuple of str
         The reasons to doubt the graphs. Empty on a clean run.
+
+    Examples
+    --------
+    >>> import sglsp_core as sg
+    >>> timeline = sg.rolling(sg.simulate_var(400, clusters=1), 200, 200, lam=0.2)
+    >>> list(timeline.edges)
+    ['end', 'source', 'target', 'coherence']
     """
 
-    names: "pd.Index[Any]"
+    names: pd.Index[Any]
     windows: pd.DataFrame
     lam: float
     notes: tuple[str, ...]
@@ -50,7 +67,7 @@ class Timeline:
 
     @cached_property
     def edges(self) -> pd.DataFrame:
-        """A row for each edge of each window, strongest first within a window: end, source, target, coherence."""
+        """List the edges of each window, strongest first within a window: end, source, target, coherence."""
         links = [snapshot.links for snapshot in self.history.snapshots]
         window = np.repeat(np.arange(len(links)), self.windows["edges"])
         coherence = np.concatenate([one.strength for one in links])
@@ -63,6 +80,25 @@ class Timeline:
                 "coherence": coherence[order],
             }
         )
+
+    def plot(self) -> go.Figure:
+        """Plot the connectedness with its peaks, the raw volatility, and the strongest edges over time.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            The figure of the Timeline page.
+
+        Examples
+        --------
+        >>> import sglsp_core as sg
+        >>> figure = sg.rolling(sg.simulate_var(400, clusters=1), 200, 200, lam=0.2).plot()
+        >>> figure.data[0].name
+        'Overall'
+        """
+        from ...figures.timeline import timeline_plot
+
+        return timeline_plot(self.history)
 
     def __repr__(self) -> str:
         return (
@@ -86,7 +122,7 @@ def rolling(
     Parameters
     ----------
     data : Dataset, DataFrame or array
-        As for ``fit``.
+        As for ``fit``, holes too.
     window : int
         The rows in a window.
     step : int
@@ -99,19 +135,36 @@ def rolling(
     Returns
     -------
     Timeline
+        Each window's edges and connectedness.
 
     Raises
     ------
     DataError
         If a window is too short or cannot be fitted. The message names the window.
+
+    See Also
+    --------
+    change : Test whether two periods differ by more than chance.
+
+    Examples
+    --------
+    >>> import sglsp_core as sg
+    >>> timeline = sg.rolling(sg.example(start="2019", end="2020"), window=250, step=250, lam=0.17)
+    >>> calm, crisis = timeline.windows["connectedness"]
+    >>> crisis > calm
+    True
     """
-    settings = as_settings(fit_options)
-    return roll(as_table(data), settings, window, step, checked_progress(progress))
+    table = as_table(data)
+    return roll(table, as_settings(fit_options, table.rate), window, step, checked_progress(progress))
 
 
+@single_threaded_blas()
 def roll(table: Table, settings: Settings, window: int, step: int, progress: Progress) -> Timeline:
+    """Choose one λ, and fit every window at it."""
     windows = Windows.over(table, window, step)
-    settings, notes = windows.shared_settings(settings, stage(progress, 0, 0.2, "Choosing λ"))
+    threads = 1 if window * len(table.names) < _WORTH_A_THREAD else sys.maxsize
+    with at_most_threads(threads):
+        settings, notes = windows.shared_settings(settings, stage(progress, 0, 0.2, "Choosing λ"))
     spans, snapshots = windows.spans, list[Snapshot]()
     with windows.blamed(spans[0]):
         first = windows.fitter(spans[0], settings)
@@ -122,20 +175,20 @@ def roll(table: Table, settings: Settings, window: int, step: int, progress: Pro
 
     def fit_window(span: slice, checkpoint: Checkpoint) -> Snapshot:
         with windows.blamed(span):
-            return Snapshot.of(windows.fitter(span, settings).graph(lambda *_: checkpoint()))
+            return Snapshot.of(windows.fitter(span, settings).graph(lambda *_: checkpoint(), is_window=True))
 
     with (
         all_cores(),
-        at_most_threads(first.prepared.fits_at_once),
+        at_most_threads(min(threads, first.prepared.fits_at_once)),
         closing(in_parallel(fit_window, spans, report)) as fitted,
     ):
         for snapshot in fitted:
             snapshots.append(snapshot)
-    notes = [*table.notes, *notes]
-    history = History(Clock(table.index), spans, tuple(snapshots), settings)
+    notes = [*table.notes, *notes, *windows.outlier_notes()]
+    history = History(Clock(table.index), spans, tuple(snapshots), settings, *windows.loudness(settings))
     if left_over := len(table.values) - spans[-1].stop:
         notes.append(f"No window reaches the last {counted(left_over, 'row')}, which is less than one step.")
-    warnings = (*overall_warnings(history), *_window_warnings(history))
+    warnings = (*windows.hole_warnings(), *_overall_warnings(history), *_window_warnings(history))
     summary = pd.DataFrame(
         {
             "start": table.index[[span.start for span in spans]].to_flat_index(),
@@ -148,7 +201,7 @@ def roll(table: Table, settings: Settings, window: int, step: int, progress: Pro
     return Timeline(first.table.names, summary, float(settings.lam), (*notes, *warnings), warnings, history)
 
 
-def overall_warnings(history: History) -> list[str]:
+def _overall_warnings(history: History) -> list[str]:
     """List the reasons for doubt that no single window shows."""
     if not history.edge_counts().any():
         return ["No window has an edge. The series may be independent: try a longer window, or a lower λ."]
@@ -170,7 +223,7 @@ def _window_warnings(history: History) -> list[str]:
             remedy = "".join(filter(str.isalpha, warning.rsplit(". ", 1)[-1]))
             kinds.setdefault(remedy, []).append((span, warning))
     return [
-        f"A warning like this one, from {history.clock.period(found[0][0])}, applies to {len(found):,} of "
+        f"{REPEATED}, from {history.clock.period(found[0][0])}, applies to {len(found):,} of "
         f"{counted(len(history), 'window')}: {found[0][1]}"
         for found in kinds.values()
     ]

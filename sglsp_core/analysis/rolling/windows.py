@@ -11,10 +11,13 @@ from ...common.cache import Cache
 from ...common.errors import DataError, require_whole
 from ...common.progress import Progress, stage
 from ...common.text import counted
+from ...estimate.arrays import Indices, Reals
 from ...estimate.preprocess.factors import count_drivers
+from ...estimate.preprocess.pipeline import centred
 from ...estimate.settings import Settings
 from ...estimate.spectrum import RELIABLE_ORDINATES
 from ...graph.clock import Clock
+from ...graph.diagnostics import has_outlier
 from ...graph.fit import Fitter
 from ...graph.table import Table
 
@@ -23,12 +26,13 @@ _PROBES = 7
 _CANDIDATES = 9
 # A window of noise chooses the λ that only just empties it, which the next window of noise would pass.
 _HEADROOM = 1.15
+_UNEVEN_HOLES = 0.1
 _CACHE_BYTES = 48 * 2**20
 
 
 def longest_standstill(table: Table) -> int:
     """Count the most rows for which a series keeps one value, as rain does in a dry spell."""
-    moves = np.diff(table.values, axis=0, prepend=np.nan, append=np.nan) != 0
+    moves = np.diff(np.where(table.measured, table.values, np.nan), axis=0, prepend=np.nan, append=np.nan) != 0
     return max(int(np.diff(np.flatnonzero(column)).max()) for column in moves.T)
 
 
@@ -52,6 +56,37 @@ class Windows:
 
     def fitter(self, span: slice, settings: Settings, cache: Cache | None = None) -> Fitter:
         return Fitter(self.table.rows(span), settings, cache or Cache(0))
+
+    def loudness(self, settings: Settings) -> tuple[Reals, Indices]:
+        """Measure each window's raw volatility against the usual, and find its loudest row. Holes count for nothing."""
+        table = self.table.allowing_for(settings.given)
+        values = np.ma.masked_array(table.values, ~table.measured)
+        values = values / np.abs(values).max(axis=0)
+        values = (values - values.mean(axis=0)) / values.std(axis=0)
+        deviations, sizes = np.ma.stack([values[span].std(axis=0) for span in self.spans]), np.abs(values).mean(axis=1)
+        volatility = (deviations / np.ma.median(deviations, axis=0)).mean(axis=1).filled(0)
+        return volatility, np.array([span.start + sizes[span].argmax() for span in self.spans])
+
+    def outlier_notes(self) -> list[str]:
+        """Name the series in which one row dwarfs the rest of a window, once for all windows."""
+        found = np.any([has_outlier(centred(self.table.values[span], True)) for span in self.spans], axis=0)
+        note = (
+            f"In some windows, one row holds over a third of the variance of {self.table.named(found)}. Check such "
+            "rows for an error, such as an unadjusted split. A window warns where that can bend its edges."
+        )
+        return [note] if found.any() else []
+
+    def hole_warnings(self) -> list[str]:
+        """Warn where windows differ so much in their holes that this alone moves the connectedness."""
+        if self.table.observed is None:
+            return []
+        lacking = np.array([1 - self.table.observed[span].mean() for span in self.spans])
+        warning = (
+            f"The windows lack from {lacking.min():.0%} to {lacking.max():.0%} of their values, most from "
+            f"{Clock(self.table.index).period(self.spans[lacking.argmax()])}. Holes hide links, so connectedness "
+            "can fall there although nothing has changed."
+        )
+        return [warning] if np.ptp(lacking) > _UNEVEN_HOLES else []
 
     @contextmanager
     def blamed(self, span: slice) -> Iterator[None]:

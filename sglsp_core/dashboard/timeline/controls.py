@@ -20,13 +20,12 @@ from ..shell import sources
 from ..shell.choices import fit
 from ..shell.choices.compare import copy, settings_in
 from ..shell.choices.source import SOURCE
-from ..shell.choices.timeline import MOST_WINDOWS, SHOWN, STEP, TUNING, WINDOW, YEARS
+from ..shell.choices.timeline import MOST_WINDOWS, SHOWN, STEP, TUNING, USUAL_WINDOWS, WINDOW, YEARS
 from ..shell.sources import Loaded
 from ..shell.state import Setting
 from ..shell.work import cached
 
 _FEWEST_LENGTHS = 4
-_USUAL_MOST_WINDOWS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +37,6 @@ class Rolled:
     overall: Links
     """Every pair that is ever linked, in the groups that it is drawn in."""
     positions: Reals
-    volatility: Reals
-    loudest: dict[int, int]
-    """For each window at a clear peak of the volatility, its loudest row."""
 
     @property
     def history(self) -> History:
@@ -79,13 +75,12 @@ def sidebar_and_windows(shared: Loaded) -> Rolled:
         ("timeline", data, settings, window, step),
         "Fitting the windows",
         lambda progress: roll(table, settings, window, step, progress),
+        heavy=True,
     )
     overall = timeline.history.overall()
     overall = overall if overall.groups else arrangement.by_community(overall)
     positions = arrangement.positions(overall, "force", "timeline", (data, overall.names))
-    values = table.values[:, table.names.get_indexer(timeline.names)]
-    volatility = timeline.history.volatility(values)
-    return Rolled(loaded, timeline, overall, positions, volatility, timeline.history.loudest(values, volatility))
+    return Rolled(loaded, timeline, overall, positions)
 
 
 def _start_from_explore() -> None:
@@ -124,7 +119,7 @@ def _window_and_step(table: Table) -> tuple[int, int]:
         usual = 3 * still // 2
     about = "The rows behind each graph. A longer window finds weaker links, but is slower to show a change."
     window = ask(WINDOW, usual, "Window, in rows", about)
-    usual = max(window * USUAL_STEP // USUAL_WINDOW, (rows - window) // _USUAL_MOST_WINDOWS, 1)
+    usual = max(window * USUAL_STEP // USUAL_WINDOW, (rows - window) // USUAL_WINDOWS.value, 1)
     return window, ask(STEP, usual, "Step, in rows", "How far each window lies from the one before.")
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from ...analysis.rolling.timeline import overall_warnings
-from ...common.text import counted
+from ...analysis.rolling.timeline import REPEATED
+from ...common.text import counted, listed
 from ...figures.timeline import edge_history
 from ..controls import inspection, widgets
 from ..controls.table import table
@@ -22,13 +22,14 @@ def heading(rolled: Rolled) -> None:
     size = f"{counted(len(history), 'window')} of {loaded.timescale.duration(window)}, at λ = {rolled.timeline.lam:.3g}"
     st.caption(messages.literal(f"{loaded.name} · {history.clock.period(slice(0, rows))} · {size}"))
     connectedness = rolled.timeline.windows["connectedness"]
+    highest, usual = f"{connectedness.max():.0%}", f"{connectedness.median():.0%} in a usual window"
+    sentence = f"Connectedness has no clear peak: it is {usual}, and {highest} at most."
+    if peaks := history.peaks():
+        dates = listed(dict.fromkeys(peaks[window] for window in sorted(peaks)), len(peaks))
+        sentence = f"Connectedness peaked around {dates}, at up to {highest} against {usual}."
     if connectedness.max() > 0:
-        st.markdown(
-            f"##### Connectedness peaked at {connectedness.max():.0%} from "
-            f"{messages.literal(history.period(rolled.peak))}, against {connectedness.median():.0%} in a usual window.",
-            anchors=False,
-        )
-    messages.warn(overall_warnings(history))
+        st.markdown(f"##### {messages.literal(sentence)}", anchors=False)
+    messages.warn(warning for warning in rolled.timeline.warnings if not warning.startswith(REPEATED))
     if doubted := sum(bool(snapshot.warnings) for snapshot in history.snapshots):
         st.markdown(
             f":orange[:material/warning: There are warnings for {doubted:,} of {counted(len(history), 'window')}.] "
@@ -119,10 +120,12 @@ def _history_of(rolled: Rolled, first: int, second: int) -> None:
     if coherence.any():
         sentence += f", most strongly from {history.period(int(coherence.argmax()))}"
     st.info(messages.literal(f"{sentence}."), icon=":material/schedule:")
-    widgets.chart(edge_history(history, coherence), "edge_history", "The edge's coherence in each window")
-    st.caption("Coherence is the strength of a direct link, from 0 to 1. It is 0 in a window that has no such edge.")
+    widgets.chart(edge_history(history, coherence), "edge_history", "The edge's strength in each window")
+    st.caption("Strength runs from 0 to 1, and the penalty shrinks it. It is 0 in a window with no such edge.")
 
 
 def _summary(rolled: Rolled) -> pd.DataFrame:
     windows, within = rolled.timeline.windows, rolled.history.within(rolled.overall.group_codes()[0])
-    return windows.assign(within=within, between=windows["connectedness"] - within, volatility=rolled.volatility)
+    return windows.assign(
+        within=within, between=windows["connectedness"] - within, volatility=rolled.history.volatility
+    )

@@ -8,7 +8,7 @@ import streamlit as st
 
 from ...common.text import counted
 from ...figures.marks import scale_top
-from ...figures.timeline import timeline
+from ...figures.timeline import timeline_plot
 from ..controls import inspection, widgets
 from ..controls.network import network
 from ..shell import messages
@@ -58,7 +58,7 @@ def _draw(rolled: Rolled, playing: bool) -> None:
     left, right = st.container(key="figures_timeline").columns([1.25, 1])
     with left:
         widgets.clickable_chart(
-            timeline(history, rolled.overall, rolled.volatility, rolled.loudest, rolled.words, shown),
+            timeline_plot(history, rolled.overall, rolled.words, shown),
             "timeline",
             "Connectedness, raw volatility and the strongest edges over time",
             lambda target: clicked(target) if len(target) == 2 else _go_to(int(target[0])),
