@@ -126,12 +126,12 @@ class History:
     def peaks(self) -> dict[int, str]:
         """Find the main peaks of the connectedness that chance would not make, highest first, and name their dates.
 
-        The root of a share explained is a correlation, so for two series its atanh has a variance of 1 / rows. For
-        many it has at most half of that, which is what the power of a common driver brings.
+        The root of a share explained is a correlation. For two series its atanh has a variance of 1 / rows, or
+        half as much again with heavy tails. For many it has at most 0.5 / rows, from the power of a common driver.
         """
         heights, rows = np.arctanh(np.sqrt(self.connectedness().clip(0, 0.999))), self.spans[0].stop
         low, high = self.settings.span or (0, 0.5)
-        variance = (0.5 + 1 / len(self.links(0).names)) / (2 * (high - low) * rows)
+        variance = (0.5 + 2 / len(self.links(0).names)) / (2 * (high - low) * rows)
         highest_by_chance = np.sqrt(2 * np.log(self.spans[-1].stop / rows)) + _ROOM
         least = np.median(heights) + highest_by_chance * np.sqrt(variance)
         # A peak is flat for as long as the windows hold its cause, so it is dated by the middle of the high ones.

@@ -64,7 +64,7 @@ class Windows:
         values = values / np.abs(values).max(axis=0)
         values = (values - values.mean(axis=0)) / values.std(axis=0)
         deviations, sizes = np.ma.stack([values[span].std(axis=0) for span in self.spans]), np.abs(values).mean(axis=1)
-        volatility = (deviations / np.ma.median(deviations, axis=0)).mean(axis=1).filled(0)
+        volatility = (deviations / np.nanmedian(deviations.filled(np.nan), axis=0)).mean(axis=1).filled(0)
         return volatility, np.array([span.start + sizes[span].argmax() for span in self.spans])
 
     def outlier_notes(self) -> list[str]:

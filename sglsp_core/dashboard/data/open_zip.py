@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _PREDATES_ROBUST = (
     "This zip is from release 1.0, so its graph was fitted with no guard against crises, trends and cycles, which "
-    "can invent edges. To check it, turn on “Robust preparation” in Explore's Preparation tab."
+    "can invent edges. To check it, turn on “Robust preparation” in Explore's Notes tab."
 )
 
 

@@ -1,7 +1,6 @@
 """The sidebar of the Timeline page, and the windows that it asks for."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import pandas as pd
 import streamlit as st
@@ -9,8 +8,9 @@ import streamlit as st
 from ...analysis.rolling.history import History
 from ...analysis.rolling.timeline import USUAL_STEP, USUAL_WINDOW, Timeline, roll
 from ...analysis.rolling.windows import SHORTEST_WINDOW, longest_standstill
-from ...common.cache import digest
+from ...common.cache import cached_property, digest
 from ...common.errors import DataError
+from ...common.text import counted
 from ...estimate.arrays import Reals
 from ...graph.links import Links
 from ...graph.table import Table
@@ -57,6 +57,13 @@ class Rolled:
         group = self.loaded.group_word if self.history.links(0).groups else "community"
         return group, "Raw volatility" if self.loaded.is_prices else "Raw spread"
 
+    def title(self, rows: slice) -> list[str]:
+        """Return two lines on the data and the fit, for a heading or a saved picture."""
+        history = self.history
+        size = f"{counted(len(history), 'window')} of {self.loaded.timescale.duration(history.spans[0].stop)}"
+        how = f"{history.settings.recipe.label} on {size}, at λ = {self.timeline.lam:.3g}"
+        return [f"{self.loaded.name} · {history.clock.period(rows)}", how]
+
 
 def sidebar_and_windows(shared: Loaded) -> Rolled:
     """Draw the sidebar, and fit the windows that it asks for. ``shared`` is the data as the other pages have it."""
@@ -79,7 +86,7 @@ def sidebar_and_windows(shared: Loaded) -> Rolled:
     )
     overall = timeline.history.overall()
     overall = overall if overall.groups else arrangement.by_community(overall)
-    positions = arrangement.positions(overall, "force", "timeline", (data, overall.names))
+    positions = arrangement.positions(overall, "auto", "timeline", (data, overall.names), sites=table.places)
     return Rolled(loaded, timeline, overall, positions)
 
 

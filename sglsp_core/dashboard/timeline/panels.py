@@ -17,10 +17,8 @@ from .controls import Rolled
 
 
 def heading(rolled: Rolled) -> None:
-    history, loaded = rolled.history, rolled.loaded
-    window, rows = history.spans[0].stop, len(history.clock.index)
-    size = f"{counted(len(history), 'window')} of {loaded.timescale.duration(window)}, at λ = {rolled.timeline.lam:.3g}"
-    st.caption(messages.literal(f"{loaded.name} · {history.clock.period(slice(0, rows))} · {size}"))
+    history = rolled.history
+    st.caption(messages.literal(" · ".join(rolled.title(slice(0, len(history.clock.index))))))
     connectedness = rolled.timeline.windows["connectedness"]
     highest, usual = f"{connectedness.max():.0%}", f"{connectedness.median():.0%} in a usual window"
     sentence = f"Connectedness has no clear peak: it is {usual}, and {highest} at most."

@@ -63,6 +63,7 @@ def _draw(rolled: Rolled, playing: bool) -> None:
             "Connectedness, raw volatility and the strongest edges over time",
             lambda target: clicked(target) if len(target) == 2 else _go_to(int(target[0])),
             tall=True,
+            title=rolled.title(slice(0, len(history.clock.index))),
         )
     with right:
         if len(history) > 1:
@@ -76,6 +77,7 @@ def _draw(rolled: Rolled, playing: bool) -> None:
             node=names.index(NODE.value) if NODE.value in names else None,
             top=scale_top(np.concatenate([snapshot.links.strength for snapshot in history.snapshots])),
             on_click=clicked,
+            title=rolled.title(history.spans[shown]),
         )
         messages.warn(history.snapshots[shown].warnings)
 
