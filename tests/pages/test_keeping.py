@@ -157,13 +157,13 @@ def test_a_zip_opens_on_its_own_graph_and_its_link_asks_for_the_same_fit(options
         ("explore", "v=1&source=synthetic&n=512&lam=0.12&band=1&node=x3&robust=0", ["183"]),
         ("explore", "v=1&paper=1&measure=coherence&layout=circular", ["42"]),
         ("compare", "v=1&from=2007&to=2009&same_edges=1&left_robust=0&right_robust=0", ["69", "69"]),
-        ("compare", "v=1&from=2007&to=2009&same_edges=1&left_robust=0&right_robust=0&right_lam=0.009193", ["66"] * 2),
+        ("compare", "v=1&from=2007&to=2009&same_edges=1&left_robust=0&right_robust=0&left_lam=0.009193", ["66"] * 2),
     ],
 )
 def test_links_of_release_1_give_its_edges_without_the_robust_steps(page, link, edges):
     """The counts are those that release 1.0.0 shows for these links.
 
-    The third showed 66, as the right side's search ended at the λ of the fourth. A lower BIC lies beyond that.
+    The third showed 66, as the left side's search ended at the λ of the fourth. A lower BIC lies beyond that.
     """
     app = opened(page, **dict(parse_qsl(link)))
     assert metrics(app, "Edges") == edges and "link" not in alerts(app)
