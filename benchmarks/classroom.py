@@ -27,13 +27,13 @@ CLASS_SECONDS, BESIDE_SECONDS, CROWD_SECONDS = 30.0, 16.0, 25.0
 CROWD, LIMIT_GB = 12, 1
 # A student stays within this many stops of the chosen λ, which is a factor of four either way.
 _REACH = 18
-_LARGE = "?v=1&source=synthetic&clusters=47&cluster_size=10&n=1258&seed={}"
+_LARGE = "?source=synthetic&clusters=47&cluster_size=10&n=1258&seed={}"
 # Each round of a heavy job has a number of its own, so that the cache cannot answer it.
 _HEAVY = {
     "470 series": _LARGE,
-    "stability": "?v=1&source=synthetic&clusters=12&stability=1&seed={}",
-    "a timeline": "timeline?v=1&window=3{:02}",
-    "a study": "study?v=1&study=own",
+    "stability": "?source=synthetic&clusters=12&stability=1&seed={}",
+    "a timeline": "timeline?window=3{:02}",
+    "a study": "study?study=own",
 }
 
 
@@ -46,12 +46,12 @@ def _started(tree: Path, environment: Mapping[str, str] | None = None) -> Iterat
 
 
 @contextmanager
-def _seated(address: str, count: int = STUDENTS) -> Iterator[list[Visitor]]:
+def _seated(address: str, count: int = STUDENTS, link: str = "") -> Iterator[list[Visitor]]:
     """Yield students who each have the example stocks on screen."""
     with ExitStack() as stack:
         students = [stack.enter_context(visitor(address)) for _ in range(count)]
         for student in students:
-            student.open("?v=1")
+            student.open(link)
         yield students
 
 
@@ -80,16 +80,18 @@ def _lesson(students: Sequence[Visitor], stops: Sequence[str], seconds: float) -
 
 def drag(tree: Path) -> dict[str, float]:
     """Measure the server's processor time for a drag, by one student alone."""
-    with _started(tree) as (address, process), _seated(address, 2) as students:
-        stops = _nearby_stops(students[0])[::2]
-        students[0].drag(stops.pop(0))
-        found = {}
-        for student, which in zip(students, ("a new λ", "a λ that another has seen"), strict=True):
-            before = sum(process.cpu_times()[:2])
-            for stop in stops:
-                student.drag(stop)
-            found[f"Processor time of a drag to {which}, s"] = (sum(process.cpu_times()[:2]) - before) / len(stops)
-        return found
+    found = {}
+    # A link of version 1 keeps 1.1.0's defaults, among them a second fit to fill the nodes.
+    for link, kinds in (("", ("a new λ", "a λ that another has seen")), ("?v=1", ("a new λ, with filled nodes",))):
+        with _started(tree) as (address, process), _seated(address, len(kinds), link) as students:
+            stops = _nearby_stops(students[0])
+            students[0].drag(stops.pop(0))
+            for student, kind in zip(students, kinds, strict=True):
+                before = sum(process.cpu_times()[:2])
+                for stop in stops:
+                    student.drag(stop)
+                found[f"Processor time of a drag to {kind}, s"] = (sum(process.cpu_times()[:2]) - before) / len(stops)
+    return found
 
 
 def thirty(tree: Path) -> dict[str, float]:
