@@ -121,7 +121,8 @@ def with_settings_open(app):
 
 @pytest.mark.parametrize("first_fit", [True, False])
 def test_a_slow_fit_shows_a_rough_graph_until_the_final_one_comes(monkeypatch, first_fit):
-    app = None if first_fit else opened(lam=0.3, **SMALL_VAR)
+    unseen = {**SMALL_VAR, "seed": 79 + first_fit}
+    app = None if first_fit else opened(lam=0.3, **unseen)
     shown, graph = threading.Event(), Fitter.graph
 
     def held_up(fitter, progress):
@@ -132,11 +133,12 @@ def test_a_slow_fit_shows_a_rough_graph_until_the_final_one_comes(monkeypatch, f
         patch.setattr(fit, "PATIENCE_SECONDS", 0)
         patch.setattr(Fitter, "graph", held_up)
         patch.setattr(work, "finish", shown.set)
-        app = opened(lam=0.1, **SMALL_VAR) if first_fit else ran(app.select_slider(key="lam").set_value("0.1"))
+        app = opened(lam=0.1, **unseen) if first_fit else ran(app.select_slider(key="lam").set_value("0.1"))
     assert "rough graph" in words(app) and {"heatmap", "network"} <= set(drawn(app))
     assert metrics(app, "Edges") == ["…"] and app.select_slider(key="lam").value == "0.1"
     monkeypatch.setattr(fit, "PATIENCE_SECONDS", 0)
-    assert metrics(ran(app), "Edges") == [str(len(sg.fit(sg.simulate_var(256, clusters=2), lam=0.1).edges))]
+    data = sg.simulate_var(256, clusters=2, seed=unseen["seed"])
+    assert metrics(ran(app), "Edges") == [str(len(sg.fit(data, lam=0.1).edges))]
     assert "rough graph" not in words(app)
 
 

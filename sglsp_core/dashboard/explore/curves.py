@@ -17,7 +17,7 @@ from ..shell.choices.fit import TUNING
 from ..shell.work import CACHE, let_browser_draw, working
 from .view import View
 
-SMALL_HEIGHT = 88
+_SMALL_HEIGHT = 88
 _QUICK_UP_TO = 40
 _ABOUT = {
     "bic": "It weighs how well a graph fits the data against how many numbers that takes.",
@@ -35,7 +35,7 @@ def small(view: View, place: DeltaGenerator) -> None:
     if not is_ready(view) and len(view.graph.names) > _QUICK_UP_TO:
         let_browser_draw()
     search = _search(view)
-    figure = score_spec(search.over_lambda, search.rule, "lam", view.graph.lam, SMALL_HEIGHT)
+    figure = score_spec(search.over_lambda, search.rule, "lam", view.graph.lam, _SMALL_HEIGHT)
     with place:
         plot(figure, "small_curve", "The score along λ", partial(_set_lambda, search), bare=True)
 

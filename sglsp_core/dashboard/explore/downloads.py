@@ -41,6 +41,7 @@ def show(view: View) -> None:
         stability=view.stability,
         communities=arrangement.by_community(view.edges).groups,
         view=link.view(),
+        name=view.loaded.name,
     )
     with st.container(horizontal=True):
         for label, stem, suffix, about in _FILES:

@@ -52,7 +52,8 @@ def remarks(view: View) -> None:
         if view.is_rough:
             st.info("This is a rough graph, so do not rely on it. The final one is on its way.", icon=":material/draw:")
             return
-        st.markdown(messages.literal(finding(view.graph, view.loaded.group_word, view.is_tested)), width="stretch")
+        sentence = view.once("finding", lambda: finding(view.graph, view.loaded.group_word, view.is_tested))
+        st.markdown(messages.literal(sentence), width="stretch")
         show_control()
     _dominant_driver(view)
     messages.warn(view.notes.warnings)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -17,6 +18,7 @@ from ...figures.remarks import arrow_matrix, edge_remarks
 from ...graph.links import Links
 from ..controls import inspection, widgets
 from ..controls.network import network
+from ..controls.plot import as_json
 from ..shell import messages
 from ..shell.choices.view import MARKS, NODE, OPENED, SHOW, WHOLE
 from . import tables
@@ -36,13 +38,14 @@ def figures(view: View) -> None:
     links, arrows, node = view.links, arrow_matrix(view.graph), view.node
     truth = view.truth if MARKS.value else None
     marks = () if truth is None else against_truth(links, truth, view.found, view.loaded.truth_is_own)
-    remarks = {} if view.is_rough else edge_remarks(view.graph, view.facts[:MOST_EDGES])
+    remarks = {} if view.is_rough else view.once("hovers", lambda: edge_remarks(view.graph, view.facts[:MOST_EDGES]))
     by_group = view.is_crowded and not WHOLE.value
     opened = [group for group in OPENED.value if by_group and group in (links.groups or ())]
     _way_back(view, opened, by_group)
     left, right = st.container(key="figures" if node is None else "figures_in_focus").columns([1.1, 1], gap="small")
     with left:
-        figure = heatmap_spec(links, node=node, stability=view.stability, marks=marks, remarks=remarks)
+        spec = partial(heatmap_spec, links, node=node, stability=view.stability, marks=marks, remarks=remarks)
+        figure = view.once("heatmap", lambda: as_json(spec()))
         about = "Heatmap of the links. The Edges tab has them as a table."
         widgets.clickable_chart(figure, "heatmap", about, inspection.on_click(links.names), True, view.title)
     said = [_MEANINGS[SHOW.value]]
@@ -71,8 +74,8 @@ def figures(view: View) -> None:
             if view.shares is not None:
                 said.append("The fuller a node, the more of it the others explain.")
             said.append("Click a link or a series to learn more.")
-    if node is not None and not view.is_rough and (own := [link for link in view.facts if node in link.pair]):
-        tables.link_table(view, own, "own_links", node)
+    if node is not None and not view.is_rough:
+        tables.link_table(view, "own_links", node)
     st.caption(" ".join(said))
 
 

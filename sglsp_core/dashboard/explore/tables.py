@@ -1,6 +1,7 @@
 """The graph as tables: its links and its series."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...figures.intervals import intervals
 from ...figures.remarks import UNTESTED, Facts, lead_phrase
 from ...graph.timescale import Timescale
 from ..controls import arrangement, inspection, widgets
+from ..controls.plot import as_json
 from ..controls.table import table
 from ..shell import messages
 from ..shell.choices.view import BAND
@@ -32,8 +34,7 @@ _MOST_INTERVALS = 15
 
 def edges(view: View) -> None:
     """List the links that the figures show, and plot the intervals of the strongest."""
-    link_table(view, view.facts, "edges")
-    tested = [link for link in view.facts if link.verdict != UNTESTED]
+    link_table(view, "edges")
     about = "To see how often each edge comes back, turn on Measure stability under View."
     if view.stability is not None:
         about = f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
@@ -42,15 +43,27 @@ def edges(view: View) -> None:
         "links, about one in twenty or fewer is false. Movement says whether the two rise and fall together, once "
         f"any delay is allowed for, and time scale where the link is strongest. {about}"
     )
-    if strongest := sorted(tested, key=lambda link: -link.strength)[:_MOST_INTERVALS]:
+    if figure := view.once("intervals", partial(_intervals, view)):
         about, clicked = "The strongest links, with their intervals", inspection.on_click(view.links.names)
-        widgets.clickable_chart(intervals(strongest), "intervals", about, clicked, title=view.title)
+        widgets.clickable_chart(figure, "intervals", about, clicked, title=view.title)
     if len(view.graph.estimate.arrows):
         _arrows(view)
 
 
-def link_table(view: View, facts: list[Facts], name: str, node: int | None = None) -> None:
-    """Draw a table of links. If all are those of ``node``, it names only their other ends."""
+def link_table(view: View, name: str, node: int | None = None) -> None:
+    """Draw the table of the links on screen, or of those of one series."""
+    frame, pairs = view.once(name, partial(_link_frame, view, node))
+    style = {heading: _STYLES.get(heading, _DECIMALS) for heading in frame.columns.tolist() if heading not in _WORDS}
+    inspection.edge_table(frame, pairs, name, file="edge_table" if node is None else "links", column_config=style)
+
+
+def _intervals(view: View) -> str | None:
+    tested = sorted((link for link in view.facts if link.verdict != UNTESTED), key=lambda link: -link.strength)
+    return as_json(intervals(tested[:_MOST_INTERVALS])) if tested else None
+
+
+def _link_frame(view: View, node: int | None) -> tuple[pd.DataFrame, list[tuple[int, int]]]:
+    facts = [link for link in view.facts if node is None or node in link.pair]
     pairs, links, timescale = [link.pair for link in facts], view.links, view.graph.estimate.timescale
     at = tuple(np.array(pairs, np.intp).reshape(-1, 2).T)
     columns: dict[str, Any] = {"Series": [link.names[0] for link in facts]} if node is None else {}
@@ -67,9 +80,7 @@ def link_table(view: View, facts: list[Facts], name: str, node: int | None = Non
         columns["Known" if view.loaded.truth_is_own else "True"] = view.truth[at]
     if view.stability is not None:
         columns["Stability"] = view.stability[at]
-    style = {heading: _STYLES.get(heading, _DECIMALS) for heading in columns if heading not in _WORDS}
-    file = "edge_table" if node is None else "links"
-    inspection.edge_table(pd.DataFrame(columns), pairs, name, file=file, column_config=style)
+    return pd.DataFrame(columns), pairs
 
 
 def _lead(link: Facts, timescale: Timescale) -> str:

@@ -1,12 +1,17 @@
 """What the Explore page draws of a graph, and the controls that decide it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
+import numpy as np
 import streamlit as st
 
 from ...analysis import finding
 from ...analysis.stability import frequencies
+from ...common.cache import Cache, cached_property, digest
+from ...common.progress import GATE, Gate, holding
 from ...estimate.arrays import Mask, Reals
 from ...figures.remarks import Facts, shown_facts
 from ...graph.estimate import Estimate
@@ -34,13 +39,17 @@ from ..shell.choices.view import (
     WHOLE,
 )
 from ..shell.sources import Loaded
+from ..shell.state import changed
 from ..shell.work import Cancelled, cached, later
 from . import shares
+
+Value = TypeVar("Value")
 
 RESAMPLES = 50
 PAGE, TAB = "explore", "explore_tab"
 TEST_PATIENCE_SECONDS = 0.4
 _CROWD = 150
+_PARTS = Cache(32 * 2**20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +61,6 @@ class View:
     """The links on screen, grouped as they are on screen."""
     edges: Links
     """Every edge of the graph, as fitted, with the data's own groups."""
-    facts: list[Facts]
-    """Of the links on screen."""
     stability: Reals | None
     found: Mask
     """The pairs that are edges, sure or main, as chosen, before a band or a least stability hides any."""
@@ -65,6 +72,18 @@ class View:
     """For saved pictures."""
     is_rough: bool
     is_tested: bool
+    key: str
+    """A digest of all that the figures and tables depend on."""
+
+    def once(self, name: str, compute: Callable[[], Value]) -> Value:
+        """Return a finished part of the page, which all visitors with this view share."""
+        with holding(GATE, Gate()):  # Drawing is quick, so it need not queue as a large fit does.
+            return _PARTS.get((name, self.key), compute)
+
+    @cached_property
+    def facts(self) -> list[Facts]:
+        """Gather the facts of the links on screen."""
+        return shown_facts(self.graph, self.links)
 
     @property
     def group_heading(self) -> str:
@@ -112,6 +131,8 @@ def build(loaded: Loaded, fit: Fit) -> View:
             messages.notify([missing], reworded=False)
         NODE.reset()
     known = loaded.dataset.truth
+    truth = None if known is None else known.loc[graph.names, graph.names].to_numpy(bool)
+    state = fit.subject, changed(), edges.key, fit.is_rough, is_tested, loaded.group_word, loaded.truth_is_own
     title = finding.title(graph, fitter.table.index, loaded.name)
     title[1] += f"; {show} links only" * (show in ("sure", "main")) + f"; band {BAND.value} alone" * bool(BAND.value)
     return View(
@@ -120,15 +141,15 @@ def build(loaded: Loaded, fit: Fit) -> View:
         graph,
         replace(links, groups=grouped.groups),
         edges,
-        shown_facts(graph, links),
         stability,
         found=whole.matrix() > 0,
         node=None if NODE.value is None else links.names.index(NODE.value),
-        truth=None if known is None else known.loc[graph.names, graph.names].to_numpy(bool),
+        truth=truth,
         shares=shares.when_ready(fitter) if shares.on_nodes(loaded) and not fit.is_rough else None,
         title=title,
         is_rough=fit.is_rough,
         is_tested=is_tested,
+        key=digest(np.empty(0) if truth is None else truth, state),
     )
 
 
