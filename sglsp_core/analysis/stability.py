@@ -1,5 +1,7 @@
 """``stability``: how often each edge comes back when the fit is repeated on half the data."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -39,7 +41,9 @@ def stability(
         What the graph was fitted to.
     graph : Graph
     resamples : int
+        How often to refit.
     seed : int
+        The same seed gives the same halves.
     progress : callable, optional
         As for ``fit``.
 
@@ -47,6 +51,16 @@ def stability(
     -------
     DataFrame, shape (p, p)
         The share of resamples in which each pair has an edge. It is no probability that the edge is true.
+
+    References
+    ----------
+    Meinshausen and Bühlmann (2010). Stability selection. Journal of the Royal Statistical Society B 72, 417-473.
+
+    Examples
+    --------
+    >>> data = sg.simulate_var(256, clusters=1)
+    >>> sg.stability(data, sg.fit(data, lam=0.2), resamples=5).shape
+    (8, 8)
     """
     require_graph(graph)
     table = as_table(data)
@@ -68,7 +82,8 @@ def half_the_ordinates(sample: Sample, bands: int, rng: np.random.Generator) -> 
     def halved(ordinates: Matrices) -> Matrices:
         for first in range(0, len(ordinates), each):
             band = ordinates[first : first + each]
-            dropped = len(band) // 2
+            # Filled values are no evidence, so with holes fewer are kept: as many as half the measured ones are worth.
+            dropped = min(int(len(band) / (1 + sample.seen_share)), len(band) - 1)
             band[rng.permutation(len(band))[:dropped]] = 0
             band *= np.sqrt(len(band) / (len(band) - dropped))
         return ordinates

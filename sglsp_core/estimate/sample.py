@@ -77,7 +77,8 @@ class Sample:
     def trimmed(self, start: int, end: int = 0) -> "Sample":
         """Drop those rows. Only for an intact sample, since the ordinates change."""
         inside, lengths = self.inside(start, end), tuple(length - start - end for length in self.lengths)
-        return replace(self, series=self.series[inside], rows=self.rows[inside], lengths=lengths)
+        observed = None if self.observed is None else self.observed[inside]
+        return replace(self, series=self.series[inside], rows=self.rows[inside], lengths=lengths, observed=observed)
 
     def with_series(self, series: Reals, spent: float = 0) -> "Sample":
         """Replace the values, and centre each part. ``spent`` counts the numbers fitted to each series."""

@@ -95,6 +95,11 @@ class Dataset:
         rows, series = self.frame.shape
         return f"Dataset({rows} rows, {series} series, {len(self.notes)} notes)"
 
+    def _repr_html_(self) -> str:
+        from ..export.display import dataset_html
+
+        return dataset_html(self)
+
 
 def _filled(frame: pd.DataFrame) -> pd.DataFrame:
     """Draw straight lines through the holes. Columns that hold no numbers are left for ``fit`` to refuse."""

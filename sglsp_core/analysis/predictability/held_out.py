@@ -13,8 +13,9 @@ from ...common.errors import DataError
 from ...common.progress import Progress
 from ...estimate.arrays import Indices, Mask, Matrices, Reals
 from ...estimate.preprocess.factors import remove_drivers
-from ...estimate.preprocess.pipeline import Steps
+from ...estimate.preprocess.pipeline import Steps, filled
 from ...estimate.preprocess.prewhitening import burg, filtered
+from ...estimate.preprocess.repairs import repaired
 from ...estimate.sample import Sample
 from ...estimate.settings import Settings
 from ...estimate.spectrum import FEWEST_ORDINATES
@@ -42,11 +43,18 @@ def movements(table: Table, training: Fitter, progress: Progress) -> Movements:
     """Whiten both sides of a table, of which ``training`` has the first rows and the rest are held out."""
     settings, cut = training.settings, len(training.table.values)
     steps = replace(training, settings=Settings(given=settings.given)).prepared.steps
-    size = np.abs(training.table.values).max(axis=0)
-    first, later = (_without_given(table, rows, size, steps) for rows in (slice(cut), slice(cut, None)))
+    values, observed, _ = repaired(table.values, table.given, table.mask, table.lengths, settings.is_robust)
+    values = values / np.abs(values).max(axis=0, initial=np.finfo(float).tiny)
+    first, later = (
+        _without_given(table, values, observed, rows, steps, progress) for rows in (slice(cut), slice(cut, None))
+    )
     if steps.evoked:
         first, later = (_without_evoked(side, first) for side in (first, later))
     first, later = (_without_rhythms(_as_scores(side, first, steps.skewed), steps) for side in (first, later))
+    if later.observed is not None:  # A neighbour that was filled in from the series itself would give it away.
+        later = replace(
+            later, series=filled(later.series, later.observed, later.lengths, False, progress, linked=False)
+        )
 
     shortest = min(*first.lengths, *later.lengths)
     filters = burg(first, min(_HIGHEST_ORDER, len(first.series) // _ROWS_A_LAG, shortest // 4))
@@ -77,16 +85,20 @@ def response(filters: Reals, frequencies: Reals) -> Matrices:
     return np.asarray(np.exp(-2j * np.pi * np.outer(frequencies, np.arange(len(filters)))) @ filters)
 
 
-def _without_given(table: Table, rows: slice, size: Reals, steps: Steps) -> Sample:
+def _without_given(
+    table: Table, values: Reals, observed: Mask, rows: slice, steps: Steps, progress: Progress
+) -> Sample:
+    """Fill the holes in these rows, and regress out the given columns, which come last in ``values``."""
     part = np.repeat(np.arange(len(table.lengths)), table.lengths)[rows]
-    sample, given = Sample.of(table.values[rows] / size, np.unique(part, return_counts=True)[1].tolist()), table.given
-    if given is None or steps.given_lags is None:
+    lengths, seen = np.unique(part, return_counts=True)[1].tolist(), observed[rows, : len(table.names)]
+    series, drivers = np.hsplit(filled(values[rows], observed[rows], lengths, True, progress), [len(table.names)])
+    sample = replace(Sample.of(series, lengths), observed=None if seen.all() else seen)
+    if steps.given_lags is None:
         return sample.with_series(sample.series)
     first, last = steps.given_lags
     if 2 * (last - first) >= min(sample.lengths):
         raise DataError("The held-out rows are too few to allow for the given columns. Hold out more rows.")
     inner = sample.trimmed(last, -first)
-    drivers = given[rows] / (np.abs(given[rows]).max(axis=0) + np.finfo(float).tiny)
     design = inner.with_series(np.hstack([drivers[inner.rows - lag] for lag in range(first, last + 1)])).series
     return inner.with_series(_residuals(inner.with_series(inner.series).series, design))
 

@@ -4,6 +4,8 @@ At one frequency, the best guess of series i from the others is −Σⱼ Φᵢ�
 error over the power of the series.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -49,7 +51,7 @@ class Scores:
     def mean(self) -> float:
         return float(self.shares.mean())
 
-    def margin(self, other: "Scores | None" = None) -> float:
+    def margin(self, other: Scores | None = None) -> float:
         """Return half the 95% jackknife interval of the mean share, or of its lead over another."""
         means = self._means_without_one() - (0 if other is None else other._means_without_one())
         return float(stdtrit(len(means) - 1, 0.975) * np.sqrt((len(means) - 1) * means.var()))
@@ -60,10 +62,11 @@ class Scores:
 
 def predictability(
     data: Data, graph: Graph, holdout: float = USUAL_HOLDOUT, *, progress: Progress | None = None
-) -> "pd.Series[float]":
+) -> pd.Series[float]:
     """Fit again on the first rows, and measure on the rest how much of each series the others explain.
 
-    What a series' own past, a trend, a cycle or a driver that was taken out explains counts for nothing.
+    What a series' own past, a trend, a cycle or a driver that was taken out explains counts for nothing. Only
+    measured values are predicted, and a neighbour's hole gives no help.
 
     Parameters
     ----------
@@ -80,6 +83,12 @@ def predictability(
     -------
     Series
         The share of each series, up to 1. It is 0 with no neighbours, and negative where they mislead.
+
+    Examples
+    --------
+    >>> data = sg.simulate_var(400, clusters=1)
+    >>> bool(sg.predictability(data, sg.fit(data, lam=0.1)).mean() > 0)
+    True
     """
     require_graph(graph)
     fitter = Fitter(as_table(data), graph.estimate.settings, Cache(_CACHE_BYTES))
@@ -176,7 +185,7 @@ def _from_neighbours(precision: Precision, ordinates: Matrices) -> Matrices:
 
 
 def _by_stretch(sample: Sample, ordinates: Matrices) -> Reals:
-    squares = sample.with_ordinates(ordinates).series ** 2
+    squares = sample.with_ordinates(ordinates).series ** 2 * (True if sample.observed is None else sample.observed)
     return np.array([stretch.sum(axis=0) for stretch in np.array_split(squares, _STRETCHES)])
 
 

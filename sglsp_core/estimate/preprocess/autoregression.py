@@ -71,7 +71,9 @@ class Equations:
             errors += sample.series[np.arange(len(errors)) - np.minimum(positions, lag)] @ matrix
         return errors
 
-    def redrawn(self, draws: list[Sample], observed: Mask, rng: np.random.Generator | None, checkpoint: Checkpoint) -> list[Sample]:
+    def redrawn(
+        self, draws: list[Sample], observed: Mask, rng: np.random.Generator | None, checkpoint: Checkpoint
+    ) -> list[Sample]:
         """Draw the missing cells of each afresh, by conjugate gradients. With no ``rng``, take their expectation."""
         rows, holes = len(observed), ~observed.T
         whole, own = self._on_holes(draws[0], holes), self._on_holes(draws[0], holes, own_only=True)
@@ -143,7 +145,10 @@ def drawn(sample: Sample, observed: Mask, linked: bool, progress: Progress) -> S
             rank = np.argsort(np.argsort(-(white.products(0)[0] ** 2).sum(axis=0), kind="stable"))
         elif number == 1 and linked:
             more = _further_lags(white, seen, range(len(layout.lags), reach + 1))[: room + 1 - len(layout.lags)]
-            layout, ages = replace(layout, lags=(*layout.lags, *more)), np.insert(ages, [-size] * size * len(more), 0, 1)
+            layout, ages = (
+                replace(layout, lags=(*layout.lags, *more)),
+                np.insert(ages, [-size] * size * len(more), 0, 1),
+            )
         filters = burg(draws[0], min(2 * order + 4, reach))
         order = max(int(np.flatnonzero(filters.any(axis=1))[-1]), 1)
         layout = replace(layout, memory=-filters[1 : order + 1])
@@ -154,7 +159,10 @@ def drawn(sample: Sample, observed: Mask, linked: bool, progress: Progress) -> S
         together[:, :size] *= rank < rank[:, None]
         # A term must have had some rounds to prove itself before the last draw.
         allowed = (together * rows >= FEWEST_VALUES) & ((ages > 0) | (number < rounds - rounds // 3)) & linked
-        limits, alone = _limits(allowed, together, ages, len(draws), gram.rows), np.eye(size, layout.width, layout.width - size, bool)
+        limits, alone = (
+            _limits(allowed, together, ages, len(draws), gram.rows),
+            np.eye(size, layout.width, layout.width - size, bool),
+        )
         chosen = gram.select(np.where(alone, 1e-9, limits), alone | (ages > 0), report)
         ages, fit, before = (ages + 1) * chosen, gram.regress(chosen), spreads
         spreads = np.sqrt(np.maximum(fit.variances, _LEAST_ERROR * gram.regress(alone).variances) + TINY)

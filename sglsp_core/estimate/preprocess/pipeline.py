@@ -182,10 +182,7 @@ def _cleaned(
 ) -> _Cleaned:
     count, shape = values.shape[1], Sample.of(values, lengths)
     robust = settings.is_robust and shape.usable_rows >= _FEWEST_ROBUST_ROWS
-    table = values if given is None else np.hstack([values, given])
-    table, observed, repairs = repaired(
-        table, np.ones(table.shape, bool) if observed is None else observed, shape.lengths, robust
-    )
+    table, observed, repairs = repaired(values, given, observed, shape.lengths, robust)
     ordinary = ~mostly_one_value(table[:, :count], observed[:, :count]) if robust else np.zeros(count, bool)
 
     def movements(observed: Mask) -> tuple[Sample, Steps]:

@@ -25,8 +25,12 @@ class Repairs:
     """Pairs of a part and a series."""
 
 
-def repaired(values: Reals, observed: Mask, lengths: Sequence[int], robust: bool) -> tuple[Reals, Mask, Repairs]:
-    """Return the mended values, the cells that count as measured, and what was done."""
+def repaired(
+    values: Reals, given: Reals | None, observed: Mask | None, lengths: Sequence[int], robust: bool
+) -> tuple[Reals, Mask, Repairs]:
+    """Return the mended series with any given columns after them, the cells that were measured, and what was done."""
+    values = values if given is None else np.hstack([values, given])
+    observed = np.ones(values.shape, bool) if observed is None else observed
     repairs, starts = Repairs(), np.cumsum([0, *lengths[:-1]])
     if robust:
         disguised = disguised_holes(values, None if observed.all() else observed, lengths)
