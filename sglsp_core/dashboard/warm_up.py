@@ -20,10 +20,6 @@ def warm_up() -> None:
     threading.Thread(target=_warm, name="sglsp-warm-up", daemon=True).start()
 
 
-def wait() -> None:
-    """Do nothing: the cache makes a page wait for what is already being computed."""
-
-
 def _warm() -> None:
     # The server comes first: once it is up, the browser can work too, on another core.
     deadline = time.monotonic() + _STARTING_SECONDS
