@@ -6,7 +6,16 @@ from numbers import Integral, Real
 
 
 class DataError(ValueError):
-    """Data or a setting cannot be used. The message names the cause and the remedy."""
+    """Raised when data or a setting cannot be used. The message names the cause and the remedy.
+
+    Examples
+    --------
+    >>> try:
+    ...     sg.fit(sg.example(), lam=-1)
+    ... except sg.DataError as error:
+    ...     print(error)
+    lam is -1. Give a finite number of at least 0.
+    """
 
 
 def require_whole(name: str, value: object, low: int, high: float = math.inf) -> int:
