@@ -52,6 +52,7 @@ def fit(
         into returns. A table is from pandas, polars, Arrow, xarray or MNE, or a dict of columns. A recording in parts
         is a list of tables, or an array of shape (parts, rows, series).
     method : {"sglsp", "sgl", "sgscad", "iid", "gms", "var"}
+        The paper's penalty, its four rivals, or a sparse vector autoregression. "iid" ignores the order of the rows.
     lam : float, "auto", "bic" or "evidence"
         The strength of the penalty, or the rule that chooses it. "bic" is the paper's search.
     alpha : float from 0 to 1, optional
@@ -89,6 +90,7 @@ def fit(
     Returns
     -------
     Graph
+        Its ``edges`` are the estimate, and its ``pairs`` say which links to believe.
 
     Raises
     ------

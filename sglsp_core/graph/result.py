@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,7 @@ from .missed import missed_notes, missed_warnings
 
 if TYPE_CHECKING:
     import networkx as nx
+    import plotly.graph_objects as go
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +31,7 @@ class Graph:
     groups : Series or None
         The sector or cluster of each series.
     method : str
+        As given to ``fit``.
     lam, alpha : float
         As given, or as the rule chose them. ``alpha`` is 0 for methods that have none.
     bands : int
@@ -36,6 +39,7 @@ class Graph:
     rule : str or None
         "bic" or "evidence", whichever decided; None for a numeric ``lam``.
     bic : float
+        The Bayesian information criterion of this fit. Lower is better, within one method.
     converged : bool
         Whether every pass met ``tol``.
     path : DataFrame or None
@@ -152,17 +156,103 @@ class Graph:
         )
         return table.sort_values("coefficient", key=np.abs, ascending=False, kind="stable", ignore_index=True)
 
-    def to_networkx(self) -> nx.Graph[Any]:
-        """All series as nodes, with ``group`` where it is known; edges with ``weight`` and ``coherence``."""
-        import networkx as nx
+    @property
+    def frequencies(self) -> pd.DataFrame:
+        """The ``low`` and ``high`` limit of each band of ``precision``, in cycles per ``rate`` rows, such as hertz."""
+        limits = self.estimate.limits * self.estimate.settings.rate
+        return pd.DataFrame(limits, columns=["low", "high"]).rename_axis("band")
 
-        network: nx.Graph[Any] = nx.Graph(method=self.method, lam=self.lam, alpha=self.alpha, bands=self.bands)
-        network.add_nodes_from(self.names)
-        if self.groups is not None:
-            nx.set_node_attributes(network, self.groups.to_dict(), "group")
-        for source, target, weight, coherence in self.edges.itertuples(index=False):
-            network.add_edge(source, target, weight=weight, coherence=coherence)
-        return network
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """A row for each series, by name: the dashboard's Series table. The first use takes a second fit.
+
+        ``group`` is there if it is known, and ``community`` is found from the edges. ``degree`` counts a series' edges,
+        and ``strength`` adds up their strengths. ``betweenness`` is the share of shortest paths that run through it.
+        ``explained`` is its ``predictability``, or NaN if the rows are too few to hold any out.
+        """
+        from ..export.tables import node_table
+
+        return node_table(self)
+
+    def plot(self, kind: str = "heatmap", show: str = "edges") -> go.Figure:
+        """Draw one of the dashboard's figures.
+
+        Parameters
+        ----------
+        kind : {"heatmap", "network", "bic", "bands"}
+            The network is laid out by place where the data has places. "bic" is the score that chooses λ, along λ.
+            "bands" is the strongest edges in each band.
+        show : {"edges", "sure", "main"}
+            Which links to draw. Under "edges", those that are not sure are faint, and sure pairs with no edge dashed.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+            A notebook shows it. Elsewhere, call its ``show``.
+
+        Examples
+        --------
+        >>> figure = sg.fit(sg.example("stocks")).plot("network", show="main")
+        """
+        from ..export.exhibit import Exhibit
+
+        return Exhibit.of(self, show).figure(kind, height=600)
+
+    def save(self, path: str | os.PathLike[str], show: str = "edges", *, figure: str = "heatmap") -> None:
+        """Write the graph to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+            Its ending chooses the format: .csv, .matrix.csv, .arrows.csv, .graphml, .gexf, .html, .svg, .png or .zip.
+            Pictures need Chrome or Chromium.
+        show : {"edges", "sure", "main"}
+            Which links to list or draw. A zip holds the data and the whole graph in any case.
+        figure : {"heatmap", "network", "bic", "bands"}
+            What a picture shows.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> graph = sg.fit(sg.example("stocks"))
+        >>> graph.save("sure.graphml", show="sure")
+        """
+        from ..export.formats import save
+
+        save(self, path, show, figure)
+
+    def to_networkx(self, show: str = "edges") -> nx.Graph[Any]:
+        """Convert to networkx, with all that a GraphML export carries.
+
+        Parameters
+        ----------
+        show : {"edges", "sure", "main"}
+            Which links become edges. Those that the fit did not draw have a ``weight`` of 0.
+
+        Returns
+        -------
+        networkx.Graph
+            Every series is a node, with its ``community``, ``x``, ``y`` and any ``group``. Edges have the columns of
+            ``details`` and ``pairs``, and any ``arrows``. ``leader`` names the series that leads, by ``lead`` rows.
+
+        Examples
+        --------
+        >>> network = sg.fit(sg.example("stocks")).to_networkx(show="sure")
+        >>> network.edges["BAC", "JPM"]["sign"]
+        1
+        """
+        from ..export.exhibit import Exhibit
+        from ..export.networks import annotated
+
+        return annotated(Exhibit.of(self, show))
+
+    def _repr_html_(self) -> str:
+        from ..export.display import graph_html
+
+        return graph_html(self)
 
     def _edge_table(self, **more: object) -> pd.DataFrame:
         sparse = self.estimate.sparse

@@ -144,3 +144,9 @@ def test_shuffled_rows_name_no_band_or_lead_but_a_rhythm_names_its_band():
 def test_edges_forced_between_unrelated_series_claim_nothing(method, lam):
     details = sg.fit(noise(1000, 40), method, lam=lam).details
     assert len(details) > 10 and (details["sign"] != 0).mean() <= 0.05 and details["lead"].notna().mean() <= 0.05
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_narrow_rhythm_in_phase_is_never_called_opposed(seed):
+    rhythm = lfilter([0.15], [1, -1.9 * np.cos(0.5), 0.9], noise(3000, 1, seed + 50), axis=0)
+    assert sg.fit(rhythm + noise(3000, 2, seed), bands=8).details["sign"].tolist() == [1]

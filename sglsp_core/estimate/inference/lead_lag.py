@@ -142,10 +142,14 @@ def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, eviden
     clear = (height >= _CLEAR_PEAK) & ~rivalled & ~astray & (telling.sum(axis=0) >= min(2, bands))
     # Together in some bands and opposed in others looks like a delay, but as much like one the other way.
     torn = rivalled & (same_row > chance).any(axis=0) & (same_row < -chance).any(axis=0)
-    opposed = torn | (aligned.real < -chance).any(axis=0)
+    opposed = (aligned.real < -chance).any(axis=0)
+    # In a narrow rhythm, half a period's delay fits as well, with the other sign. Then only the same row can tell.
+    at_once = same_row.mean(axis=0)
+    tied = np.sign(at_once) * (np.abs(at_once) > _RIVAL_PEAK * np.abs(peak))
+    sign = np.where(rivalled & (np.abs(lag) > _SHORTEST_LEAD), tied, np.sign(peak) * ~opposed) * ~torn
     lead = np.where(clear, np.where(np.abs(lag) >= _SHORTEST_LEAD, lag, 0.0), np.nan)
     p_value = np.minimum(erfc(height / np.sqrt(2)) * np.where(np.abs(lag) > _SHORTEST_LEAD, 4 * reach, 2), 1)
-    return Timing(np.where(opposed, 0, np.sign(peak)).astype(np.intp), lead, _band(aligned, evidence)), p_value
+    return Timing(sign.astype(np.intp), lead, _band(aligned, evidence)), p_value
 
 
 def _band(coherency: Matrices, evidence: float) -> Indices:
