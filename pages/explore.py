@@ -32,7 +32,7 @@ with remarks:
     shown = view.build(loaded, fit)
     heading.remarks(shown)
 with header:
-    heading.metrics(shown)
+    heading.edge_count(shown)
     view.controls(shown)
 overview.figures(shown)
 if has_curve := curves.is_ready(shown):

@@ -78,23 +78,28 @@ class Matrix:
     ) -> theme.Spec:
         """Put the traces in the frame, below the ``remarks``. The row and column of ``node`` are lit and named."""
         names = [theme.shortened(self.links.names[index], _NAME_LETTERS) for index in self.links.order()]
-        widest = round(max(map(theme.text_width, names))) + 10
+        widest = round(max(map(theme.text_width, names))) + (10 if node is None else 14)
+        aliases = dict(zip(self._rows, map(theme.plain, names), strict=True))
         # Plotly names as many categories as fit, so zooming in names them all.
         axis = {
             "type": "category",
             "categoryarray": self._rows,
-            "labelalias": dict(zip(self._rows, map(theme.plain, names), strict=True)),
+            "labelalias": aliases,
             "tickfont": {"size": theme.LABEL_SIZE},
             "showgrid": False,
             "automargin": False,
             "constrain": "domain",
         }
         squares, labels, room = self._groups()
+        # The rows that the lit name covers go without theirs.
+        reach = round(self.size * _LINE_PIXELS / self.pixels - 0.5)
+        covered = [] if node is None else range(int(self.place[node]) - reach, int(self.place[node]) + reach + 1)
+        unnamed = {"labelalias": aliases | dict.fromkeys(map(str, covered), " ")}
         return theme.spec(
             traces,
             height,
             xaxis={**axis, "range": [-0.5, self.size - 0.5], "tickangle": -90, "constraintoward": "left"},
-            yaxis={**axis, "range": [self.size - 0.5, -0.5], "scaleanchor": "x", "constraintoward": "top"},
+            yaxis={**axis, **unnamed, "range": [self.size - 0.5, -0.5], "scaleanchor": "x", "constraintoward": "top"},
             shapes=[*self._cross(node), *squares],
             annotations=[*labels, *self._name(node), *theme.footnote(remarks)],
             plot_bgcolor=theme.PANEL,
@@ -102,7 +107,7 @@ class Matrix:
             margin={
                 "l": widest,
                 "r": room,
-                "t": 20 if remarks else 4,
+                "t": 24,
                 "b": widest + _KEY_PIXELS,
                 "pad": 3,
                 "autoexpand": False,
@@ -125,13 +130,13 @@ class Matrix:
         ]
 
     def _name(self, node: int | None) -> list[dict[str, Any]]:
-        """Write a series' name on its row, since an axis of many series names only some."""
+        """Write a series' name beside its row, since an axis of many series names only some."""
         if node is None:
             return []
-        at, name = int(self.place[node]), theme.plain(theme.shortened(self.links.names[node], _NAME_LETTERS))
-        # On the diagonal, which holds no edge. A long name runs to the side that has room.
-        side = {"xanchor": "center" if len(name) < 5 else "right" if at > self.size / 2 else "left"}
-        return [{"x": at, "y": at, "text": f"<b>{name}</b>", "showarrow": False, **side, **theme.HOVER_LABEL}]
+        name = theme.plain(theme.shortened(self.links.names[node], _NAME_LETTERS))
+        place = {"xref": "x domain", "x": 0, "xanchor": "right", "y": int(self.place[node]), "showarrow": False}
+        font = {"color": "white", "size": theme.LABEL_SIZE}
+        return [{"text": f"<b>{name}</b>", "bgcolor": theme.NAMED, "font": font, **place}]
 
     def _groups(self) -> tuple[list[dict[str, Any]], list[dict[str, Any]], int]:
         """Return the squares as one path, the labels of the groups that fit, and the margin that those need."""

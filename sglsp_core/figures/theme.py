@@ -20,10 +20,11 @@ SECTOR_OUTLINE = "#e5322d"
 OPPOSITE = "#e2620c"
 NOT_DRAWN = "#009e73"
 MUTED = "#8a8f98"
+NAMED = "#2468c4"
 FAINT = "rgba(128, 134, 146, 0.2)"
 PANEL = "rgba(128, 134, 146, 0.07)"
 LABEL_SIZE = 11
-UNSURE_OPACITY = 0.35
+UNSURE_OPACITY = 0.4
 HOVER_LABEL = {"bgcolor": "#30343f", "font": {"color": "white"}}
 
 # Even the weakest edge is well clear of no edge, which is left blank.

@@ -102,7 +102,7 @@ def test_names_full_of_markup_stay_text(open_page, tmp_path):
     assert set(names[:5]) <= set(chart(page, "heatmap").locator(".ytick text").all_text_contents())
     assert point_at(page, "heatmap", [1, 2]).startswith("<b>x</b> – ![a](b)")
     network.click([2])
-    expect(page.get_by_text("![a](b) has 2 links")).to_be_visible()
+    expect(page.get_by_text("![a](b) has 2 edges")).to_be_visible()
     assert page.evaluate("window.ran") is None
     assert not [url for url in requests if url.endswith("/b") or "127.0.0.1" not in url]
 

@@ -227,6 +227,7 @@ def test_edges_sure_and_main_draw_what_the_table_of_pairs_says():
 
 def test_the_figures_do_not_wait_for_the_test(monkeypatch):
     with monkeypatch.context() as patch:
+        patch.setattr(fit, "PATIENCE_SECONDS", 60)
         patch.setattr(view, "TEST_PATIENCE_SECONDS", None)
         patch.setattr(work, "finish", lambda: None)
         app = opened(seed=78, **SMALL_VAR)

@@ -5,6 +5,7 @@ import streamlit as st
 
 from ...analysis.finding import dates, finding
 from ...common.text import counted, listed
+from ...estimate.arrays import Mask
 from ..controls import drivers
 from ..controls.lambdas import automatic_lambda
 from ..shell import messages, uploads
@@ -29,21 +30,24 @@ def title(loaded: Loaded) -> None:
     st.markdown(f":small[{_PURPOSE}]  \n{' · '.join(filter(None, said))}", width="stretch")
 
 
-def metrics(view: View) -> None:
-    """Count the edges, and score the chosen kind of link against the truth, if that is known."""
+def edge_count(view: View) -> None:
     about = "An edge joins two series that depend on each other directly, and not only through others."
     st.metric("Edges", "…" if view.is_rough else f"{len(view.edges):,}", help=about, width="content")
-    if view.truth is not None:
-        found, word = view.found, "known" if view.loaded.truth_is_own else "true"
-        true, shown, hits = (np.count_nonzero(np.triu(pairs, 1)) for pairs in (view.truth, found, view.truth & found))
-        kind = "edges" if SHOW.value == "edges" else f"{SHOW.value} links"
+
+
+def _scores(view: View, truth: Mask) -> None:
+    """Score the chosen kind of link against the truth."""
+    found, word = view.found, "known" if view.loaded.truth_is_own else "true"
+    true, shown, hits = (np.count_nonzero(np.triu(pairs, 1)) for pairs in (truth, found, truth & found))
+    kind = "edges" if SHOW.value == "edges" else f"{SHOW.value} links"
+    with st.container(horizontal=True, vertical_alignment="center", key="scores"):
+        st.caption(f"The {kind} against the {true:,} {word} links:", width="content")
         for label, part, whole, about in (
             ("Precision", hits, shown, f"The share of the {kind} that are {word}."),
             ("Recall", hits, true, f"The share of the {word} links that are among the {kind}."),
             ("F1", 2 * hits, shown + true, f"Precision and recall in one number: 1 is exactly the {word} links."),
         ):
-            score = f"{part / whole:.2f}" if whole else "–"
-            st.metric(label, "…" if view.is_rough else score, help=about, width="content")
+            st.metric(label, f"{part / whole:.2f}" if whole else "–", help=about, width="content")
 
 
 def remarks(view: View) -> None:
@@ -55,6 +59,8 @@ def remarks(view: View) -> None:
         sentence = view.once("finding", lambda: finding(view.graph, view.loaded.group_word, view.is_tested))
         st.markdown(messages.literal(sentence), width="stretch")
         show_control()
+    if view.truth is not None:
+        _scores(view, view.truth)
     _dominant_driver(view)
     messages.warn(view.notes.warnings)
     _remedies(view)

@@ -83,8 +83,11 @@ def _way_back(view: View, opened: list[str], by_group: bool) -> None:
     """Say what the network is narrowed to, if to anything, beside the button that widens it again."""
     links = view.links
     if view.node is not None:
-        count = counted(int(links.degrees()[view.node]), "link")
-        said, setting = f"{links.names[view.node]} has {count} here. Click a neighbour to move there.", NODE.reset
+        kind = "edge" if SHOW.value == "edges" else f"{SHOW.value} link"
+        count = counted(int(links.degrees()[view.node]), kind)
+        if missed := int(links.missed.degrees()[view.node]) if links.missed else 0:
+            count += f", and {counted(missed, 'sure link')} not drawn"
+        said, setting = f"{links.names[view.node]} has {count}. Click a neighbour to move there.", NODE.reset
         back = listed(opened, 2) if opened else "All groups" if by_group else "All series"
     elif opened:
         members = np.isin(np.array(links.groups), opened)

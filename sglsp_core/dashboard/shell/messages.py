@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from ...common.errors import DataError
 from .labels import CHOICES, CONTROLS
@@ -64,11 +65,12 @@ def notify(sentences: Iterable[str], reworded: bool = True) -> None:
 
 
 @contextmanager
-def notices() -> Iterator[None]:
+def notices() -> Iterator[DeltaGenerator]:
     """Hold the notices of one run. If it is cut short, as when a fit arrives, the next run shows them again."""
-    with st.container():
+    place = st.container()
+    with place:
         warn(st.session_state.get(_NOTICES, ()), reworded=False)
-    yield
+    yield place
     st.session_state.pop(_NOTICES, None)
 
 

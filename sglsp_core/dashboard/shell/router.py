@@ -22,7 +22,7 @@ _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 def run() -> None:
     """Draw the navigation and the page that the address names."""
-    # A Regressors icon here would be fetched from Google.
+    # A Material icon here would be fetched from Google.
     st.set_page_config(page_title="SGLSP", page_icon=Path(__file__).with_name("icon.svg").read_text(), layout="wide")
     pages = [
         st.Page(
@@ -40,10 +40,10 @@ def run() -> None:
     st.html(Path(__file__).with_name("style.css"))
     token = _routed.set(True)
     try:
-        with work.progress_slot(), messages.notices(), messages.explained():
+        with work.progress_slot(), messages.notices() as notices, messages.explained():
             kept.give_key()
             problems = link.read()
-            with st.container():
+            with notices:
                 messages.notify(problems, reworded=False)
             # Before the page too, as a long fit may be cut short.
             _save(page.url_path)

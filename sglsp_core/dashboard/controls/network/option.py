@@ -125,7 +125,7 @@ class Scene:
 
     def _edges(self) -> list[dict[str, Any]]:
         strokes, edges, drawn = self.strokes, self.strokes.edges, self._drawn
-        widths = ((1 + 4.5 * strokes.levels) * (1 if drawn.sum() <= 150 else 0.6)).round(1)
+        widths = ((1.3 + 4.2 * strokes.levels) * (1 if drawn.sum() <= 150 else 0.5)).round(1)
         opacities = np.where(strokes.faint, theme.UNSURE_OPACITY, 1) * strokes.opacity
         if self.node is not None:
             opacities[(edges.rows != self.node) & (edges.columns != self.node)] = _FADED

@@ -6,9 +6,11 @@ const CONFIGURATION = { displayModeBar: false, showTips: false };
 export default function ({ data, parentElement, setTriggerValue }) {
   const frame = parentElement.querySelector(".plot-frame");
   Object.assign(frame, { wanted: data, report: setTriggerValue, ariaLabel: data.description, ariaBusy: true });
-  const above = data.bare ? 0 : BAR_PIXELS;
-  frame.style.height = data.tall ? "100%" : `${JSON.parse(data.figure).layout.height + above}px`;
-  frame.style.paddingTop = `${above}px`;
+  // A heatmap's own top margin has room for the buttons.
+  const { layout } = JSON.parse(data.figure);
+  frame.above = data.bare || isMatrix(layout) ? 0 : BAR_PIXELS;
+  frame.style.height = data.tall ? "100%" : `${layout.height + frame.above}px`;
+  frame.style.paddingTop = `${frame.above}px`;
   if (!data.bare) {
     frame.bar ??= addBar(frame, [
       ["Show the whole figure", "home", () => redraw(frame)],
@@ -42,7 +44,7 @@ function redraw(frame) {
 async function draw(frame) {
   const Plotly = await library.loading;
   const { clientWidth: width, firstChild: plot, wanted } = frame;
-  const height = frame.clientHeight - (wanted.bare ? 0 : BAR_PIXELS);
+  const height = frame.clientHeight - frame.above;
   const style = getComputedStyle(frame);
   const [color, page] = ["text", "background"].map(part => style.getPropertyValue(`--st-${part}-color`).trim());
   const drawing = [wanted.figure, width, height, color].join();
