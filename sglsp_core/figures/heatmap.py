@@ -88,8 +88,7 @@ def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
     end = f"{top:.2g}{' or more' if links.strength.max(initial=0) > top else ''}"
     ticks = {-top: f"{top:.2g}, opposite", 0: "0", top: end} if signed else {0: "0", top: end}
     bar = {
-        # The empty line keeps the title off the bar.
-        "title": {"text": f"{links.label}<br><sub> </sub>", "side": "top", "font": {"size": theme.LABEL_SIZE}},
+        "title": {"text": links.label, "side": "top", "font": {"size": theme.LABEL_SIZE}},
         "orientation": "h",
         "thickness": 8,
         "outlinewidth": 0,
@@ -100,7 +99,7 @@ def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
         "yref": "container",
         "y": 0,
         "yanchor": "bottom",
-        "ypad": 2,
+        "ypad": 6,
         "tickvals": list(ticks),
         "ticktext": list(ticks.values()),
         "tickfont": {"size": theme.LABEL_SIZE},

@@ -15,7 +15,7 @@ from ..graph.timescale import Timescale
 from .hover import MOST_EDGES, Remarks
 from .marks import NOT_DRAWN
 
-MOVEMENTS = {1: "together", -1: "in opposite directions", 0: "together in some bands, and oppositely in others"}
+MOVEMENTS = {1: "move together", -1: "move in opposite directions", 0: "show no clear direction"}
 SURE, NOT_SURE, UNTESTED = "Sure", "Not sure", "Not tested"
 
 
@@ -117,7 +117,7 @@ def edge_remarks(graph: Graph, facts: Sequence[Facts] | None = None) -> Remarks:
     timescale, arrows, remarks = graph.estimate.timescale, arrow_phrases(graph), {}
     for link in shown_facts(graph, Links.of(graph), MOST_EDGES) if facts is None else facts:
         lines = [] if link.verdict == UNTESTED else [link.evidence]
-        lines.append(f"they move {MOVEMENTS[link.sign]}")
+        lines.append(f"they {MOVEMENTS[link.sign]}")
         if not math.isnan(link.lead):
             lines.append(lead_phrase(*link.names, link.lead, timescale) if link.lead else "neither leads")
         if graph.bands > 1 and link.drawn:

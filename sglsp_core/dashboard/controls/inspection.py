@@ -57,7 +57,7 @@ def clicked_edge(links: Links) -> tuple[int, int] | None:
 
 def lead_in_words(first: str, second: str, lead: float | None, timescale: Timescale, sign: int | None = None) -> str:
     """Say how two series move, and which leads. ``sign`` is None for a pair that has none."""
-    moves = "" if sign is None else f"{first} and {second} move {MOVEMENTS[sign]}. "
+    moves = "" if sign is None else f"{first} and {second} {MOVEMENTS[sign]}. "
     if lead is None or math.isnan(lead):
         return f"{moves}There is no one clear delay, so nothing can be said about which series leads."
     if lead == 0:

@@ -87,10 +87,15 @@ def _remedies(view: View) -> None:
     names, upload = view.links.names, uploads.in_use()
     twins = list(dict.fromkeys(names[second] for _, second in view.graph.estimate.twins))
     if twins and len(names) - len(twins) > 1:
-        st.button(f"Drop {messages.literal(listed(twins, 3))}", on_click=drop, icon=":material/content_cut:")
+        st.button(
+            f"Drop {messages.literal(listed(twins, 3))}",
+            key="remedy_twins",
+            on_click=drop,
+            icon=":material/content_cut:",
+        )
     if upload and upload.reading and (other := upload.reading.other_transform):
         label = f"Analyse {CHOICES['transform'][other].lower()} instead"
-        st.button(label, on_click=transform, icon=":material/swap_horiz:")
+        st.button(label, key="remedy_transform", on_click=transform, icon=":material/swap_horiz:")
 
 
 def _dominant_driver(view: View) -> None:

@@ -25,7 +25,7 @@ from .view import RESAMPLES, View
 _DECIMALS = st.column_config.NumberColumn(format="%.3f")
 _DIGITS = st.column_config.NumberColumn(format="%.3g")
 _SHARE = st.column_config.ProgressColumn(format="percent", min_value=0, max_value=1, step=0.01)
-_MOVEMENTS = {1: "Together", -1: "Opposite", 0: "Mixed"}
+_MOVEMENTS = {1: "Together", -1: "Opposite", 0: "Unclear"}
 _TEST_COLUMNS = {"Strength": "strength", "95% from": "low", "95% to": "high", "q-value": "q_value", "Test": "verdict"}
 _STYLES = {"Weight": _DIGITS, "q-value": st.column_config.NumberColumn(format="%.2g"), "Stability": _SHARE}
 _WORDS = ("Series", "Linked with", "Test", "Movement", "Lead", "Time scale", "Known", "True")
@@ -40,7 +40,7 @@ def edges(view: View) -> None:
         about = f"Stability is the share of {RESAMPLES} refits, each on half the data, that have the edge."
     st.caption(
         "Strength runs from 0 to 1, like a correlation. A link is sure at a q-value of 0.05 or less: of all such "
-        "links, about one in twenty or fewer is false. Movement says whether the two rise and fall together, once "
+        "links, about one in twenty is false. Movement says whether the two rise and fall together, once "
         f"any delay is allowed for, and time scale where the link is strongest. {about}"
     )
     if figure := view.once("intervals", partial(_intervals, view)):

@@ -7,7 +7,7 @@
   const series = () => chart.getModel().getSeriesByIndex(0);
   const about = () => series().option.about;
   const nodes = () => series().option.data.slice(0, about().size);
-  const pixelOf = index => series().coordinateSystem.dataToPoint(series().getData().getItemLayout(index));
+  const pixelOf = index => chart.convertToPixel({ seriesIndex: 0 }, [series().option.data[index].x, series().option.data[index].y]);
   const pageStyle = name => getComputedStyle(frame).getPropertyValue(`--st-${name}`).trim();
   // Kept outside the chart, so that a view outlasts a change of theme or of page.
   const view = ((window.sglspViews ??= {})[about().name] ??= {});
