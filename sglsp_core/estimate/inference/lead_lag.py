@@ -99,9 +99,9 @@ def in_phase(filters: Reals, frequencies: Reals) -> Matrices:
     return np.asarray(response.conj() / (np.abs(response) + np.finfo(float).tiny))
 
 
-def chance_coherence(ordinates: float) -> float:
-    """Return the coherence that unrelated series exceed in one band in twenty."""
-    return float(np.sqrt(1 - _LEVEL ** (1 / max(ordinates - 1, 1))))
+def chance_coherence(ordinates: float, bands: int = 1) -> float:
+    """Return the coherence that unrelated series exceed, in any of these bands, one time in twenty."""
+    return float(np.sqrt(1 - (_LEVEL / bands) ** (1 / max(ordinates - 1, 1))))
 
 
 def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, evidence: float) -> tuple[Timing, Reals]:
@@ -141,11 +141,12 @@ def time_residuals(first: Matrices, second: Matrices, frequencies: Reals, eviden
     rivalled = rival > _RIVAL_PEAK * height
     clear = (height >= _CLEAR_PEAK) & ~rivalled & ~astray & (telling.sum(axis=0) >= min(2, bands))
     # Together in some bands and opposed in others looks like a delay, but as much like one the other way.
-    torn = rivalled & (same_row > chance).any(axis=0) & (same_row < -chance).any(axis=0)
-    opposed = (aligned.real < -chance).any(axis=0)
+    in_any = chance_coherence(evidence, bands)
+    torn = rivalled & (same_row > in_any).any(axis=0) & (same_row < -in_any).any(axis=0)
+    opposed = (aligned.real < -in_any).any(axis=0)
     # In a narrow rhythm, half a period's delay fits as well, with the other sign. Then only the same row can tell.
-    at_once = same_row.mean(axis=0)
-    tied = np.sign(at_once) * (np.abs(at_once) > _RIVAL_PEAK * np.abs(peak))
+    at_once, at_best = ((np.abs(aligned) * by_band).sum(axis=0) for by_band in (same_row, aligned.real))
+    tied = np.sign(at_once) * (np.abs(at_once) > _RIVAL_PEAK * at_best)
     sign = np.where(rivalled & (np.abs(lag) > _SHORTEST_LEAD), tied, np.sign(peak) * ~opposed) * ~torn
     lead = np.where(clear, np.where(np.abs(lag) >= _SHORTEST_LEAD, lag, 0.0), np.nan)
     p_value = np.minimum(erfc(height / np.sqrt(2)) * np.where(np.abs(lag) > _SHORTEST_LEAD, 4 * reach, 2), 1)
