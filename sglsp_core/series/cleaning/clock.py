@@ -56,6 +56,9 @@ def on_one_grid(levels: pd.DataFrame, prices: Collection[str], gaps: str, journa
     steps = np.array([beat.step if beat.regular or not rows.regular else rows.step for beat in beats])
     fine = steps.min()
     slow = np.array([beat.regular and beat.step > 1.5 * fine for beat in beats]) & dated & (parts[-1] == 0)
+    if slow.any() and gaps == "drop-series":
+        journal.note(f"Left out series on a slower clock than the rest: {listed(levels.columns[slow])}.")
+        return on_one_grid(levels.loc[:, ~slow].dropna(how="all"), prices, gaps, journal)
     if slow.any() and (leaders := _slowest_that_pays(steps, slow, seen, gaps)).any():
         step = np.median(steps[leaders])
     elif 1.5 * rows.step < fine < np.inf and (seen.sum(axis=1) == seen.shape[1]).mean() < 0.5 * seen.any(axis=1).mean():
@@ -82,7 +85,7 @@ def on_one_grid(levels: pd.DataFrame, prices: Collection[str], gaps: str, journa
 def _slowest_that_pays(steps: Ticks, slow: Ticks, seen: Ticks, gaps: str) -> Ticks:
     """Choose the slow series whose clock all will follow. A few, on the rows of the rest, just have holes between."""
     if gaps != "trim-rows":
-        slow = slow & (seen.sum(axis=0) >= FEWEST_VALUES) & (gaps != "drop-series")
+        slow = slow & (seen.sum(axis=0) >= FEWEST_VALUES)
     for step in np.unique(steps[slow])[::-1]:
         leaders = slow & (steps > step / 1.5) & (steps <= step)
         aligned = seen[seen[:, leaders].any(axis=1)][:, steps < step / 1.5].any(axis=1).mean() > 0.8

@@ -52,11 +52,11 @@ class Block:
 def find_blocks(grid: Grid, header: int = 0) -> list[Block]:
     """Split a grid into tables wherever a new header interrupts the data. The first ``header`` rows hold none."""
     values = grid.count(Kind.NUMBER, Kind.DATE)
+    words, holes = grid.count(Kind.TEXT), grid.count(Kind.MISSING)
+    filled = values + words + holes
     values[:header] = 0
     if not values.any():
         return []
-    words, holes = grid.count(Kind.TEXT), grid.count(Kind.MISSING)
-    filled = values + words + holes
     data = _data_rows(grid, values > 0) | ((holes > 0) & (holes == filled) & _inside(values > 0))
     if not data.any():
         return []

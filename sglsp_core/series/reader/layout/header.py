@@ -107,12 +107,11 @@ def _row_of_names(grid: Grid, rows: dict[int, list[str]], numeric: list[int]) ->
 
 def _is_preamble(grid: Grid, rows: dict[int, list[str]], row: int) -> bool:
     """Tell whether a row is one of several records of their own lengths, such as the place, which name no column."""
-    if any(map(is_time_name, rows[row])):
-        return False
     extents = {other: max(i + 1 for i, cell in enumerate(grid.row(other)) if cell) for other in rows if other >= row}
     odd = [other for other, extent in extents.items() if extent > 1 and abs(extent - len(rows[row])) > 1]
     has_numbers = (kinds_of(texts(rows[row])) == Kind.NUMBER).any()
-    return len(odd) >= (1 if has_numbers else 2 + (row in odd))
+    names_the_time = row not in odd and any(map(is_time_name, rows[row]))
+    return not names_the_time and len(odd) >= (1 if has_numbers else 2 + (row in odd))
 
 
 def _opens_with_names(grid: Grid, body: Positions) -> bool:

@@ -211,16 +211,19 @@ def _counting_parts(table: Columns, year: int) -> dict[str, int]:
         return {}
     best: tuple[int, dict[str, int]] = (0, {})
     for order in _ORDERS if not table.keys[year] or _numbers(table, year)[0] > 99 else ():
-        found, ticks, moves = {"year": year}, _numbers(table, year), 0
+        found, ticks = {"year": year}, _numbers(table, year)
         for part, offset in order.items():
             if not 0 <= year + offset < len(table.keys) - 1 or not _can_be(part, table, year + offset):
                 break
             values, (full, top) = _numbers(table, year + offset), _TOPS[part]
             finer = ticks * (top + 1) + values
-            if not full * (moves > 0 or np.ptp(ticks) > 0) <= values.max() <= top or turns(finer) > len(finer) / 20:
+            if (
+                not (full if np.ptp(ticks) else 32 * (part == "count")) <= values.max() <= top
+                or turns(finer) > len(finer) / 20
+            ):
                 break
-            found[part], ticks, moves = year + offset, finer, int(np.count_nonzero(np.diff(finer)))
-            best = max(best, (moves, dict(found)), key=lambda pair: pair[0])
+            found[part], ticks = year + offset, finer
+            best = max(best, (int(np.count_nonzero(np.diff(finer))), dict(found)), key=lambda pair: pair[0])
     return best[1] if best[0] >= 12 else {}
 
 
@@ -245,7 +248,7 @@ def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: 
     recounts = key_of(name) == "t" and (np.diff(known) > 0).mean() > 0.9
     recounts |= key_of(name) in ("step", "timestep", "timepoint", "sample", "frame") and back < len(known) / 10
     dotted = matches(table.sample(position, 25), rf"^\d\d?\.{YEAR}$").mean() > 0.8
-    recounts |= is_step_name(name) and any(map(PROMPT_NAME.fullmatch, table.keys))  # A diary's days, person by person.
+    recounts |= is_step_name(name) and any(PROMPT_NAME.fullmatch(key) or is_identifier(key) for key in table.keys)
     if not (asked or is_time_name(name) or (not back and np.ptp(known) > 0) or recounts or dotted):
         return None
     orderly = back <= len(known) / 4
