@@ -9,7 +9,7 @@ import pytest
 
 import sglsp_core as sg
 from sglsp_core.series.reader import NamedBytes
-from sglsp_core.series.reader.formats import limits, sources
+from sglsp_core.series.reader.formats import sources
 from tests.series.checks import assert_same, said
 
 
@@ -174,15 +174,14 @@ def test_what_is_not_a_file(tmp_path):
 
 def test_a_file_past_the_size_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(limits.MAX_BYTES + 1)
+        file.truncate(sources.MAX_BYTES + 1)
     with pytest.raises(sg.DataError, match="limit of 200 MB"):
         sg.read(tmp_path / "huge.csv")
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda content: zipped(a=content)])
 def test_the_size_limit_also_holds_once_unpacked(read, monkeypatch, pack):
-    for module in (limits, sources):
-        monkeypatch.setattr(module, "MAX_BYTES", 10_000)
+    monkeypatch.setattr(sources, "MAX_BYTES", 10_000)
     with pytest.raises(sg.DataError, match="Once unpacked"):
         read(pack(b"1,2\n" * 5000))
 

@@ -13,7 +13,7 @@ from ..journal import Journal, quoted
 from ..sectors import OTHER, groups_of, known_sectors, yahoo_symbol
 from .formats import sheets_of
 from .formats.arrays import columns_of
-from .formats.grid import Grid
+from .formats.sheet import Grid
 from .formats.sources import NamedBytes, Source, load, name_of, naming
 from .options import ReadOptions
 from .values.cells import Kind, as_text, kinds_of, matches, texts

@@ -9,12 +9,10 @@ from ...journal import Journal
 from ..options import ReadOptions
 from .arrays import arff_sheets, npy_sheets, parquet_sheets, spss_sheets, stata_sheets
 from .charset import to_utf8
-from .columns import Columns
 from .delimited import split_text
-from .foreign import refuse_foreign
-from .grid import Grid
-from .limits import MAX_MEGABYTES
 from .recordings import edf_sheets, matlab_sheets
+from .sheet import Columns, Grid
+from .sources import MAX_MEGABYTES, refuse_foreign
 from .workbook import workbook_sheets
 
 Sheet = Grid | Columns

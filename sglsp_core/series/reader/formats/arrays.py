@@ -17,10 +17,9 @@ from ..options import ReadOptions
 from ..values.cells import Cells, as_text, texts
 from ..values.names import Label, is_field
 from .charset import to_utf8
-from .columns import Columns
 from .isolation import isolated
-from .limits import MAX_COLUMNS, require_few_series, require_size
-from .sources import on_disk
+from .sheet import Columns
+from .sources import MAX_COLUMNS, on_disk, require_few_series, require_size
 
 
 def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:

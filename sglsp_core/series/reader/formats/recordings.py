@@ -18,10 +18,9 @@ from ...journal import Journal
 from ..options import ALL, ReadOptions
 from ..values.names import is_time_name, key_of
 from .arrays import columns_of
-from .columns import Columns
 from .isolation import isolated
-from .limits import require_size
-from .sources import on_disk
+from .sheet import Columns
+from .sources import on_disk, require_size
 
 _RATE_NAME = re.compile(r"fs|sr|srate|sfreq|fsample|sampl(e|ing)(rate|freq|frequency)")
 _NO_DATE = pd.Timestamp("1985-01-01")

@@ -1,4 +1,4 @@
-"""Get a file's bytes, unpacked and within the size limit."""
+"""A file's bytes, unpacked and within the limits, and a way to convert each known format that is not read."""
 
 import gzip
 import io
@@ -14,13 +14,69 @@ from pathlib import Path, PurePath
 from typing import IO, TypeGuard
 
 from ....common.errors import DataError
-from .foreign import refuse_foreign_archive
-from .limits import MAX_BYTES, require_size
+from ...dataset import MAX_SERIES
 
+MAX_MEGABYTES = 200
+MAX_BYTES = MAX_MEGABYTES * 2**20
+MAX_CELLS = MAX_BYTES // 8
+"""As many as fill the size limit as floats. It bounds empty cells and rows, which take no room in a file."""
+MAX_COLUMNS = 200_000
+"""Far more than the series allowed, since a transposed table has a column for every date."""
 _ENDINGS = "csv tsv tab txt dat xls xlsx xlsm xlsb ods parquet pq npy arff edf bdf dta sav zsav mat gz zip"
 _SUFFIXES = re.compile(rf"(\.({_ENDINGS.replace(' ', '|')}))+$", re.IGNORECASE)
 _WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype", "xl/workbook.xml"}
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile)
+_UNPACK = "Unpack it and give the file inside"
+_IN_PYTHON = "Open it in Python with {}, and save the table as CSV".format
+_FOREIGN = (
+    (rb"\x89HDF|CDF[\x01\x02\x05]", "HDF5 or NetCDF", _IN_PYTHON("xarray.open_dataset or pandas.read_hdf")),
+    (rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}", "a SAS data set", _IN_PYTHON("pandas.read_sas")),
+    (rb".{0,200}ASCII SPSS PORT FILE", "an SPSS portable file", _IN_PYTHON("pyreadstat.read_por")),
+    (rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]", "R data", "Open it in R with load or readRDS, and use write.csv"),
+    (rb"ARROW1|FEA1|\xff{4}...\0\x10\0", "Feather or Arrow", _IN_PYTHON("pandas.read_feather")),
+    (rb"\x80[\x02-\x05]", "a Python pickle", "If you trust it, open it with pandas.read_pickle and save it as CSV"),
+    (rb"SQLite format 3|.{8}DUCK|\0\x01\0\0Standard (Jet|ACE)", "a database", "Export one of its tables as CSV"),
+    (rb"ORC[\0-\x1f]", "ORC", _IN_PYTHON("pandas.read_orc")),
+    (rb"Obj\x01", "Avro", _IN_PYTHON("polars.read_avro")),
+    (rb"\0\0\0d\0\0\0\x1f|GDF \d\.\d|Brain ?Vision Data", "an EEG or MEG recording", "Export it as EDF with MNE"),
+    (rb"XDF:", "an XDF recording", _IN_PYTHON("pyxdf.load_xdf")),
+    (rb"TDSm", "LabVIEW TDMS", _IN_PYTHON("npTDMS")),
+    (rb".{344}n\+1\0", "a NIfTI image", "Extract a series for each region with nilearn, and save them as CSV"),
+    (rb"RIFF....WAVE", "WAV sound", _IN_PYTHON("scipy.io.wavfile.read")),
+    (rb"New MicroTSP|EViews File", "an EViews workfile", "Save it from EViews as CSV"),
+    (rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8[79]a", "a PDF or a picture", "Give the table itself, as CSV"),
+    (rb"BZh[1-9]1AY", "packed with bzip2", _UNPACK),
+    (rb"\xfd7zXZ", "packed with xz", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "packed with Zstandard", _UNPACK),
+    (rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]", "a 7z, RAR or tar archive", _UNPACK),
+)
+_MEMBERS = (
+    (r"word/document\.xml", "a Word document", "Paste its table into a spreadsheet"),
+    (r"Index/Document\.iwa", "an Apple Numbers document", "Export it from Numbers as CSV"),
+    (r".*\.npy", "a NumPy .npz archive", "Save one of its arrays with numpy.save"),
+)
+
+
+class LimitError(DataError):
+    """The data is too large, however the rest of it reads."""
+
+
+def require_size(size: int, *, unpacked: bool = False) -> None:
+    """Refuse more bytes than the limit."""
+    if size > MAX_BYTES:
+        raise LimitError(
+            f"{'Once unpacked, the' if unpacked else 'The'} file is past the limit of {MAX_MEGABYTES} MB. "
+            "Keep fewer series or a shorter period in it."
+        )
+
+
+def require_few_series(count: int, allowed: int = MAX_SERIES) -> None:
+    """Refuse more series, or columns that could be series, than allowed."""
+    if count > allowed:
+        raise LimitError(
+            f"The data has {count:,} columns, past the limit of {MAX_SERIES:,} series. Keep fewer of them, "
+            "or set transpose to true if each row is a series."
+        )
 
 
 @dataclass(frozen=True)
@@ -126,3 +182,17 @@ def _unzipped(content: bytes) -> bytes:
             raise DataError(f"The archive holds {len(members)} files. Unpack it and give the files instead.")
         with archive.open(members[0]) as member:
             return member.read(MAX_BYTES)
+
+
+def refuse_foreign(content: bytes) -> None:
+    """Name the format of a file that is known not to be readable."""
+    for start, name, remedy in _FOREIGN:
+        if re.match(start, content, re.DOTALL):
+            raise DataError(f"The file is {name}, which cannot be read. {remedy}.")
+
+
+def refuse_foreign_archive(members: list[str]) -> None:
+    """The same for a zip archive of several files."""
+    for member, name, remedy in _MEMBERS:
+        if len(members) > 1 and any(re.fullmatch(member, found) for found in members):
+            raise DataError(f"The file is {name}, which cannot be read. {remedy}.")

@@ -12,8 +12,8 @@ from ...journal import Journal
 from ..options import ReadOptions
 from ..values.cells import texts
 from ..values.numbers import choose_decimal
-from .grid import Grid, grid_of
 from .isolation import isolated
+from .sheet import Grid, grid_of
 
 
 def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Grid]:

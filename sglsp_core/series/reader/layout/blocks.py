@@ -7,7 +7,7 @@ import numpy as np
 from ....common.errors import DataError
 from ....common.text import counted
 from ...journal import Journal, quoted
-from ..formats.grid import Grid
+from ..formats.sheet import Grid
 from ..values.cells import Kind, Mask, Positions, matches, spread
 from ..values.days import YEAR
 from ..values.names import is_field, is_time_name, key_of

@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..formats.columns import Columns
+from ..formats.sheet import Columns
 from ..values.cells import Positions
-from ..values.coded import is_unix_clock
+from ..values.dates import is_unix_clock
 from ..values.names import NUMBERED, is_part_name, key_of
 from ..values.numbers import Values
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....common.text import counted
 from ...journal import Journal, quoted
-from ..formats.columns import Columns
+from ..formats.sheet import Columns
 from ..values.cells import is_text, joined
 from ..values.numbers import OTHER_MARK, Parsed, Values, as_thousands, choose_decimal, mixes_thousands, parse_numbers
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from ....common.errors import DataError
 from ....common.text import counted, listed
 from ...journal import Journal, quoted
-from ..formats.columns import Columns
+from ..formats.sheet import Columns
 from ..values.cells import as_text, matches
 from ..values.names import DATE_PARTS, is_time_name, key_of
 from .counters import SHORTEST_RUN, comes_in_blocks, is_identifier, run_lengths

@@ -8,10 +8,9 @@ import pandas as pd
 
 from ...cleaning.unit_root import is_rating
 from ...journal import Journal
-from ..formats.columns import Columns
+from ..formats.sheet import Columns
 from ..options import ALL, NONE, ReadOptions
-from ..values.coded import is_unix_clock
-from ..values.dates import turns
+from ..values.dates import is_unix_clock, turns
 from ..values.names import PERSON_NAME, PROMPT_NAME, is_field, is_part_name, key_of
 from ..values.numbers import Values
 from .counters import (
@@ -26,8 +25,7 @@ from .counters import (
 )
 from .numeric import parse_columns
 from .parts import find_parts, has_nights, likely_parts
-from .row_order import clashes_among, is_steady, slots_of, spread_out, too_many
-from .symbols import Symbols, find_symbols, is_key_name
+from .symbols import Symbols, clashes_among, find_symbols, is_key_name, is_steady, slots_of, spread_out, too_many
 from .timeline import find_timeline, is_step_name, note_untimed_rows
 
 _MANY_PEOPLE = 5

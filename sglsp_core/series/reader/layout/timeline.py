@@ -11,11 +11,10 @@ import pyarrow.compute as pc
 from ....common.errors import DataError
 from ....common.text import counted, listed
 from ...journal import Journal, quoted
-from ..formats.columns import Columns
+from ..formats.sheet import Columns
 from ..options import NONE, ReadOptions
 from ..values.cells import AFTER_TIME, CLOCK, as_text, matches, texts
-from ..values.coded import after, coded_dates
-from ..values.dates import formatted_dates, parse_dates, turns
+from ..values.dates import after, coded_dates, formatted_dates, parse_dates, turns
 from ..values.days import YEAR
 from ..values.names import CLOCK_NAMES, DATE_PARTS, PROMPT_NAME, QUARTERS, is_part_name, is_time_name, key_of
 from ..values.numbers import Values, parse_numbers
