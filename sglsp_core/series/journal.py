@@ -71,6 +71,6 @@ class Journal:
 
 
 def quoted(text: object, most: int = 40) -> str:
-    """A user's cell as it is shown in a message: in quotes, on one line, and not too long."""
+    """Quote a user's cell for a message, on one line and not too long."""
     line = "".join(letter if letter.isprintable() else " " for letter in str(text)[: most + 1])
     return f'"{line[:most]}…"' if len(line) > most else f'"{line}"'

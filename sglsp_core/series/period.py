@@ -21,7 +21,7 @@ class Period:
     end: dt.date | None = None
 
     def cut(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The rows of a dated table that lie in the period."""
+        """Keep the rows of a dated table that lie in the period."""
         days = pd.DatetimeIndex(frame.index.get_level_values(-1)).normalize()
         after = days >= pd.Timestamp(self.start or dt.date.min)
         return frame.loc[after & (days <= pd.Timestamp(self.end or dt.date.max))]

@@ -27,7 +27,7 @@ class Listing:
 
 @cache
 def listings() -> tuple[Listing, ...]:
-    """The shipped ticker list, sector by sector."""
+    """Load the shipped ticker list, sector by sector."""
     with (DATA_FOLDER / "tickers.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     return tuple(Listing(row["ticker"], row["sector"], tuple(row["lists"].split())) for row in rows)
@@ -41,11 +41,11 @@ def yahoo_symbol(ticker: str) -> str:
 
 
 def known_sectors(names: Iterable[str]) -> dict[str, str]:
-    """The sector of each name that is in the shipped ticker list."""
+    """Find the sector of each name that is in the shipped ticker list."""
     sectors = {listing.ticker: listing.sector for listing in listings()}
     return {name: sectors[yahoo_symbol(name)] for name in names if yahoo_symbol(name) in sectors}
 
 
 def groups_of(names: Iterable[str], groups: Mapping[str, str]) -> "pd.Series[str]":
-    """The group of every name, with "Other" for those that have none."""
+    """Find the group of every name, with "Other" for those that have none."""
     return pd.Series({name: groups.get(name) or OTHER for name in names}, dtype=str)

@@ -50,14 +50,14 @@ class VarModel:
         return rows[-n:].reshape(n, clusters * size)
 
     def truth(self) -> NDArray[np.bool_]:
-        """The support of A(f)ᴴA(f): parent with child, and two parents of one child."""
+        """Find the support of A(f)ᴴA(f): parent with child, and two parents of one child."""
         involved = (self.coefficients != 0).any(axis=1) | np.eye(self.coefficients.shape[-1], dtype=bool)
         linked = _block_diagonal(involved.swapaxes(1, 2) @ involved) != 0
         np.fill_diagonal(linked, False)
         return np.asarray(linked)
 
     def inverse_spectrum(self, frequencies: NDArray[np.float64]) -> NDArray[np.complex128]:
-        """A(f)ᴴA(f) at each frequency, in cycles a row. Shape (frequencies, p, p)."""
+        """Compute A(f)ᴴA(f) at each frequency, in cycles a row. Shape (frequencies, p, p)."""
         _, order, size, _ = self.coefficients.shape
         delays = np.exp(-2j * np.pi * np.outer(frequencies, np.arange(1, order + 1)))
         filters = np.eye(size) - np.einsum("fl,clij->fcij", delays, self.coefficients)
@@ -99,13 +99,13 @@ class TwoSidedModel:
         return linked
 
     def inverse_spectrum(self, frequencies: NDArray[np.float64]) -> NDArray[np.complex128]:
-        """Φ(f) at each frequency, in cycles a row. Shape (frequencies, p, p)."""
+        """Compute Φ(f) at each frequency, in cycles a row. Shape (frequencies, p, p)."""
         upper = np.zeros((len(frequencies), self.size, self.size), complex)
         upper[:, self.rows, self.columns] = self._entries(frequencies)
         return np.asarray(np.eye(self.size) - upper - upper.conj().swapaxes(1, 2))
 
     def largest_eigenvalue(self) -> float:
-        """Of B, over the frequencies."""
+        """Find the largest eigenvalue of B over the frequencies."""
         if self.size <= _DENSE_UP_TO:
             return 1 - float(np.linalg.eigvalsh(self.inverse_spectrum(_FREQUENCIES)).min())
         from scipy.sparse import csr_array
@@ -119,7 +119,7 @@ class TwoSidedModel:
         return np.asarray(self.weights * np.exp(-2j * np.pi * np.outer(frequencies, self.delays)))
 
     def _times(self, series: NDArray[np.float64]) -> NDArray[np.float64]:
-        """B as a filter of series of shape (p, rows). What wraps round stays within the margins."""
+        """Apply B as a filter to series of shape (p, rows). What wraps round stays within the margins."""
         from scipy.sparse import csr_array
 
         filtered = np.zeros_like(series)

@@ -56,7 +56,7 @@ def choose_files(files: Files, keep: Callable[[Files], None]) -> None:
 
 
 def show(options: ReadOptions, reading: Reading | None, change: Change, files: int) -> None:
-    """Without a ``reading`` the files have failed, so their sheets and columns are unknown and must be typed."""
+    """Show the controls. Without a ``reading``, sheets and columns are unknown and must be typed."""
     form = _Form(options, replace(reading.guessed, by=reading.guessed.by or "none") if reading else options, change)
     with st.container(horizontal=True):
         form.pick("transform")

@@ -63,14 +63,14 @@ def drop_closed_days(levels: pd.DataFrame, journal: Journal, *, are_prices: bool
 
 
 def is_daily(times: pd.Index) -> bool:
-    """Whether the usual step is one day."""
+    """Tell whether the usual step is one day."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 2:
         return False
     return bool(0.9 <= np.median(np.diff(times.to_numpy()) / DAY) <= 2)
 
 
 def moment(time: object) -> str:
-    """A row's time as it is shown in a note."""
+    """Write a row's time as a note shows it."""
     if isinstance(time, tuple):
         return f"{moment(time[1])} of part {time[0]}"
     return str(time).removesuffix(" 00:00:00") if isinstance(time, pd.Timestamp) else f"step {time:.10g}"
@@ -88,7 +88,7 @@ def is_market_calendar(times: pd.Index) -> bool:
 
 
 def _unshared_weekends(times: pd.Index, missing: Mask) -> Mask:
-    """Saturdays and Sundays, if a series that runs through whole weeks never has a value on them."""
+    """Find Saturdays and Sundays, if a series that runs through whole weeks never has a value on them."""
     weekend = np.asarray(pd.DatetimeIndex(times).day_of_week >= 5)
     rests = missing[weekend].all(axis=0)
     daily = (~missing[:, rests]).sum(axis=0) > 0.5 * (~weekend).sum()

@@ -31,7 +31,7 @@ def blank_codes(levels: pd.DataFrame, codes: Sequence[float] | None, journal: Jo
 
 
 def _recognised(values: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """A usual code counts where it lies outside a series' other values, and clearly apart from them."""
+    """Find the usual codes that lie outside a series' other values, and clearly apart from them."""
     suspect = (values <= -99) | (values >= 999)
     suspect[suspect] = np.isin(values[suspect], _USUAL_CODES)
     coded = np.zeros_like(suspect)

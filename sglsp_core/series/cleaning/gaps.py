@@ -64,7 +64,7 @@ def cut_long_gaps(levels: pd.DataFrame, gaps: str, longest: int | None, journal:
 
 
 def _best_rows(unusable: Mask, keep_every_series: bool) -> Mask:
-    """The stretch of rows that keeps most values, counting only the series that are whole in it."""
+    """Find the stretch of rows that keeps most values, counting only the series that are whole in it."""
     series = unusable.shape[1]
     # A best stretch starts at the top or just where some series resumes.
     starts = np.flatnonzero(np.r_[True, (unusable[:-1] & ~unusable[1:]).any(axis=1)])
@@ -80,7 +80,7 @@ def _best_rows(unusable: Mask, keep_every_series: bool) -> Mask:
 
 
 def _best_of_parts(unusable: Mask, parts: NDArray[np.int64], keep_every_series: bool) -> Mask:
-    """The longest whole stretch of each part, after giving up as many of the patchiest series as pays."""
+    """Find the longest whole stretch of each part, after giving up as many of the patchiest series as pays."""
     worst_first = np.argsort(-unusable.sum(axis=0), kind="stable")
     most = 0 if keep_every_series else max(0, min(unusable.any(axis=0).sum(), len(worst_first) - 2))
     choices: list[Mask] = []

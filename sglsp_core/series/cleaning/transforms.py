@@ -49,7 +49,7 @@ _SPLIT_RATIOS = np.log([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 10
 def choose_codes(
     levels: pd.DataFrame, transform: str, given: Mapping[str, int], found: Verdict, journal: Journal
 ) -> dict[str, int]:
-    """The transform of each series: as the user asks, else as its file does, else as suits its kind."""
+    """Choose each series' transform: as the user asks, else as its file does, else as suits its kind."""
     codes = dict.fromkeys(
         levels.columns.tolist(), {"log-return": _LOG_RETURN, "difference": _DIFFERENCE}.get(transform, _LEVEL)
     )

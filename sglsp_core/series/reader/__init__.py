@@ -171,7 +171,6 @@ class Reading:
 
     @property
     def part_columns(self) -> tuple[str, ...]:
-        """Choices for ``by``, besides "none" and "file", with the likely ones first."""
         return tuple(dict.fromkeys((*self.suggested_parts, *self.columns)))
 
 
@@ -252,7 +251,7 @@ def _pieces(name: str, sheets: Sequence[Sheet], options: ReadOptions, journal: J
 
 
 def _refuse_early(name: str, content: bytes, options: ReadOptions) -> None:
-    """Too many series show in the first lines of a large file, so the rest need not be read."""
+    """Refuse a large file whose first lines already show too many series."""
     head = content[:_PROBE_BYTES]
     if len(content) > 8 * _PROBE_BYTES and not format_of(content) and head.count(b"\n") < _PROBE_BYTES / MAX_SERIES / 2:
         try:
@@ -264,7 +263,7 @@ def _refuse_early(name: str, content: bytes, options: ReadOptions) -> None:
 
 
 def _parts_apart(frame: pd.DataFrame, by: str | None, journal: Journal) -> tuple[pd.DataFrame, pd.Series[Any] | None]:
-    """The frame on its dates or on plain row numbers, and the part of each row."""
+    """Take the part of each row out of the index, which leaves dates or plain row numbers."""
     if frame.index.nlevels == 1:
         return frame, None
     times, (codes, names) = times_of(frame), frame.index.get_level_values(0).factorize()
@@ -277,7 +276,7 @@ def _parts_apart(frame: pd.DataFrame, by: str | None, journal: Journal) -> tuple
 
 
 def _picked(levels: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
-    """Picking comes before cleaning, so that a late starter is whole within a later period."""
+    """Pick series and dates. That comes before cleaning, so that a late starter is whole within a later period."""
     if options.series is not None:
         unknown = [name for name in options.series if name not in levels.columns]
         if unknown or not options.series:

@@ -70,7 +70,6 @@ class ReadOptions:
 
     @property
     def separator_mark(self) -> str | None:
-        """The separator as a character, however it was given."""
         if self.separator is None:
             return None
         return SEPARATORS.get(self.separator, self.separator.replace("\\t", "\t"))

@@ -116,7 +116,7 @@ def _days(start: Day, end: Day) -> tuple[dt.date, dt.date]:
 
 
 def _unless_empty(outcome: Outcome, first: dt.date, last: dt.date) -> Outcome:
-    """The cache may hold prices for other days only."""
+    """Count as a failure what has no prices in the period. The cache may hold other days only."""
     if outcome.history is not None and outcome.history.within(first, last).empty:
         return Outcome(None, outcome.trouble or Trouble.UNKNOWN)
     return outcome

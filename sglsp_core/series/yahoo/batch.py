@@ -41,7 +41,7 @@ def current_time() -> dt.datetime:
 def fetch_all(
     symbols: list[str], start: dt.date, end: dt.date, refresh: bool, progress: Progress
 ) -> dict[str, Outcome]:
-    """The outcome for each symbol, in their order. Raising from ``progress`` stops the rest."""
+    """Fetch the outcome for each symbol, in their order. Raising from ``progress`` stops the rest."""
     batch = _Batch(start, end, refresh)
     pool = ThreadPoolExecutor(WORKERS, thread_name_prefix="yahoo")
     try:

@@ -21,13 +21,13 @@ _WEEKDAYS_OF_HOLIDAY = 2
 
 
 def cache_folder() -> Path:
-    """The user's cache folder, or the one that SGLSP_CACHE_DIR names."""
+    """Find the user's cache folder, or the one that SGLSP_CACHE_DIR names."""
     root = os.environ.get("SGLSP_CACHE_DIR") or user_cache_path("sglsp", appauthor=False)
     return Path(root) / f"yahoo-v{VERSION}"
 
 
 def load_history(symbol: str) -> History | None:
-    """The cached prices, or None if there are none or the file is damaged."""
+    """Load the cached prices. Return None if there are none or the file is damaged."""
     record = _load("prices", symbol)
     if record is None:
         return None
@@ -42,7 +42,7 @@ def load_history(symbol: str) -> History | None:
 
 
 def save_history(symbol: str, history: History) -> bool:
-    """Replace the cached prices as a whole. False if the folder cannot be written."""
+    """Replace the cached prices as a whole. Return False if the folder cannot be written."""
     record = {
         "start": str(history.start),
         "end": str(history.end),
@@ -57,18 +57,18 @@ def save_history(symbol: str, history: History) -> bool:
 
 
 def load_sector(symbol: str) -> str | None:
-    """The cached sector: empty if Yahoo has none for the symbol, None if it was never asked."""
+    """Load the cached sector: empty if Yahoo has none for the symbol, None if it was never asked."""
     record = _load("sector", symbol)
     return None if record is None else str(record["sector"])
 
 
 def save_sector(symbol: str, sector: str) -> bool:
-    """Remember a sector. False if the folder cannot be written."""
+    """Remember a sector. Return False if the folder cannot be written."""
     return _save("sector", symbol, {"sector": sector})
 
 
 def _unchecked(start: dt.date, end: dt.date, fetched: dt.date, closes: "pd.Series[float]") -> History | None:
-    """Release 1.0 stored the period that it asked for, and the live price of a market that was still open."""
+    """Check a file of release 1.0, which stored the period that it asked for, and a live last price."""
     end = min(end, fetched - dt.timedelta(days=2))  # It may still have been the day before somewhere.
     closes = closes.loc[: pd.Timestamp(end)]
     if closes.empty:

@@ -19,7 +19,7 @@ _USUAL_CLOSE = dt.time(16)
 
 
 def history_of(result: dict[str, Any], start: dt.date, end: dt.date, now: dt.datetime) -> History | Trouble:
-    """The final closes from ``start`` to ``end``, or why there are none."""
+    """Take the final closes from ``start`` to ``end``, or say why there are none."""
     meta = result["meta"]
     zone = ZoneInfo(meta["exchangeTimezoneName"])
 
@@ -59,7 +59,7 @@ def history_of(result: dict[str, Any], start: dt.date, end: dt.date, now: dt.dat
 
 
 def _bars(result: dict[str, Any], zone: ZoneInfo) -> "pd.Series[float]":
-    """Adjusted closes by local day, with NaN for a row of nulls."""
+    """Read adjusted closes by local day, with NaN for a row of nulls."""
     if not result.get("timestamp"):
         return pd.Series(index=pd.DatetimeIndex([]), dtype=float)
     indicators = result["indicators"]
@@ -76,7 +76,7 @@ def _bars(result: dict[str, Any], zone: ZoneInfo) -> "pd.Series[float]":
 def _last_final_day(
     now: dt.datetime, opens: dt.datetime | None, shuts: dt.datetime | None
 ) -> tuple[dt.date, dt.datetime]:
-    """The last local day whose price can change no more, and the first moment at which that can move on."""
+    """Find the last local day whose price can change no more, and the first moment at which that can move on."""
     today = now.date()
     midnight = dt.datetime.combine(today + _DAY, dt.time(), now.tzinfo)
     if opens is None or shuts is None:

@@ -24,7 +24,7 @@ _GICS_NAMES = {
 
 
 def fetch_history(symbol: str, start: dt.date, end: dt.date, now: dt.datetime) -> History | Trouble:
-    """The final adjusted closes by local trading day, from ``start`` to ``end`` inclusive.
+    """Fetch the final adjusted closes by local trading day, from ``start`` to ``end`` inclusive.
 
     yfinance makes the request, with the cookies that Yahoo wants. The reply is read here, because ``Ticker.history``
     hides its status and its error code, and keeps bad replies in memory.
@@ -53,7 +53,7 @@ def fetch_history(symbol: str, start: dt.date, end: dt.date, now: dt.datetime) -
 
 
 def fetch_sector(symbol: str) -> str | None:
-    """The sector under its GICS name: empty if Yahoo knows none, None if the look-up failed."""
+    """Fetch the sector under its GICS name: empty if Yahoo knows none, None if the look-up failed."""
     with _library.configured() as yfinance:
         try:
             ticker = yfinance.Ticker(symbol)
@@ -81,7 +81,7 @@ def _failed_request(yfinance: Any, error: Exception) -> Trouble:
 
 
 def _refusal(error: dict[str, str]) -> Trouble:
-    """Only two of Yahoo's errors are about the ticker: it is not known, or it did not trade in the period."""
+    """Sort Yahoo's errors. Only two are about the ticker: it is not known, or did not trade in the period."""
     if error.get("code") == "Not Found" or "doesn't exist for" in str(error.get("description")):
         return Trouble.UNKNOWN
     return Trouble.RATE_LIMIT if error.get("code") == "Too Many Requests" else Trouble.SERVER

@@ -26,7 +26,7 @@ class History:
     """For prices that were up to date when fetched, the first moment at which there can be a newer one."""
 
     def covers(self, start: dt.date, end: dt.date, now: dt.datetime) -> bool:
-        """Whether asking again could add nothing."""
+        """Tell whether asking again could add nothing."""
         up_to_date = self.next_close is not None and now < self.next_close and self.fetched == now.date()
         reaches = end <= self.end or up_to_date
         return self.start <= start and reaches and not any(start <= day <= end for day in self.holes)
@@ -36,7 +36,7 @@ class History:
 
 
 def long_silences(closes: "pd.Series[float]") -> list[dt.date]:
-    """The weekdays of each stretch without prices that is too long for a holiday."""
+    """Find the weekdays of each stretch without prices that is too long for a holiday."""
     days = closes.index.to_numpy().astype("datetime64[D]")
     before = np.flatnonzero(np.busday_count(days[:-1] + 1, days[1:]) > _LONGEST_HOLIDAY)
     return [day.date() for row in before for day in pd.bdate_range(days[row] + 1, days[row + 1] - 1)]

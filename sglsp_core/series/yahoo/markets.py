@@ -26,7 +26,7 @@ _SAME_HOUR = 1.0
 
 
 def market_of(symbol: str) -> str:
-    """What a symbol shares with those that keep its hours: mostly its ending, which is empty for the US."""
+    """Find what a symbol shares with those that keep its hours: mostly its ending, which is empty for the US."""
     if symbol.endswith(("=X", "=F")):
         return symbol[-2:]
     if symbol.endswith(_COIN_ENDINGS):
@@ -37,7 +37,7 @@ def market_of(symbol: str) -> str:
 
 
 def closing_groups(hours: Mapping[str, float | None]) -> list[list[str]]:
-    """The symbols whose days end together, earliest first. ``hours`` has each one's close, where Yahoo gave it."""
+    """Group the symbols whose days end together, earliest first. ``hours`` has the closes that Yahoo gave."""
     markets = defaultdict(list)
     for symbol in hours:
         markets[market_of(symbol)].append(symbol)
@@ -59,7 +59,7 @@ def closing_groups(hours: Mapping[str, float | None]) -> list[list[str]]:
 
 
 def false_leads(groups: list[list[str]], *, weekly: bool) -> str:
-    """What to tell a user whose series fall into several closing groups."""
+    """Word the warning for series that fall into several closing groups."""
     kinds = {market_of(symbol) for group in groups for symbol in group}
     own = [name for kind, name in (("=X", "currency pairs"), ("crypto", "coins")) if kind in kinds]
     cause = (

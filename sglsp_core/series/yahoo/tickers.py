@@ -57,7 +57,7 @@ class Preset:
 
 
 def presets() -> tuple[Preset, ...]:
-    """The ready lists, the paper's first."""
+    """List the ready sets of tickers, the paper's first."""
 
     def members(list_name: str) -> tuple[str, ...]:
         return tuple(listing.ticker for listing in listings() if list_name in listing.lists)
@@ -71,7 +71,7 @@ def presets() -> tuple[Preset, ...]:
 
 
 def parse_tickers(tickers: str | Iterable[str]) -> list[str]:
-    """Yahoo's symbols, once each and in the order given, from a list or from free text."""
+    """Read Yahoo's symbols, once each and in the order given, from a list or from free text."""
     if not isinstance(tickers, Iterable):
         raise DataError(f'tickers is {tickers!r}. Give a list, or text such as "AAPL MSFT".')
     text = tickers if isinstance(tickers, str) else "\n".join(map(str, tickers))
@@ -87,7 +87,7 @@ def parse_tickers(tickers: str | Iterable[str]) -> list[str]:
 
 
 def _words(text: str) -> list[str]:
-    """One word a ticker, in capitals, with each share class joined to its company."""
+    """Split text into a word for each ticker, in capitals, with each share class joined to its company."""
     text = re.sub("[‐‑–−]", "-", text.upper())
     entries = [" ".join(entry.split()).replace(": ", ":") for entry in _BETWEEN_ENTRIES.split(text) if entry.strip()]
     # Where commas or lines set each ticker apart, a space does not.

@@ -11,7 +11,7 @@ _LARGEST_MOVE_BESIDE = np.log(1.5)
 
 
 def in_one_unit(symbol: str, closes: "pd.Series[float]") -> "pd.Series[float]":
-    """The closes, all in the unit that most of them have.
+    """Put all closes in the unit that most of them have.
 
     yfinance's own repair needs scikit-learn and further requests, and could not mend what is already cached.
     """

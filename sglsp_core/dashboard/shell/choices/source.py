@@ -52,7 +52,7 @@ def _files(text: str) -> str:
 
 
 def _correction(option: str, convert: Callable[[str], Any] = str, prefix: str = "") -> Setting[Any]:
-    """An option of the reader, which checks it. A prefix tells it from Yahoo's option of the same name."""
+    """Make a setting of a reader's option, which checks it. A prefix tells it from Yahoo's of the same name."""
 
     def parse(text: str) -> Any:
         return getattr(ReadOptions(**{option: convert(text)}), option)

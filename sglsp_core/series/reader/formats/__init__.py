@@ -44,12 +44,10 @@ _FORMATS = (
 
 
 def format_of(content: bytes) -> _Format | None:
-    """The format, unless it is delimited text or unknown."""
     return next((known for known in _FORMATS if re.match(known.start, content, re.DOTALL)), None)
 
 
 def sheets_of(content: bytes, options: ReadOptions, journal: Journal) -> Sequence[Sheet]:
-    """All that a file holds."""
     if (known := format_of(content)) is None:
         refuse_foreign(content)
         return [split_text(to_utf8(content, options.encoding, journal), options, journal)]

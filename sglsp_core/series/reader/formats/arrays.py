@@ -23,14 +23,13 @@ from .sources import MAX_COLUMNS, on_disk, require_few_series, require_size
 
 
 def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The columns of a Parquet file, with any index that pandas stored in front."""
     table = isolated("pyarrow.parquet:read_table", io.BytesIO(content), use_threads=False)
     require_size(8 * table.num_rows * table.num_columns, unpacked=True)
     return [columns_of(table.to_pandas())]
 
 
 def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The columns of a NumPy array. Pickled objects are never loaded."""
+    """Read a NumPy array. Pickled objects are never loaded."""
     file, form = io.BytesIO(content), np.lib.format
     read_header = form.read_array_header_1_0 if form.read_magic(file) == (1, 0) else form.read_array_header_2_0
     shape, _, dtype = read_header(file)
@@ -58,18 +57,17 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
 
 
 def stata_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The variables of a Stata file. Labelled values, as on a rating scale, stay numbers."""
+    """Read a Stata file. Labelled values, as on a rating scale, stay numbers."""
     return [columns_of(isolated("pandas:read_stata", io.BytesIO(content), convert_categoricals=False))]
 
 
 def spss_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The variables of an SPSS file, without the values that it declares missing."""
+    """Read an SPSS file, without the values that it declares missing."""
     with on_disk(content) as path:
         return [columns_of(pd.DataFrame(isolated("pyreadstat:read_sav", path, encoding=options.encoding)[0]))]
 
 
 def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The attributes of a Weka file."""
     from scipy.io.arff import loadarff
 
     text = to_utf8(content, options.encoding, journal).decode()
@@ -102,7 +100,7 @@ def sheet_in_memory(found: Contents) -> Columns:
 
 
 def columns_of(frame: pd.DataFrame, sheet: str = "") -> Columns:
-    """A frame's columns, after its index if that says anything."""
+    """Take a frame's columns, after its index if that says anything."""
     require_few_series(frame.shape[1], MAX_COLUMNS)
     # A format may store a long text once, for any number of cells.
     shared = (column.astype(object) for _, column in frame.items() if column.dtype in ("object", "category"))

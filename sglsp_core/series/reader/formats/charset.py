@@ -53,7 +53,6 @@ def _require_text(content: bytes) -> None:
 
 
 def _marked(content: bytes) -> str | None:
-    """The encoding, where the bytes leave no doubt."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -65,7 +64,7 @@ def _marked(content: bytes) -> str | None:
 
 
 def _mended_utf8(content: bytes, journal: Journal) -> bytes | None:
-    """UTF-8 but for a stray byte or so, which a code page would repay by garbling every accent."""
+    """Mend UTF-8 with a stray byte or so, as a code page would garble every accent."""
     text = content.decode(errors="surrogateescape")
     strays = len(content) - len(text.encode(errors="ignore"))
     sound = len(text) - len(text.encode("ascii", errors="ignore")) - strays

@@ -97,7 +97,7 @@ def _batches(lines: Iterable[str], separator: str) -> Iterator[tuple[Cells, Posi
 
 
 def _require_closed_quotes(cells: Cells, offsets: Positions, done: int, separator: str) -> None:
-    """An open quote swallows the following rows into one cell, which would lose them unseen."""
+    """Refuse an open quote, which swallows the following rows into one cell unseen."""
     if b"\n" not in (cells.buffers()[2] or pa.py_buffer(b"")).to_pybytes():
         return
     swallowed = matches(cells, rf'\n[^\n]*(\d"?\x{{{ord(separator):x}}} *"?-?\d|\d\n.*\d\n)')
@@ -107,7 +107,7 @@ def _require_closed_quotes(cells: Cells, offsets: Positions, done: int, separato
 
 
 def _best_separator(text: bytes) -> str:
-    """The separator under which most of the text falls into cells that are numbers or dates."""
+    """Find the separator under which most of the text falls into cells that are numbers or dates."""
     middle = len(text) // 2
     head = text[:_SAMPLE_BYTES].splitlines()[:_SAMPLE_LINES]
     inside = text[middle : middle + _SAMPLE_BYTES].splitlines()[1:_SAMPLE_LINES]
@@ -122,7 +122,7 @@ def _best_separator(text: bytes) -> str:
 
 
 def _score(lines: list[str], separator: str) -> tuple[float, float]:
-    """The digits that end up in values; failing those, as in a list of names, the lines that split."""
+    """Count the digits that end up in values; failing those, as in a list of names, the lines that split."""
     has_empties = separator == " " and any("\t\t" in line for line in lines)
     if separator == " ":
         lines = [line.replace("\t", " ") for line in lines]
@@ -143,7 +143,7 @@ def _score(lines: list[str], separator: str) -> tuple[float, float]:
 
 
 def clean_columns(text: bytes, ends: Grid, decimal: str | None, journal: Journal) -> Columns | None:
-    """The columns of ``text``, if it is as regular throughout as its first and last lines, which are ``ends``."""
+    """Parse ``text`` with Arrow, if it is as regular throughout as its first and last lines, which are ``ends``."""
     width, rows = int(ends.lengths[0]), np.arange(len(ends.lengths))
     if len(rows) < 4 or (ends.lengths != width).any() or f'{ends.separator} "'.encode() in text[: 2**16]:
         return None

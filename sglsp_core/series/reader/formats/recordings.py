@@ -28,7 +28,7 @@ _NO_DATE = pd.Timestamp("1985-01-01")
 
 
 def edf_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The channels in their physical units: a sheet for each sampling rate, the one with most channels first."""
+    """Read the channels in physical units: a sheet for each sampling rate, the one with most channels first."""
     function = "edfio:read_bdf" if content.startswith(b"\xff") else "edfio:read_edf"
     recording = isolated(function, content, header_encoding=options.encoding or "latin-1")
     if triggers := [s.label for s in recording.signals if s.label.lower() == "status" and options.field != ALL]:
@@ -56,7 +56,7 @@ def edf_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
 
 
 def matlab_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    """A sheet for each matrix or set of trials, and one for each set of vectors of the same length."""
+    """Make a sheet of each matrix or set of trials, and one of each set of vectors of the same length."""
     variables = dict(_flattened(_variables(content)))
     numbers = {name: array for name, array in variables.items() if array.dtype.kind in "fiub" and array.size}
     require_size(8 * sum(array.size for array in numbers.values()), unpacked=True)
@@ -93,7 +93,7 @@ def matlab_sheets(content: bytes, options: ReadOptions, journal: Journal) -> lis
 
 
 def _trials(array: np.ndarray, transpose: bool | None) -> list[np.ndarray]:
-    """A matrix, or one for each page of a 3-D array, with time running down. MATLAB has no habit about that."""
+    """Split an array into pages with time running down. MATLAB has no habit about that."""
     if array.ndim == 3 and array.shape[2] > max(array.shape[:2]):
         array = np.moveaxis(array, 0, 2)  # Time is last, so the trials are first.
     turned = len(array) < array.shape[1] if transpose is None else transpose
@@ -101,7 +101,7 @@ def _trials(array: np.ndarray, transpose: bool | None) -> list[np.ndarray]:
 
 
 def _cell_trials(cells: np.ndarray, transpose: bool | None) -> list[np.ndarray]:
-    """The same for a cell array with a matrix for each trial, as FieldTrip saves it."""
+    """Do the same for a cell array with a matrix for each trial, as FieldTrip saves it."""
     pages = list(cells.flat) if cells.dtype == object else []
     if not all(isinstance(page, np.ndarray) and page.ndim == 2 and page.dtype.kind in "fiu" for page in pages):
         return []
@@ -131,7 +131,7 @@ def _flattened(struct: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _sampled(
     frame: pd.DataFrame, rate: float | None, start: pd.Timestamp, name: str, trials: Sequence[int] = ()
 ) -> Columns:
-    """With times to the nanosecond, since a step at 256 Hz is no whole number of microseconds."""
+    """Add times to the nanosecond, since a step at 256 Hz is no whole number of microseconds."""
     if len(trials) > 1:
         frame.insert(0, "trial", np.repeat(np.arange(len(trials)) + 1, trials), allow_duplicates=True)
     if rate is None:

@@ -31,26 +31,22 @@ class Grid:
     """Set where the source has settled it."""
 
     def row(self, row: int) -> list[str]:
-        """One row's cells."""
         return list(self.cells.slice(self.starts[row], self.lengths[row]).to_pylist())
 
     def positions(self, rows: Positions, column: int | Positions) -> Positions:
-        """Where the cells of a column lie in ``cells`` and ``kinds``."""
+        """Find where the cells of a column lie in ``cells`` and ``kinds``."""
         return np.where(column < self.lengths[rows], self.starts[rows] + column, len(self.cells) - 1)
 
     def columns(self, rows: Positions, width: int) -> list[Cells]:
-        """The first cells of some rows, column by column."""
         step = max(1, 2**20 // len(rows))
         batches = (np.arange(start, min(start + step, width))[:, None] for start in range(0, width, step))
         taken = (self.cells.take(self.positions(rows, batch).ravel()) for batch in batches)
         return [cells.slice(start, len(rows)) for cells in taken for start in range(0, len(cells), len(rows))]
 
     def kinds_in(self, rows: Positions) -> NDArray[np.int8]:
-        """The kinds of a few rows, as a rectangle."""
         return self.kinds[self.positions(rows[:, None], np.arange(self.lengths[rows].max()))]
 
     def count(self, *kinds: Kind) -> NDArray[np.int32]:
-        """How many cells of these kinds each row has."""
         chosen = np.logical_or.reduce([self.kinds == np.int8(kind) for kind in kinds])
         before = np.concatenate([np.zeros(1, np.int32), np.cumsum(chosen, dtype=np.int32)])
         return np.asarray(before[self.starts + self.lengths] - before[self.starts])
@@ -98,30 +94,25 @@ class Columns:
 
     @property
     def size(self) -> int:
-        """How many cells there are."""
         return len(self.rows) * len(self.columns)
 
     @cached_property
     def keys(self) -> list[str]:
-        """The names as `key_of` writes them."""
         return [key_of(label.name) for label in self.labels]
 
     @cached_property
     def titles(self) -> list[str]:
-        """What notes and options call each column: its name, or else its place."""
+        """Name each column for notes and options: by its name, or else by its place."""
         return [str(label) or f"column {number}" for number, label in enumerate(self.labels, 1)]
 
     def called(self, positions: Iterable[int]) -> str:
-        """Some columns, as a note names them."""
         return listed((self.titles[position] for position in positions), 6)
 
     def sample(self, position: int, most: int) -> Cells:
-        """A few cells from all along a column, as text."""
         return as_text(self.columns[position].take(spread(len(self.rows), most)))
 
     @cached_property
     def date_columns(self) -> list[int]:
-        """The positions of the columns whose cells are mostly written as dates."""
         rows = pa.array(spread(len(self.rows), 25))
         written = [i for i, cells in enumerate(self.columns) if not pa.types.is_floating(cells.type)]
         sample = joined(self.columns[i].take(rows).cast(pa.large_string()) for i in written).fill_null("")
@@ -130,15 +121,13 @@ class Columns:
         return [written[i] for i in np.flatnonzero(dated)]
 
     def end_to_end(self, positions: Iterable[int]) -> Cells:
-        """Some columns as one of text, with any true numbers written to suit the decimal mark."""
+        """Join some columns into one of text, with any true numbers written to suit the decimal mark."""
         columns = (self.columns[position] for position in positions)
         mark = self.decimal or "."
         return joined(c if is_text(c) else pc.replace_substring(as_text(c), ".", mark) for c in columns)
 
     def where(self, kept: Mask) -> "Columns":
-        """Just these rows."""
         return replace(self, columns=[cells.filter(kept) for cells in self.columns], rows=self.rows[kept])
 
     def only(self, positions: list[int]) -> "Columns":
-        """The table with just these columns."""
         return replace(self, labels=[self.labels[i] for i in positions], columns=[self.columns[i] for i in positions])

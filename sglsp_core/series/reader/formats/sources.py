@@ -98,7 +98,6 @@ def is_source(data: object) -> TypeGuard[Source]:
 
 
 def name_of(source: object) -> str:
-    """What to call a file in messages."""
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     path = path if isinstance(path, str | os.PathLike) else "data"
     # Bytes of a name that the locale cannot decode must not reach the output as lone surrogates.
@@ -115,12 +114,12 @@ def naming(files: str, hint: str = "") -> Iterator[None]:
 
 
 def stem_of(name: str) -> str:
-    """A file's name without the suffixes of its format: BRK.B.csv.gz gives BRK.B."""
+    """Strip the suffixes of its format from a file's name: BRK.B.csv.gz gives BRK.B."""
     return _SUFFIXES.sub("", name) or name
 
 
 def load(source: Source) -> bytes:
-    """The content of a file, unpacked if it is gzipped or alone in a zip archive."""
+    """Load a file, and unpack it if it is gzipped or alone in a zip archive."""
     content = _content(source)
     require_size(len(content))
     try:
@@ -140,7 +139,6 @@ def load(source: Source) -> bytes:
 
 @contextmanager
 def on_disk(content: bytes) -> Iterator[str]:
-    """A temporary file, for libraries that open only paths."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder) / "data").write_bytes(content)
         yield str(path)
@@ -192,7 +190,6 @@ def refuse_foreign(content: bytes) -> None:
 
 
 def refuse_foreign_archive(members: list[str]) -> None:
-    """The same for a zip archive of several files."""
     for member, name, remedy in _MEMBERS:
         if len(members) > 1 and any(re.fullmatch(member, found) for found in members):
             raise DataError(f"The file is {name}, which cannot be read. {remedy}.")

@@ -17,7 +17,6 @@ from .sheet import Grid, grid_of
 
 
 def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Grid]:
-    """The sheets that hold anything."""
     sheets = isolated(
         "__main__:workbook_rows", _repacked(content) if content.startswith(b"PK") else io.BytesIO(content)
     )
@@ -27,7 +26,7 @@ def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> l
 
 
 def _repacked(content: bytes) -> io.BytesIO:
-    """The same parts in a clean archive, since calamine refuses odd timestamps that Excel overlooks."""
+    """Copy the parts to a clean archive, since calamine refuses odd timestamps that Excel overlooks."""
     clean = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(clean, "w") as copy:
         for name in dict.fromkeys(archive.namelist()):

@@ -34,7 +34,6 @@ class Piece:
 
 
 def piece_of(file: str, table: Table, options: ReadOptions, journal: Journal) -> Piece:
-    """The series that one table contributes."""
     series, prices = choose_fields(table.labels, table.columns, table.owner, options.field, journal)
     require_few_series(len(series))
     names, columns = zip(*series, strict=True)
@@ -44,7 +43,6 @@ def piece_of(file: str, table: Table, options: ReadOptions, journal: Journal) ->
 
 
 def combine(pieces: list[Piece], journal: Journal) -> Piece:
-    """One piece, with unique names."""
     _require_one_kind_of_time(pieces)
     pieces = _end_to_end(_by_day(pieces, journal), journal)
     require_few_series(sum(piece.levels.shape[1] for piece in pieces))
@@ -78,14 +76,14 @@ def _require_one_kind_of_time(pieces: list[Piece]) -> None:
 
 
 def _in_order(levels: pd.DataFrame) -> pd.DataFrame:
-    """By time, within parts in the order in which they appear."""
+    """Sort by time, within parts in the order in which they appear."""
     if levels.index.nlevels == 1:
         return levels.sort_index()
     return levels.iloc[np.lexsort((times_of(levels), levels.index.get_level_values(0).factorize()[0]))]
 
 
 def _by_day(pieces: list[Piece], journal: Journal) -> list[Piece]:
-    """Daily files are matched by date, whatever hour each stamps its rows with."""
+    """Match daily files by date, whatever hour each stamps its rows with."""
     indexes = [piece.levels.index for piece in pieces]
     days = [index.normalize() for index in indexes if isinstance(index, pd.DatetimeIndex) and len(pieces) > 1]
     if len(days) < 2 or not all(day.is_unique for day in days):
@@ -122,7 +120,7 @@ def _joined(group: list[Piece], journal: Journal) -> list[Piece]:
 
 
 def _lasting_names(piece: Piece) -> list[str]:
-    """A series named after BTCUSDT-1h-2021-01.csv goes on in BTCUSDT-1h-2021-02.csv."""
+    """Strip the period from names, so that BTCUSDT-1h-2021-01.csv goes on in BTCUSDT-1h-2021-02.csv."""
     stem = stem_of(piece.file)
     return [_PERIOD_AT_END.sub("", name) if name == stem else name for name in piece.levels.columns.tolist()]
 

@@ -19,7 +19,7 @@ _BAR_ORDERS = (("Open", "High", "Low", "Close"), ("Low", "High", "Open", "Close"
 def choose_fields(
     labels: list[Label], columns: list[Values], owner: str, wanted: str | None, journal: Journal
 ) -> tuple[list[tuple[str, Values]], list[str]]:
-    """The series, with one field for each security, and those that are prices. ``owner`` names a lone security."""
+    """Choose one field for each security, and name the series that are prices. ``owner`` names a lone security."""
     split = _with_fields(labels, owner)
     if not any(label.field for label in split) and (bar := _bar_fields(columns, any(map(str, labels)))):
         journal.note(f"Took the first four columns of numbers for {listed(bar)}, as they move so.")
@@ -91,7 +91,7 @@ def _bar_fields(columns: list[Values], named: bool) -> list[str]:
 
 
 def _unsigned(labels: list[Label], columns: list[Values], journal: Journal) -> list[Values]:
-    """CRSP puts a minus before a price that is a midpoint of bid and ask, and writes 0 where there is neither."""
+    """Drop the minus that CRSP puts before a midpoint of bid and ask. It writes 0 where there is neither."""
     marked = {
         i
         for i, (label, values) in enumerate(zip(labels, columns, strict=True))

@@ -44,7 +44,7 @@ class Table:
 
 
 def tables_of(sheets: Sequence[Sheet], options: ReadOptions, file: str, journal: Journal) -> list[Table]:
-    """The tables to read, of which there is nearly always one. ``file`` is the file's name without its suffix."""
+    """Find the tables to read, nearly always one. ``file`` is the file's name without its suffix."""
     tables = []
     for found in choose_tables(sheets, options, journal):
         for remark in found.remarks:
@@ -131,7 +131,7 @@ def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
 
 
 def reshape(table: Columns, roles: Roles, journal: Journal) -> tuple[pd.Index, list[Label], list[Values]]:
-    """The index, labels and columns. With parts, the index has two levels: the part, then the time."""
+    """Make one row for each time and one column for each series. With parts, the index has the part first."""
     keys, parts, values = roles.keys, roles.parts, roles.values
     labels = [table.labels[position] for position in values]
     if roles.times is None and parts is None:

@@ -32,11 +32,10 @@ class Block:
 
     @property
     def sheet(self) -> str:
-        """The name of the sheet that it is on."""
         return self.grid.sheet
 
     def title(self) -> str:
-        """The nearest line above the header that is one cell of text."""
+        """Find the nearest line above the header that is one cell of text."""
         for row in self.above[::-1][:5]:
             cells = [cell for cell in self.grid.row(row) if cell]
             if len(cells) == 1 and self.grid.row(row)[0] and not is_time_name(cells[0]):
@@ -44,7 +43,7 @@ class Block:
         return ""
 
     def is_one_security(self) -> bool:
-        """Whether the header is like Date, Open, Close: mostly fields, and each only once."""
+        """Tell whether the header is like Date, Open, Close: mostly fields, and each only once."""
         names = [cell for row in self.above[-1:] for cell in self.grid.row(row) if cell]
         return len(set(names)) == len(names) and 2 * sum(map(is_field, names)) >= len(names) > 1
 
@@ -88,7 +87,7 @@ def note_skipped(grid: Grid, rows: Positions, where: str, journal: Journal) -> N
 
 
 def _data_rows(grid: Grid, valued: Mask) -> Mask:
-    """Rows that have a date where most rows have one or, without dates, no text where most have a number."""
+    """Find rows that have a date where most rows have one or, without dates, no text where most have a number."""
     candidates = np.flatnonzero(valued)
     sample = grid.kinds_in(candidates[spread(len(candidates), 101)])
     rows = np.arange(len(valued))
@@ -116,7 +115,7 @@ def _data_rows(grid: Grid, valued: Mask) -> Mask:
 
 
 def _holds_symbols(grid: Grid, rows: Positions, column: int) -> bool:
-    """Whether the text among a column's numbers is names, as in 7203 and AAPL, rather than a few totals."""
+    """Tell whether the text among a column's numbers is names, as in 7203 and AAPL, rather than a few totals."""
     positions = grid.positions(rows, column)
     words = grid.cells.take(positions[grid.kinds[positions] == Kind.TEXT])
     return len(words) > _MOST_TOTALS or len(words.unique()) < len(words)
@@ -127,7 +126,7 @@ def _inside(rows: Mask) -> Mask:
 
 
 def _headers(grid: Grid, wordy: Mask, values: np.ndarray, filled: np.ndarray, data: Positions) -> Positions:
-    """Rows between data rows that name the columns of what follows."""
+    """Find rows between data rows that name the columns of what follows."""
     rows = np.flatnonzero(wordy & (filled >= 2))
     rows = rows[(rows > data[0]) & (rows < data[-1])]
     first_cells = grid.cells.take(grid.positions(rows, 0))
@@ -138,7 +137,6 @@ def _headers(grid: Grid, wordy: Mask, values: np.ndarray, filled: np.ndarray, da
 
 
 def _without_summary(grid: Grid, run: Positions) -> int:
-    """The last row of data, above any totals."""
     plain = (row for row in run[::-1][:_MOST_TOTALS] if _SUMMARIES.isdisjoint(map(key_of, grid.row(row)[:1])))
     return int(next(plain, run[-1]))
 

@@ -25,7 +25,7 @@ SHORTEST_RUN = 10
 
 
 def numbers_rows(table: Columns, position: int, values: Values) -> bool:
-    """Whether a column is the row numbers that spreadsheets, pandas and R add."""
+    """Tell whether a column is the row numbers that spreadsheets, pandas and R add."""
     name, key = table.labels[position].name, table.keys[position]
     named = bool(_ROW_NAME.fullmatch(key)) and (bool(name) or (any(table.keys[:3]) and position == 0))
     if len(values) < 3 or not (named or position == 0):
@@ -41,38 +41,35 @@ def numbers_rows(table: Columns, position: int, values: Values) -> bool:
 
 
 def repeats_the_date(name: str) -> bool:
-    """Whether a name is that of a part of the date, and no ticker such as DAY."""
+    """Tell whether a name is that of a part of the date, and no ticker such as DAY."""
     return key_of(name) in _CALENDAR_NAMES and not (name.isupper() and len(name) <= 3)
 
 
 def is_counter_name(name: str) -> bool:
-    """Whether a name is that of something counted off, such as beepno."""
     return bool(_COUNTER_NAME.fullmatch(key_of(name)))
 
 
 def is_identifier(name: str) -> bool:
-    """Whether a name is that of a subject or trial, or ends in the word ID."""
+    """Tell whether a name is that of a subject or trial, or ends in the word ID."""
     return is_part_name(name) or bool(re.search(r"(?i:(^|[\W_])id|^permno|^gvkey)$|[a-z]I[dD]$", name))
 
 
 def is_whole(values: Values) -> bool:
-    """Whether no value has a fraction."""
     return not (values % 1 > 0).any()
 
 
 def run_lengths(labels: np.ndarray) -> Positions:
-    """How many rows each stretch of equal labels has."""
     return np.diff(np.flatnonzero(np.r_[True, labels[1:] != labels[:-1], True]))
 
 
 def comes_in_blocks(labels: np.ndarray) -> bool:
-    """Whether each label has one long stretch of rows, as subjects do."""
+    """Tell whether each label has one long stretch of rows, as subjects do."""
     runs = run_lengths(labels)
     return bool(len(runs) > 1 and np.median(runs) >= SHORTEST_RUN and len(runs) == len(pd.unique(labels)))
 
 
 def is_counter(name: str, values: Values, *, dated: bool, steady: bool) -> bool:
-    """Whether a column counts, ticks or identifies. Beside dates that run one way, it takes more to say so."""
+    """Tell whether a column counts, ticks or identifies. Beside dates that run one way, it takes more to say so."""
     known = values[~np.isnan(values)]
     if len(known) < 3:
         return False
@@ -93,7 +90,7 @@ def is_counter(name: str, values: Values, *, dated: bool, steady: bool) -> bool:
 
 
 def _ticks(rising: Values, dated: bool) -> bool:
-    """Whether numbers that never fall keep pace with the rows."""
+    """Tell whether numbers that never fall keep pace with the rows."""
     steps, holds = np.diff(rising), run_lengths(rising)
     step = np.median(steps := steps[steps > 0])
     even = np.isclose(steps, step, rtol=1e-6 if dated else 0.04, atol=0).mean() > (0.95 if dated else 0.75)
@@ -105,7 +102,7 @@ def _ticks(rising: Values, dated: bool) -> bool:
 
 
 def _wraps(known: Values) -> bool:
-    """Whether numbers climb in equal steps, apart from the odd one missed, and only ever fall back to the start."""
+    """Tell whether numbers climb in equal steps, but for the odd one missed, and only ever fall back to the start."""
     steps = np.diff(known)
     step, falls = np.median(steps[steps > 0]), steps < 0
     even = np.isclose(steps[steps > 0], step, rtol=0.04, atol=0).mean() > 0.65

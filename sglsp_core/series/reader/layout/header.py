@@ -24,7 +24,7 @@ _WORDS = (Kind.TEXT, Kind.MISSING)
 
 
 def choose_tables(sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> list[Columns]:
-    """The table asked for, else all that hold one security each, else the first sizeable one."""
+    """Find the table asked for, else all that hold one security each, else the first sizeable one."""
     found: list[Block | Columns] = []
     wanted, line = (
         options.table,
@@ -85,7 +85,6 @@ def _asked(tables: dict[str, Block | Columns], wanted: str | int | None, journal
 
 
 def _by_name(tables: list[Block | Columns]) -> dict[str, Block | Columns]:
-    """A different name for each table, from its sheet and title."""
     named: dict[str, Block | Columns] = {}
     sheets = [table.sheet for table in tables]
     for number, table in enumerate(tables, 1):
@@ -132,7 +131,7 @@ def table_of(block: Block, line: int | None, journal: Journal) -> Columns:
 
 
 def _transforms_in(cells: list[str]) -> dict[int, int]:
-    """The codes in a row like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
+    """Find the codes in a row like "Transform:, 5, 2, 1", by which FRED-MD says how to make each series stationary."""
     if not any(re.fullmatch(r"(trans(f|form|formation)?|tcode)(code)?s?", key_of(c)) for c in cells[:3] + cells[-1:]):
         return {}
     numbers = parse_numbers(texts([cell.replace(",", ".") for cell in cells]), ".").values
@@ -140,7 +139,7 @@ def _transforms_in(cells: list[str]) -> dict[int, int]:
 
 
 def _padded(grid: Grid, row: int, body: Positions, width: int, *, may_shift: bool) -> list[str]:
-    """A row of the header, lined up with the columns below it."""
+    """Find a row of the header, lined up with the columns below it."""
     cells = [" ".join(cell.split()) if "\n" in cell else cell for cell in grid.row(row)]
     if not any(cells[1:]) and width > 2:  # The names may be split in another way than the rows.
         splits = (re.split(mark, cells[0].lstrip("# ")) for mark in (" *[,;|\t] *", " {2,}", " +"))
@@ -154,7 +153,7 @@ def _padded(grid: Grid, row: int, body: Positions, width: int, *, may_shift: boo
 
 
 def _has_unnamed_index(grid: Grid, body: Positions, first_name: str, width: int) -> bool:
-    """R, and tables lined up with spaces, give the first column no cell in the header."""
+    """Tell whether the first column has no cell in the header, as from R or in tables lined up with spaces."""
     rows = body[:20]
     if not grid.kinds[grid.positions(rows, width - 1)].all():
         return False
@@ -168,7 +167,7 @@ def _has_unnamed_index(grid: Grid, body: Positions, first_name: str, width: int)
 
 
 def _row_of_names(grid: Grid, rows: dict[int, list[str]], numeric: list[int]) -> int | None:
-    """Of the rows that cover the numbers: the one that names the time, else the first with no repeats."""
+    """Choose among the rows that cover the numbers: the one that names the time, else the first with no repeats."""
 
     def merit(row: int) -> tuple[bool, int, bool, int]:
         names = {rows[row][column] for column in numeric} - {""}
@@ -191,7 +190,7 @@ def _is_preamble(grid: Grid, rows: dict[int, list[str]], row: int) -> bool:
 
 
 def _opens_with_names(grid: Grid, body: Positions) -> bool:
-    """Whether the first row of numbers is a header, like 7203, 0050 or 0, 1, 2."""
+    """Tell whether the first row of numbers is a header, like 7203, 0050 or 0, 1, 2."""
     if len(body) < 3:
         return False
     kinds = grid.kinds_in(body[:20])
@@ -209,7 +208,6 @@ def _opens_with_names(grid: Grid, body: Positions) -> bool:
 
 
 def _labels(rows: dict[int, list[str]], main: int, numeric: list[int]) -> tuple[list[Label], list[int]]:
-    """The label of each column, and the rows that went into them."""
     names = rows[main]
     near = sorted(rows, key=lambda row: abs(row - main))[1:3]
     # yfinance gives the name of the time column a row of its own.
@@ -229,7 +227,7 @@ def _labels(rows: dict[int, list[str]], main: int, numeric: list[int]) -> tuple[
 
 
 def _paired(upper: list[str], lower: list[str], numeric: list[int], *, main_is_upper: bool) -> dict[int, Label]:
-    """Labels from two header rows. Empty if the second is only units, codes or groups."""
+    """Make labels from two header rows. There are none if the second is only units, codes or groups."""
 
     def tells_apart(*levels: list[str]) -> bool:
         return len({tuple(level[i] for level in levels) for i in numeric}) == len(numeric)
@@ -252,7 +250,7 @@ def _paired(upper: list[str], lower: list[str], numeric: list[int], *, main_is_u
 
 
 def _check_lengths(grid: Grid, body: Positions, labels: list[Label], main: int | None, journal: Journal) -> None:
-    """A row with too many or too few cells may have its values under the wrong names."""
+    """Refuse or note rows with too many or too few cells, whose values may be under the wrong names."""
     if grid.separator is None:
         return
     lengths = grid.lengths[body]

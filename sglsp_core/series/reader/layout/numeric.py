@@ -16,7 +16,7 @@ _BATCH_CELLS = 2**18
 
 
 def parse_columns(table: Columns, decimal: str | None, skip: Collection[int], journal: Journal) -> dict[int, Values]:
-    """The numeric columns by position. Cells that cannot be read become NaN, with a note."""
+    """Parse the numeric columns, by position. Cells that cannot be read become NaN, with a note."""
     positions = [i for i in range(len(table.columns)) if i not in skip]
     written = [table.columns[i] for i in positions if is_text(table.columns[i])]
     mark = decimal or table.decimal or choose_decimal(written, table.separator, journal)
@@ -38,7 +38,7 @@ def parse_columns(table: Columns, decimal: str | None, skip: Collection[int], jo
 
 
 def _parsed(table: Columns, positions: list[int], mark: str) -> dict[int, Parsed]:
-    """Short columns go many at a time, since each call has a cost of its own."""
+    """Parse short columns many at a time, since each call has a cost of its own."""
     parsed = {i: parse_numbers(table.columns[i], mark) for i in positions if not is_text(table.columns[i])}
     written, step = [i for i in positions if i not in parsed], max(1, _BATCH_CELLS // len(table.rows))
     for batch in (written[start : start + step] for start in range(0, len(written), step)):

@@ -68,7 +68,7 @@ def _has_time_column(table: Columns, times: list[int]) -> bool:
 
 
 def seems_transposed(table: Columns) -> bool:
-    """Whether a table with no time in it is wider than long, or names its rows and only numbers its columns."""
+    """Tell whether a table with no time in it is wider than long, or names its rows and only numbers its columns."""
     if len(table.labels) > len(table.rows) + 1:
         return True
     named = (kinds_of(first := table.sample(0, 200)) == Kind.TEXT).all() and len(first.unique()) == len(first)
@@ -77,7 +77,7 @@ def seems_transposed(table: Columns) -> bool:
 
 
 def _row_names(table: Columns, positions: list[int]) -> tuple[list[int], list[str]]:
-    """The fewest of these columns that tell the rows apart, such as country and province, and the names they give."""
+    """Find the fewest of these columns that tell the rows apart, such as country and province, and the rows' names."""
     columns = [(i, as_text(table.columns[i])) for i in positions[:12]]
     if len(columns) == 1 and (commas := table.titles[positions[0]].count(",")):  # As in Eurostat's "freq,unit,geo".
         split = pc.split_pattern(columns[0][1], ",")
@@ -150,7 +150,7 @@ def unfolded(table: Columns, time_column: str | None, name: str, journal: Journa
 
 
 def _periods_across(keys: list[str]) -> list[int]:
-    """The columns that are the twelve months, or else the four quarters, in order."""
+    """Find the columns that are the twelve months, or else the four quarters, in order."""
     if not any(keys):
         return list(range(1, 13)) if len(keys) in (13, 14) else []
     # Months by their initials, or seasons such as DJF by their middle month.
@@ -173,7 +173,7 @@ def _number(key: str, prefix: str) -> int | None:
 
 
 def one_frequency(table: Columns, journal: Journal) -> Columns:
-    """Where annual, quarterly and monthly rows are mixed, keep the shortest period that is common."""
+    """Keep the shortest common period, where annual, quarterly and monthly rows are mixed."""
     telling = (*_FREQUENCY_NAMES, *DATE_PARTS["month"], *QUARTERS)
     for position, key in enumerate(table.keys):
         if not (key in telling or is_time_name(key) or position in table.date_columns):

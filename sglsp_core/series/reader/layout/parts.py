@@ -23,7 +23,7 @@ _SHORTEST_DAY = 20
 
 
 def find_parts(table: Columns, timeline: Timeline | None, by: str, file: str, journal: Journal) -> Symbols:
-    """The part of each row, from a column, from the calendar or from the file's name. -1 where a row has none."""
+    """Find the part of each row, from a column, from the calendar or from the file's name. -1 where a row has none."""
     names = table.titles
     position = names.index(by) if by in names else next((i for i, k in enumerate(table.keys) if k == key_of(by)), None)
     dated = timeline is not None and isinstance(timeline.times, pd.DatetimeIndex)
@@ -48,7 +48,7 @@ def find_parts(table: Columns, timeline: Timeline | None, by: str, file: str, jo
 
 
 def labelled(table: Columns, position: int) -> Symbols:
-    """The parts that one column names. A label given only on the first row of its part holds for the rest."""
+    """Find the parts that one column names. A label given only on the first row of its part holds for the rest."""
     found = as_text(table.columns[position]).dictionary_encode()
     blank = matches(found.dictionary, r"^(|NA|nan|NaN|\.)$")[found.indices.to_numpy()]
     rows = np.where(blank, -1, np.arange(len(blank)))
@@ -59,7 +59,7 @@ def labelled(table: Columns, position: int) -> Symbols:
 
 
 def _nested(parts: Symbols, table: Columns, untimed: bool, journal: Journal) -> Symbols:
-    """Trial 1 of one subject is not trial 1 of the next."""
+    """Name parts by an outer label too, since trial 1 of one subject is not trial 1 of the next."""
     runs = len(run_lengths(parts.codes[parts.codes >= 0]))
     if runs == len(parts.names):
         return parts
@@ -80,7 +80,7 @@ def _nested(parts: Symbols, table: Columns, untimed: bool, journal: Journal) -> 
 
 
 def likely_parts(table: Columns, positions: Iterable[int], *, restarts: bool) -> list[Symbols]:
-    """The columns that look as if they named parts, the finest first. Unless time restarts, only by their names."""
+    """Find the columns that seem to name parts, the finest first. Unless time restarts, only names count."""
     found = []
     for position in positions:
         name = table.labels[position].name
@@ -95,7 +95,7 @@ def likely_parts(table: Columns, positions: Iterable[int], *, restarts: bool) ->
 
 
 def has_nights(times: pd.Index) -> bool:
-    """Whether rows come many a day, with a long pause before each day's first."""
+    """Tell whether rows come many a day, with a long pause before each day's first."""
     if not isinstance(times, pd.DatetimeIndex) or not times.is_monotonic_increasing:
         return False
     steps, nights = np.diff(times.to_numpy()).view(np.int64), np.diff(times.normalize().to_numpy()).astype(bool)

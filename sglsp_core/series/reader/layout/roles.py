@@ -208,7 +208,7 @@ def _wanted_counters(table: Columns, free: Assigned, numbers: Numbers, options: 
 def _may_be_keys(
     table: Columns, roles: dict[int, Role], numbers: dict[int, Values], times: pd.Index, by: str | None
 ) -> list[int]:
-    """Beeps and seasons never name series. Beside several measurements, nor do subjects or a count within a packet."""
+    """List possible keys. Beeps and seasons are none, nor beside several measurements are subjects or counts."""
     yearly = isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in roles.values() and times.is_year_start.all()
     names = {i: table.labels[i].name for i, role in roles.items() if not (yearly and role is Role.DATE_PART)}
     names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in numbers)}

@@ -36,7 +36,6 @@ class Symbols:
 
 
 def only_symbol(table: Columns) -> str | None:
-    """The one security that a column of tickers names throughout."""
     columns = [table.columns[i] for i, key in enumerate(table.keys) if _TICKER_NAME.fullmatch(key)]
     names = [str(symbols[0].as_py()) for cells in columns if len(symbols := as_text(cells).unique()) == 1]
     return min(names, key=str.isdigit, default=None)
@@ -96,7 +95,6 @@ def _rank(name: str, numeric: bool) -> int:
 
 
 def symbols_in(table: Columns, columns: tuple[int, ...]) -> Symbols:
-    """The different combinations of cells in some columns, in order of appearance."""
     coded = [as_text(table.columns[position]).dictionary_encode() for position in columns]
     sizes = [len(column.dictionary) for column in coded]
     codes, distinct = pd.factorize(np.ravel_multi_index([column.indices.to_numpy() for column in coded], sizes))
@@ -106,7 +104,6 @@ def symbols_in(table: Columns, columns: tuple[int, ...]) -> Symbols:
 
 
 def _places(codes: Positions, slots: Positions) -> int:
-    """How many different pairs of series and time there are."""
     return len(pd.unique((codes * len(slots) + slots)[slots >= 0]))
 
 
@@ -123,7 +120,7 @@ def _respelled(symbols: Symbols, slots: Positions, journal: Journal) -> Symbols:
 
 
 def is_steady(times: pd.Index | None) -> bool:
-    """Whether rows have dates of their own, mostly at equal steps, so that they make one recording."""
+    """Tell whether rows have dates of their own, mostly at equal steps, so that they make one recording."""
     if not isinstance(times, pd.DatetimeIndex) or len(times) < 3 or not times.is_unique:
         return False
     steps = np.diff(times.dropna().sort_values().to_numpy()).view(np.int64)
@@ -131,7 +128,7 @@ def is_steady(times: pd.Index | None) -> bool:
 
 
 def slots_of(times: pd.Index, parts: Symbols | None) -> Positions:
-    """For each row, its place among the different pairs of part and time, in order. -1 if it lacks either."""
+    """Number the different pairs of part and time, in order. A row that lacks either gets -1."""
     moments = times.factorize(sort=True)[0]
     if parts is None:
         return moments
@@ -140,7 +137,6 @@ def slots_of(times: pd.Index, parts: Symbols | None) -> Positions:
 
 
 def clashes_among(places: Positions, values: dict[int, Values]) -> Mask:
-    """The rows that take a place already taken, with other values."""
     repeats = pd.Index(places).duplicated() & (places >= 0)
     if not repeats.any():
         return repeats
@@ -148,12 +144,11 @@ def clashes_among(places: Positions, values: dict[int, Values]) -> Mask:
 
 
 def too_many(clashes: Mask) -> bool:
-    """Whether clashes are past being accidents."""
     return bool(clashes.sum() > max(2, MOST_REPEATS * len(clashes)))
 
 
 def spread_out(times: pd.Index, parts: Symbols | None) -> pd.Index | None:
-    """A time of its own for each row of a tick. None unless the clock runs one way within each part."""
+    """Give each row of a tick a time of its own. Return None unless the clock runs one way within each part."""
     stamps = pd.Series(times)
     part = np.zeros(len(times), np.int64) if parts is None else parts.codes
     steps = stamps.groupby(part).diff().dropna()

@@ -110,7 +110,6 @@ def _in_one_year(timeline: Timeline, journal: Journal) -> Timeline:
 
 
 def is_step_name(name: str) -> bool:
-    """Whether plain numbers under a name can be the time."""
     return is_time_name(name) or key_of(name) in _STEP_NAMES
 
 
@@ -123,7 +122,7 @@ def _is_clock(table: Columns, position: int) -> bool:
 
 
 def _from_text(table: Columns, position: int, day_first: bool | None, journal: Journal) -> Timeline:
-    """Dates, with the time of day from a column nearby if there is one."""
+    """Read dates, with the time of day from a column nearby if there is one."""
     cells, columns = table.columns[position], [position]
     nearby = [i for i in range(max(0, position - 2), min(len(table.labels), position + 4)) if i != position]
     clocks = [i for i in nearby if _is_clock(table, i)]
@@ -163,7 +162,7 @@ def _clock_hours(table: Columns, position: int) -> Values:
 
 
 def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | None:
-    """Dates from columns of year, month and so on, if ``position`` is one of them."""
+    """Read dates from columns of year, month and so on, if ``position`` is one of them."""
     found = _named_parts(table)
     found = found if len(found) > 1 else _counting_parts(table, position)
     if len(found) < 2 or position not in found.values():
@@ -227,7 +226,7 @@ def _counting_parts(table: Columns, year: int) -> dict[str, int]:
 
 
 def _can_be(part: str, table: Columns, position: int) -> bool:
-    """Short names are common: "min" may be a minimum, and "mm" the rain."""
+    """Tell whether cells suit a part of a date, since "min" may be a minimum, and "mm" the rain."""
     spellings = {"year": rf"{YEAR}|\d\d", "month": r"m?(0?\d|1[0-2])|[^\dq]{3,}", "quarter": "q?0?[1-4]"}
     pattern = (spellings | {"second": r"\d\d?(\.\d+)?", "count": r"[0-3]?\d?\d"}).get(part, r"\d\d?")
     sample = table.sample(position, 400)
@@ -236,7 +235,7 @@ def _can_be(part: str, table: Columns, position: int) -> bool:
 
 
 def _from_numbers(table: Columns, position: int, options: ReadOptions, journal: Journal) -> Timeline | None:
-    """Numbers are the time if they spell dates, or if their name says so and they run one way."""
+    """Read numbers as the time if they spell dates, or if their name says so and they run one way."""
     name, values = table.labels[position].name, _numbers(table, position)
     known = values[np.isfinite(values)]
     if len(known) < max(2, len(values) / 2):

@@ -78,7 +78,6 @@ _ALL_ONES = bytes.maketrans(b"0123456789", b"1" * 10)
 
 
 def matches(cells: Cells, pattern: str) -> Mask:
-    """Which cells match a regular expression."""
     if not len(cells):
         return np.zeros(0, bool)
     found = pc.match_substring_regex(cells, pattern).fill_null(False)
@@ -86,7 +85,6 @@ def matches(cells: Cells, pattern: str) -> Mask:
 
 
 def trimmed(cells: Cells) -> Cells:
-    """Cells without the spaces round them, visible or not."""
     return pc.utf8_trim(cells, " \0\t\r\n\xa0\u3000\u200b\ufeff")
 
 
@@ -98,14 +96,14 @@ def plain(cells: Cells) -> Cells:
 
 
 def translated(cells: Cells, table: bytes) -> Cells:
-    """Cells with some ASCII characters swapped for others, as by `bytes.translate`."""
+    """Swap some ASCII characters for others, as `bytes.translate` does."""
     _, offsets, letters = joined([cells]).buffers()
     swapped = pa.py_buffer(letters.to_pybytes().translate(table) if letters else b"")
     return pa.LargeStringArray.from_buffers(len(cells), offsets, swapped)
 
 
 def shapes_of(cells: Cells) -> tuple[Cells, Positions]:
-    """The different spellings once every digit is a 1, and which one each cell has.
+    """Find the different spellings once every digit is a 1, and which one each cell has.
 
     A million cells have a few dozen shapes, so a pattern costs next to nothing when tried on those.
     """
@@ -114,7 +112,6 @@ def shapes_of(cells: Cells) -> tuple[Cells, Positions]:
 
 
 def kinds_of(cells: Cells) -> NDArray[np.int8]:
-    """The `Kind` of each cell."""
     shapes, shape_of_cell = shapes_of(cells)
     shapes = translated(plain(shapes), _ALL_ONES)
     kinds = np.full(len(shapes), Kind.TEXT, dtype=np.int8)
@@ -126,25 +123,21 @@ def kinds_of(cells: Cells) -> NDArray[np.int8]:
 
 
 def texts(values: object) -> Cells:
-    """Python strings as cells."""
     return pa.array(values, pa.large_string())
 
 
 def spread(count: int, most: int) -> Positions:
-    """At most ``most`` positions, evenly spread over ``count``."""
+    """Choose at most ``most`` positions, evenly spread over ``count``."""
     return np.linspace(0, count - 1, min(count, most)).astype(np.int64)
 
 
 def is_text(cells: Cells) -> bool:
-    """Whether a column has yet to be parsed."""
     return bool(pa.types.is_large_string(cells.type))
 
 
 def as_text(cells: Cells) -> Cells:
-    """A column as text, with empty cells for nulls."""
     return cells.cast(pa.large_string()).fill_null("")
 
 
 def joined(columns: Iterable[Cells]) -> Cells:
-    """Columns of text end to end, so that one call deals with them all."""
     return pa.concat_arrays([*columns, texts([])])

@@ -25,7 +25,7 @@ _SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30", "us")
 
 
 def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times:
-    """Times without a zone, and NaT for cells that are not dates."""
+    """Read times without a zone, with NaT for cells that are not dates."""
     for unit in ("us", "ns"):
         with suppress(pa.ArrowInvalid):
             cells.slice(0, 50).cast(pa.timestamp(unit))
@@ -68,7 +68,7 @@ def _day_and_clock(stamps: Cells) -> tuple[Cells, Cells]:
 
 
 def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | None, journal: Journal) -> Times:
-    """Each distinct spelling as a day, under the one order that suits them all."""
+    """Read each distinct spelling as a day, under the one order that suits them all."""
     words = spellings.to_pylist()
     open_order = matches(spellings, r"^\D*\d\d?\D+\d\d?\D+\d+$")
     orders = ORDERS if open_order.any() else ORDERS[:1]
@@ -104,7 +104,7 @@ def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | Non
 
 
 def _most_orderly(readings: dict[str, Times]) -> list[str]:
-    """The orders that no other clearly beats: first on running one way, then on even spacing."""
+    """Find the orders that no other clearly beats: first on running one way, then on even spacing."""
     days = {order: times[~np.isnat(times)].astype(np.int64) for order, times in readings.items()}
     best = list(days)
     for fault in (turns, _unevenness):
@@ -115,7 +115,7 @@ def _most_orderly(readings: dict[str, Times]) -> list[str]:
 
 
 def _likelier(readings: dict[str, Times], example: str) -> str:
-    """Of readings that fit alike: firsts of months, else days close together. Points go with day first."""
+    """Choose among readings that fit alike: firsts of months, else days close together. Points mean day first."""
     if "dmy" in readings and "." in example:
         return "dmy"
     if len(readings) == 1 or not all(map(len, readings.values())):
@@ -125,7 +125,7 @@ def _likelier(readings: dict[str, Times], example: str) -> str:
 
 
 def turns(values: np.ndarray) -> int:
-    """How many steps go against the main direction."""
+    """Count the steps that go against the main direction."""
     return int(min((values[1:] > values[:-1]).sum(), (values[1:] < values[:-1]).sum()))
 
 
@@ -159,7 +159,7 @@ def _hours_ahead(parts: Cells) -> NDArray[np.float64]:
 
 
 def _without_zones(local: Times, hours: NDArray[np.float64], journal: Journal) -> Times:
-    """Daily data keeps its local date, which is the trading day. Finer data is put in UTC."""
+    """Put times in UTC. Daily data keeps its local date, which is the trading day."""
     if not hours.any():
         return local
     known = local[~np.isnat(local)]
@@ -172,7 +172,7 @@ def _without_zones(local: Times, hours: NDArray[np.float64], journal: Journal) -
 
 
 def is_unix_clock(known: Values) -> bool:
-    """Whether numbers with no telling name are Unix time: they run one way through recent decades, like a clock."""
+    """Tell whether numbers with no telling name are Unix time, which runs one way through recent decades."""
     if len(known) < 3 or not 6e8 < (seconds := _unix_seconds(known)).min() <= seconds.max() < 2.5e9:
         return False
     steps = np.diff(seconds) * np.sign(seconds[-1] - seconds[0])
@@ -184,12 +184,12 @@ def is_unix_clock(known: Values) -> bool:
 
 
 def _unix_seconds(values: Values) -> Values:
-    """Each value tells its own unit, since exchanges have changed theirs in the middle of a history."""
+    """Convert to seconds value by value, since exchanges have changed their unit in the middle of a history."""
     return np.asarray(values / 1000.0 ** np.digitize(values, (1e11, 1e14, 1e17)))
 
 
 def coded_dates(values: Values, known: Values, key: str, named: bool) -> tuple[Times, str] | None:
-    """The dates that numbers spell and how, if any. ``named`` is whether their heading says that they are times."""
+    """Read the dates that numbers spell, and say how. ``named`` is whether their heading says they are times."""
     low, high = np.quantile(known, [0.01, 0.99], method="nearest")
     whole = bool((known == np.round(known)).all())
     yearly = key in (*DATE_PARTS["year"], "date") or (not key and (np.abs(np.diff(known)) == 1).all())
@@ -232,7 +232,6 @@ def _from_digits(values: Values, digits: int) -> Times:
 
 
 def after(start: Times | np.datetime64, seconds: Values) -> Times:
-    """So many seconds after ``start``, or NaT."""
     usable = np.abs(seconds) < 1e10
     shift = np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).astype("timedelta64[us]")
     return np.asarray(np.where(usable, start + shift, np.datetime64("NaT", "us")))

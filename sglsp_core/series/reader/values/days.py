@@ -51,7 +51,7 @@ _CENTURY_TURN = 50
 
 
 def read_day(text: str, order: str) -> dt.date | None:
-    """The day that lower-case ``text`` names, or None. A month, quarter or week gives its first day.
+    """Read the day that lower-case ``text`` names, or None. A month, quarter or week gives its first day.
 
     ``order`` counts only where the spelling leaves it open.
     """
@@ -94,7 +94,6 @@ def _year(digits: str) -> int:
 
 
 def month_number(name: str) -> int | None:
-    """The month that a word of its own names, such as "Jan" or "Février"."""
     key = key_of(name)
     found = [month for month, start in enumerate(_MONTH_NAMES, 1) if start.match(key)]
     return found[0] if found and key.isalpha() and len(key) < 11 else None

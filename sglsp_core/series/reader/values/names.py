@@ -58,7 +58,7 @@ class Label(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def key_of(name: str) -> str:
-    """A name without case, accents, spaces or punctuation, for comparing with known words."""
+    """Strip a name of case, accents, spaces and punctuation, for comparing with known words."""
     letters = unicodedata.normalize("NFKD", name.casefold())
     return unicodedata.normalize("NFC", "".join(letter for letter in letters if letter.isalnum()))
 
@@ -67,23 +67,19 @@ _ROLE_OF = {key_of(spelling): role for role, spellings in _ROLES.items() for spe
 
 
 def is_time_name(name: str) -> bool:
-    """Whether a column's name says that it holds the time."""
     return bool(_TIME_NAME.fullmatch(key_of(name)))
 
 
 def is_part_name(name: str) -> bool:
-    """Whether a column's name says that it tells people, trials or the like apart."""
     return bool(_PART_NAME.fullmatch(key_of(name)))
 
 
 @lru_cache(maxsize=4096)
 def field_of(name: str) -> str | None:
-    """Which of the usual columns of a price table a name stands for, if any."""
     return _ROLE_OF.get(key_of(_DECORATION.sub("", name)))
 
 
 def is_field(name: str) -> bool:
-    """Whether a name is one of the usual columns of a price table."""
     return field_of(name) is not None
 
 

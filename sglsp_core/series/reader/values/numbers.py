@@ -44,14 +44,14 @@ class Parsed(NamedTuple):
     flagged: Mask
 
     def is_numeric(self) -> bool:
-        """Whether numbers are at least as common as other text. "3 Mo" all the way down is a name, "6.5 e" is not."""
+        """Tell whether numbers are at least as common as other text. "3 Mo" throughout is a name, "6.5 e" is not."""
         numbers = (~np.isnan(self.values)).sum()
         names = 0 < numbers == self.flagged.sum() and 2 * (self.values % 1 > 0).sum() <= numbers
         return bool(numbers >= self.unreadable.sum() and not names)
 
 
 def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Journal) -> str:
-    """The decimal mark under which more cells are numbers. Says so if both fit and differ."""
+    """Choose the decimal mark under which more cells are numbers. Say so if both fit and differ."""
     rows = pa.array(spread(len(columns[0]), max(25, 5000 // len(columns))) if columns else [])
     sample = plain(joined(cells.take(rows) for cells in columns))
     shapes, _ = shapes_of(sample)
@@ -83,7 +83,7 @@ def choose_decimal(columns: Sequence[Cells], separator: str | None, journal: Jou
 
 
 def _whole_neighbours(columns: Sequence[Cells]) -> tuple[bool, float]:
-    """Whether numbers like 315 stand in a column with the likes of 2.417, and how large they are in other columns.
+    """Tell whether numbers like 315 stand among the likes of 2.417, and how large they are in other columns.
 
     Whoever writes three decimals writes 315.000 too, so such a neighbour shows the mark to be for thousands.
     """
@@ -99,7 +99,7 @@ def _whole_neighbours(columns: Sequence[Cells]) -> tuple[bool, float]:
 
 
 def mixes_thousands(values: Values) -> bool:
-    """Whether numbers are like 2.417 and 315 with nothing between, as a spreadsheet leaves thousands points."""
+    """Tell whether numbers are like 2.417 and 315 with nothing between, as a spreadsheet leaves thousands points."""
     sizes = np.abs(values)
     if not (100 <= (top := np.fmax.reduce(sizes)) < 1000 and 1 <= np.fmin.reduce(sizes) < top / 20):
         return False
@@ -108,7 +108,7 @@ def mixes_thousands(values: Values) -> bool:
 
 
 def as_thousands(values: Values) -> Values | None:
-    """The numbers with those like 2.417 read as 2417, unless some have other decimals."""
+    """Read numbers like 2.417 as 2417, unless some have other decimals."""
     sizes = np.abs(values)
     small = sizes < sizes[(sizes >= 100) & (sizes % 1 == 0)].min(initial=10_000) / 10
     marked = (1000 * sizes[small]).round(6)
@@ -132,7 +132,7 @@ def parse_numbers(cells: Cells, decimal: str) -> Parsed:
 
 
 def _bare(cells: Cells, decimal: str) -> Values:
-    """The quick way, for nothing but digits, signs and empty cells. Raises otherwise."""
+    """Read nothing but digits, signs and empty cells, quickly. Raise otherwise."""
     if decimal == ",":
         cells = translated(cells, bytes.maketrans(b".,", b"!."))
     if not (written := pc.binary_length(cells).to_numpy() > 0).all():
@@ -141,7 +141,7 @@ def _bare(cells: Cells, decimal: str) -> Values:
 
 
 def _dressed(cells: Cells, decimal: str) -> Parsed:
-    """Numbers among text, or with currencies, thousands marks, flags and the like."""
+    """Read numbers among text, or with currencies, thousands marks, flags and the like."""
     shapes, shape = shapes_of(cells)
     unflagged = pc.replace_substring_regex(shapes, rf"([\d%])(?:{FLAG}| [a-zA-Z]{{1,3}}|[brEPR])$", r"\1")
     flagged = ~matches(shapes, NUMBER[decimal]) & matches(unflagged, NUMBER[decimal]) & ~matches(shapes, _SIZE_WORD)
