@@ -8,8 +8,7 @@ from ....common.errors import DataError
 from ...journal import Journal
 from ..options import ReadOptions
 from .arrays import arff_sheets, npy_sheets, parquet_sheets, spss_sheets, stata_sheets
-from .charset import to_utf8
-from .delimited import split_text
+from .delimited import split_text, to_utf8
 from .recordings import edf_sheets, matlab_sheets
 from .sheet import Columns, Grid
 from .sources import MAX_MEGABYTES, refuse_foreign

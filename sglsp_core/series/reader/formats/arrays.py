@@ -16,7 +16,7 @@ from ...journal import Journal
 from ..options import ReadOptions
 from ..values.cells import Cells, as_text, texts
 from ..values.names import Label, is_field
-from .charset import to_utf8
+from .delimited import to_utf8
 from .isolation import isolated
 from .sheet import Columns
 from .sources import MAX_COLUMNS, on_disk, require_few_series, require_size

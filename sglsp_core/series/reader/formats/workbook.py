@@ -10,8 +10,7 @@ import pyarrow.compute as pc
 
 from ...journal import Journal
 from ..options import ReadOptions
-from ..values.cells import texts
-from ..values.numbers import choose_decimal
+from ..values.cells import choose_decimal, texts
 from .isolation import isolated
 from .sheet import Grid, grid_of
 

@@ -9,8 +9,8 @@ from ....common.text import listed
 from ...cleaning.unit_root import moves_like_a_price
 from ...journal import Journal, quoted
 from ..options import ALL
+from ..values.cells import Values
 from ..values.names import PRICES, Label, field_of, is_field, key_of, split_field
-from ..values.numbers import Values
 
 # As most exchanges, Coinbase and KuCoin write their candles.
 _BAR_ORDERS = (("Open", "High", "Low", "Close"), ("Low", "High", "Open", "Close"), ("Open", "Close", "High", "Low"))

@@ -17,9 +17,8 @@ from ..formats import Sheet
 from ..formats.sheet import Columns
 from ..formats.sources import require_few_series
 from ..options import NONE, ReadOptions
-from ..values.cells import Positions, joined, matches
+from ..values.cells import Positions, Values, joined, matches
 from ..values.names import Label, is_field, key_of
-from ..values.numbers import Values
 from .header import choose_tables
 from .orientation import one_frequency, oriented, seems_transposed, unfolded
 from .roles import Role, Roles, assign_roles

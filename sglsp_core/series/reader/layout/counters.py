@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ..formats.sheet import Columns
-from ..values.cells import Positions
+from ..values.cells import Positions, Values
 from ..values.dates import is_unix_clock
 from ..values.names import NUMBERED, is_part_name, key_of
-from ..values.numbers import Values
 
 _ROW_NAME = re.compile(r"|unnamed\d*|index|idx|id|no|nr|n|row|rownames|obs|sno|x|record")
 _CALENDAR_NAMES = {"year", "quarter", "month", "week", "day", "weekday", "dayofweek", "dayofyear", "doy", "hour"}

@@ -13,9 +13,8 @@ from ...journal import Journal, quoted
 from ..formats import Sheet
 from ..formats.sheet import Columns, Grid
 from ..options import NONE, ReadOptions
-from ..values.cells import Kind, Positions, kinds_of, spread, texts
+from ..values.cells import Kind, Positions, kinds_of, parse_numbers, spread, texts
 from ..values.names import Label, is_field, is_time_name, key_of
-from ..values.numbers import parse_numbers
 from .blocks import Block, find_blocks, note_skipped
 
 _MOST_NAMED = 20

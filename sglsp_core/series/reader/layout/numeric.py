@@ -7,8 +7,17 @@ import numpy as np
 from ....common.text import counted
 from ...journal import Journal, quoted
 from ..formats.sheet import Columns
-from ..values.cells import is_text, joined
-from ..values.numbers import OTHER_MARK, Parsed, Values, as_thousands, choose_decimal, mixes_thousands, parse_numbers
+from ..values.cells import (
+    OTHER_MARK,
+    Parsed,
+    Values,
+    as_thousands,
+    choose_decimal,
+    is_text,
+    joined,
+    mixes_thousands,
+    parse_numbers,
+)
 
 # Past this, squares overflow; such values are some programs' way to write "missing".
 _LARGEST = 1e100

@@ -12,10 +12,9 @@ from ...journal import Journal, quoted
 from ..formats.sheet import Columns
 from ..formats.sources import require_few_series
 from ..options import NONE, ReadOptions
-from ..values.cells import Kind, as_text, kinds_of, matches, texts
+from ..values.cells import Kind, as_text, kinds_of, matches, parse_numbers, texts
 from ..values.days import QUARTER, YEAR, month_number
 from ..values.names import DATE_PARTS, QUARTERS, Label, is_time_name, key_of
-from ..values.numbers import parse_numbers
 
 # What R, the FAO, the IMF and the World Bank put round a date to make it the name of a column.
 _DRESSING = re.compile(r"^(X|Y|F|YR)(?=\d{4}|\d\d?\.\d)| \[YR\d{4}\]$")

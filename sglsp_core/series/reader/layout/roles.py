@@ -10,9 +10,9 @@ from ...cleaning.unit_root import is_rating
 from ...journal import Journal
 from ..formats.sheet import Columns
 from ..options import ALL, NONE, ReadOptions
+from ..values.cells import Values
 from ..values.dates import is_unix_clock, turns
 from ..values.names import PERSON_NAME, PROMPT_NAME, is_field, is_part_name, key_of
-from ..values.numbers import Values
 from .counters import (
     SHORTEST_RUN,
     comes_in_blocks,

@@ -10,9 +10,8 @@ import pandas as pd
 from ....common.text import listed
 from ...journal import Journal, quoted
 from ..formats.sheet import Columns
-from ..values.cells import Mask, Positions, as_text
+from ..values.cells import Mask, Positions, Values, as_text
 from ..values.names import key_of
-from ..values.numbers import Values
 
 # How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
 _TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno|gvkey")

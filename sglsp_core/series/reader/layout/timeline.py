@@ -13,11 +13,10 @@ from ....common.text import counted, listed
 from ...journal import Journal, quoted
 from ..formats.sheet import Columns
 from ..options import NONE, ReadOptions
-from ..values.cells import AFTER_TIME, CLOCK, as_text, matches, texts
+from ..values.cells import AFTER_TIME, CLOCK, Values, as_text, matches, parse_numbers, texts
 from ..values.dates import after, coded_dates, formatted_dates, parse_dates, turns
 from ..values.days import YEAR
 from ..values.names import CLOCK_NAMES, DATE_PARTS, PROMPT_NAME, QUARTERS, is_part_name, is_time_name, key_of
-from ..values.numbers import Values, parse_numbers
 from .counters import is_identifier
 
 _STEP_NAMES = {"t", "step", "timestep", "timepoint", "sample", "frame", "tick", "day", "week"}

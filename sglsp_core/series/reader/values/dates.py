@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from ....common.errors import DataError
 from ...journal import Journal, quoted
-from .cells import AFTER_TIME, BEFORE_CLOCK, CLOCK, PACKED_CLOCK, Cells, joined, matches, plain, shapes_of
+from .cells import AFTER_TIME, BEFORE_CLOCK, CLOCK, PACKED_CLOCK, Cells, Values, joined, matches, plain, shapes_of
 from .days import ORDERS, read_day
 from .names import DATE_PARTS
-from .numbers import Values
 
 Times = NDArray[np.datetime64]
 
