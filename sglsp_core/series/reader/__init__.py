@@ -18,38 +18,32 @@ import pandas as pd
 from ...common.errors import DataError
 from ...common.progress import Progress, silent
 from ...common.text import counted, listed
-from ..axes import Contents, label_warning
-from ..cleaning import GAPS, TRANSFORMS, prepare
+from ..axes import Contents
+from ..cleaning import prepare
 from ..cleaning.runs import times_of
 from ..dataset import MAX_SERIES, Dataset
 from ..frames import contents_of
 from ..journal import Journal, quoted
+from ..memory import as_table
 from ..period import period
 from .formats import FORMATS, Sheet, format_of, sheets_of
-from .formats.arrays import sheet_in_memory
-from .formats.sources import MAX_MEGABYTES, LimitError, NamedBytes, is_source, load, name_of, naming, stem_of
+from .formats.arrays import columns_of
+from .formats.sources import LimitError, NamedBytes, is_source, load, name_of, naming, stem_of
 from .groups import Groups, assign_groups, is_groups_file, is_links_file, read_groups, read_links, read_places
 from .join import Piece, combine, piece_of
 from .layout import TRANSPOSE_HINT, tables_of
-from .options import DECIMALS, SEPARATORS, Codes, ReadOptions, missing_codes
+from .options import SEPARATORS, Codes, ReadOptions, missing_codes
 from .values.names import is_field
 
 __all__ = [
-    "DECIMALS",
     "FORMATS",
-    "GAPS",
-    "MAX_MEGABYTES",
     "SEPARATORS",
-    "TRANSFORMS",
     "NamedBytes",
     "ReadOptions",
-    "Reading",
     "assign_groups",
     "is_groups_file",
     "is_links_file",
     "missing_codes",
-    "read",
-    "read_files",
     "read_groups",
     "read_links",
     "read_places",
@@ -133,7 +127,7 @@ def read(
 
     Examples
     --------
-    >>> table = pd.DataFrame({"date": ["2020-01-01", "2020-01-02", "2020-01-04"], "a": [1, -2, 4], "b": [3, -1, 2]})
+    >>> table = pd.DataFrame({"step": [1, 2, 4], "a": [1, -2, 4], "b": [3, -1, 2]})
     >>> sg.read(table).observed["a"].tolist()
     [True, True, False, True]
     """
@@ -148,8 +142,7 @@ class Reading:
 
     dataset: Dataset
     guessed: ReadOptions
-    """The options as given, with each guess filled in. One stays open if it does not apply, or if
-    files or series differ in it."""
+    """The options as given, with each guess filled in on which all files and series agree."""
     tables: tuple[str, ...]
     """Choices for ``table``; empty where there is only one."""
     columns: tuple[str, ...]
@@ -175,10 +168,7 @@ class Reading:
 
 
 def read_files(
-    files: Sequence[object],
-    options: ReadOptions,
-    groups: Groups | None = None,
-    progress: Progress = silent,
+    files: Sequence[object], options: ReadOptions, groups: Groups | None = None, progress: Progress = silent
 ) -> Reading:
     """Read each file, combine them, pick series and dates, clean, transform and group."""
     if not files:
@@ -206,9 +196,7 @@ def read_files(
         with naming(name_of(groups)):
             groups = groups if isinstance(groups, pd.DataFrame) else NamedBytes(name_of(groups), load(groups))
         places = read_places(groups, frame.columns.tolist(), journal)
-    assigned = assign_groups(
-        frame.columns.tolist(), groups, journal, prices=prices or options.transform == "log-return"
-    )
+    assigned = assign_groups(list(frame.columns), groups, journal, prices=prices or options.transform == "log-return")
     frame, parts = _parts_apart(frame, options.by or str(journal.guesses.get("by", "part")), journal)
     times = times_of(whole.levels)
     notes, warnings, rate = tuple(journal.notes), tuple(journal.warnings), journal.guesses.get("rate")
@@ -237,13 +225,10 @@ def _of_file(name: str, content: bytes, options: ReadOptions, journal: Journal, 
 
 def _of_table(name: str, held: Contents, options: ReadOptions, journal: Journal) -> list[Piece]:
     """Read a table in memory. Labels in its index are parts, unless they name the series of a long table."""
-    for note in held.notes:
-        if note != label_warning(held.frame) and not note.startswith("The index divides"):
-            (journal.warn if note in held.warnings else journal.note)(note)
     is_long = held.frame.shape[1] == 1 or all(is_field(str(column)) for column in held.frame.columns)
     if held.parts is not None and options.by is None and not is_long:
         journal.guess("by", (options := replace(options, by=str(held.parts.name or "part"))).by)
-    return _pieces(name, [sheet_in_memory(held)], options, journal)
+    return _pieces(name, [replace(columns_of(as_table(held, journal)), rate=held.rate)], options, journal)
 
 
 def _pieces(name: str, sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> list[Piece]:

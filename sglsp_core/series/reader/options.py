@@ -19,6 +19,7 @@ NONE = "none"
 ALL = "all"
 """For ``field``: keep every column."""
 
+_DATE_CODES = "[^%]*(%[aAbBdfGHIjmMpSuUVwWyYzZ][^%]*)+"
 Codes = float | str | Iterable[float | str]
 
 
@@ -57,9 +58,7 @@ class ReadOptions:
         for name in ("time_column", "by", "field", "separator", "encoding", "date_format"):
             if not isinstance(value := getattr(self, name), str | None):
                 raise DataError(f"{name} is {value!r}. Give it as text, or leave it out.")
-        if self.date_format is not None and not re.fullmatch(
-            r"[^%]*(%[aAbBdfGHIjmMpSuUVwWyYzZ][^%]*)+", self.date_format
-        ):
+        if self.date_format is not None and not re.fullmatch(_DATE_CODES, self.date_format):
             raise DataError(f"date_format is {self.date_format!r}. Give codes such as %d.%m.%Y %H:%M.")
         if self.header not in (None, NONE) and not re.fullmatch("[1-9][0-9]{0,8}", str(self.header)):
             raise DataError(f"header is {self.header!r}. Give the line of the names, counting from 1, or none.")
@@ -84,7 +83,5 @@ def missing_codes(codes: Codes | None) -> tuple[float, ...] | None:
     try:
         numbers = [float(word) for word in words if word.lower() != NONE]
     except ValueError:
-        raise DataError(
-            f"missing is {codes!r}. Give numbers, such as -200, or none. Text counts as missing anyway."
-        ) from None
+        raise DataError(f"missing is {codes!r}. Give numbers, such as -200, or none. Text is missing anyway.") from None
     return tuple(number for number in numbers if math.isfinite(number))

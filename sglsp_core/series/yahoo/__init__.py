@@ -56,7 +56,9 @@ def download(
         The first and last day, both included.
     transform : {"auto", "none", "log-return", "difference"}
         "auto" takes log returns.
-    gaps, max_gap
+    gaps : {"auto", "drop-series", "trim-rows"}
+        As for `read`.
+    max_gap : int
         As for `read`.
     weekly : bool
         Keep one close a week. Use it for markets that close at different hours.

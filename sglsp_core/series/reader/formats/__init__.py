@@ -55,14 +55,10 @@ def sheets_of(content: bytes, options: ReadOptions, journal: Journal) -> Sequenc
     except DataError:
         raise
     except MemoryError as error:
-        raise DataError(
-            f"The {known.name} file is damaged, or holds more than the limit of {MAX_MEGABYTES} MB once unpacked. "
-            f"{error}Delete whatever lies outside the table, such as a stray cell, or save the table as CSV."
-        ) from None
+        cause = f"The {known.name} file is damaged, or past the limit of {MAX_MEGABYTES} MB once unpacked. {error}"
+        raise DataError(f"{cause}Delete any stray cell outside the table, or save the table as CSV.") from None
     except ImportError as error:
-        raise DataError(
-            f"Reading this {known.name} file takes the library {error.name}, which is not installed. "
-            'Run pip install "sglsp[formats]", or save the data as CSV.'
-        ) from None
+        remedy = 'Run pip install "sglsp[formats]", or save the data as CSV'
+        raise DataError(f"Reading this {known.name} file takes the library {error.name}. {remedy}.") from None
     except Exception as error:  # The libraries raise errors of every kind for a damaged file.
         raise DataError(f"The {known.name} file {known.faults}. Save it again, or as CSV.") from error

@@ -11,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 
 from ....common.errors import DataError
-from ...axes import Contents
 from ...journal import Journal
 from ..options import ReadOptions
 from ..values.cells import Cells, as_text, texts
@@ -39,10 +38,8 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
         return [columns_of(pd.DataFrame(array.astype(array.dtype.newbyteorder("="))))]
     in_trials = array.ndim == 3 and max(array.shape[1:]) >= 10
     if not (array.ndim in (1, 2) or in_trials) or array.dtype.kind not in "fiub" or not array.size:
-        raise DataError(
-            f"The array has shape {array.shape} and type {array.dtype}. "
-            "Save real numbers, with a row for each time and a column for each series."
-        )
+        remedy = "Save real numbers, with a row for each time and a column for each series"
+        raise DataError(f"The array has shape {array.shape} and type {array.dtype}. {remedy}.")
     trials = array if in_trials else array.reshape(1, len(array), -1)
     trials = trials.transpose(0, 2, 1) if options.transpose else trials
     count, rows, series = trials.shape
@@ -50,9 +47,7 @@ def npy_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[C
     frame = pd.DataFrame(trials.reshape(-1, series), columns=[""] * series)
     if in_trials:
         frame.insert(0, "trial", np.repeat(np.arange(count) + 1, rows))
-        journal.note(
-            f"Read {count:,} trials of {rows:,} rows and {series:,} series. Set transpose to swap the last two."
-        )
+        journal.note(f"Read {count:,} trials of {rows:,} rows and {series:,} series. Set transpose to swap those two.")
     return [replace(columns_of(frame), oriented=True)]
 
 
@@ -82,21 +77,6 @@ def arff_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[
         require_size(8 * len(rows) * max(map(len, rows)), unpacked=True)
         frame = pd.DataFrame(rows)
     return [columns_of(frame.set_axis([name.strip("'\"") for name, _ in declared], axis=1))]
-
-
-def sheet_in_memory(found: Contents) -> Columns:
-    """Lay out a table in memory as a file would hold it, with its time and its parts as columns."""
-    frame = found.frame.astype({name: float for name, dtype in found.frame.dtypes.items() if dtype.kind == "b"})
-    if isinstance(index := frame.index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    elif isinstance(index, pd.TimedeltaIndex):
-        index = index.total_seconds().rename("time")
-    elif index.name is None and index.dtype.kind in "iuf" and not 1600 <= index.min() <= index.max() < 2200:
-        index = index.rename("time") if index.dtype.kind == "f" else pd.RangeIndex(len(index))
-    frame = frame.set_axis(index)
-    if found.parts is not None:
-        frame.insert(0, found.parts.name or "part", found.parts.astype(str).to_numpy(), allow_duplicates=True)
-    return replace(columns_of(frame), rate=found.rate)
 
 
 def columns_of(frame: pd.DataFrame, sheet: str = "") -> Columns:

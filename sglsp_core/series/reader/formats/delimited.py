@@ -54,9 +54,7 @@ def to_utf8(content: bytes, encoding: str | None, journal: Journal) -> bytes:
         text = text.removeprefix(codecs.BOM_UTF8)
     except (LookupError, ValueError) as error:
         cause = "The file is not valid" if isinstance(error, UnicodeError) else "There is no encoding called"
-        raise DataError(
-            f"{cause} {quoted(chosen)}. Save it as UTF-8, or set encoding to its own, such as cp1252."
-        ) from None
+        raise DataError(f"{cause} {quoted(chosen)}. Save as UTF-8, or set encoding to one such as cp1252.") from None
     journal.guess("encoding", chosen)
     text = text.rstrip(b"\x00\x1a")
     _require_text(text)
@@ -105,10 +103,7 @@ def _code_page(content: bytes, journal: Journal) -> str:
     western = not re.search(rb"[\x80-\xff]{3}|([\x80-\x9f][@-\xff]){2}", sample)
     encoding = "cp1252" if western and _decodes(content, "cp1252") else _likeliest(sample, content)
     example = next(iter(words), b"").decode(encoding, errors="replace")
-    journal.note(
-        f"The text is not UTF-8 and was read as {encoding}, which gives {quoted(example)}. "
-        "Set encoding if names look wrong."
-    )
+    journal.note(f"The text is not UTF-8. Read as {encoding}, it has {quoted(example)}. Set encoding if that is wrong.")
     return encoding
 
 
@@ -186,10 +181,8 @@ def _batches(lines: Iterable[str], separator: str) -> Iterator[tuple[Cells, Posi
         try:
             batch = pa.array(list(islice(rows, size)), pa.large_list(pa.large_string()))
         except csv.Error:
-            raise DataError(
-                f"A cell after row {done} is far too long. Look for a quotation mark that is never closed, "
-                "or set separator."
-            ) from None
+            remedy = "Look for a quotation mark that is never closed, or set separator"
+            raise DataError(f"A cell after row {done} is far too long. {remedy}.") from None
         if not len(batch):
             return
         cells, offsets = batch.flatten(), batch.offsets.to_numpy()

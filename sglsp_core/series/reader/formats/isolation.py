@@ -24,10 +24,8 @@ def isolated(function: str, *arguments: object, **keywords: object) -> Any:
     """Call a function, named as in "scipy.io:loadmat", in the helper. Raise MemoryError if it needs too much."""
     with _turn:
         if (helper := _idle.pop(os.getpid(), None)) is None or helper.poll() is not None:
-            command, pipe = [sys.executable, "-I", "-Wignore", __file__], subprocess.PIPE
-            helper = subprocess.Popen(
-                command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=os.environ | _LEAN
-            )
+            command, pipe, nowhere = [sys.executable, "-I", "-Wignore", __file__], subprocess.PIPE, subprocess.DEVNULL
+            helper = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=nowhere, env=os.environ | _LEAN)
         assert helper.stdin and helper.stdout
         (timer := threading.Timer(_MOST_SECONDS, helper.kill)).start()
         try:

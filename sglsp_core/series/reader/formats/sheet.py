@@ -63,13 +63,8 @@ def grid_of(batches: Iterable[tuple[Cells, Positions]], separator: str | None = 
         if (rows := rows + len(lengths)) > MAX_CELLS:
             raise LimitError(f"The file is past the limit of {MAX_CELLS:,} rows. Keep a shorter period in it.")
     lengths = np.concatenate(row_lengths)
-    return Grid(
-        cells=pa.concat_arrays([*parts, texts([""])]),
-        kinds=np.concatenate([*kinds, np.zeros(1, np.int8)]),
-        starts=np.cumsum(lengths) - lengths,
-        lengths=lengths,
-        separator=separator,
-    )
+    cells, kind = pa.concat_arrays([*parts, texts([""])]), np.concatenate([*kinds, np.zeros(1, np.int8)])
+    return Grid(cells, kind, np.cumsum(lengths) - lengths, lengths, separator=separator)
 
 
 @dataclass(frozen=True, eq=False)

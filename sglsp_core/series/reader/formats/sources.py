@@ -64,19 +64,15 @@ class LimitError(DataError):
 def require_size(size: int, *, unpacked: bool = False) -> None:
     """Refuse more bytes than the limit."""
     if size > MAX_BYTES:
-        raise LimitError(
-            f"{'Once unpacked, the' if unpacked else 'The'} file is past the limit of {MAX_MEGABYTES} MB. "
-            "Keep fewer series or a shorter period in it."
-        )
+        opening = "Once unpacked, the" if unpacked else "The"
+        raise LimitError(f"{opening} file is past the limit of {MAX_MEGABYTES} MB. Keep fewer series or rows in it.")
 
 
 def require_few_series(count: int, allowed: int = MAX_SERIES) -> None:
     """Refuse more series, or columns that could be series, than allowed."""
     if count > allowed:
-        raise LimitError(
-            f"The data has {count:,} columns, past the limit of {MAX_SERIES:,} series. Keep fewer of them, "
-            "or set transpose to true if each row is a series."
-        )
+        remedy = "Keep fewer of them, or set transpose to true if each row is a series"
+        raise LimitError(f"The data has {count:,} columns, past the limit of {MAX_SERIES:,} series. {remedy}.")
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,9 @@ from .sheet import Grid, grid_of
 
 
 def workbook_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Grid]:
-    sheets = isolated(
-        "__main__:workbook_rows", _repacked(content) if content.startswith(b"PK") else io.BytesIO(content)
-    )
-    return [
-        replace(_grid(rows, options.decimal, journal), sheet=name, hidden=hid) for name, hid, rows in sheets if rows
-    ]
+    file = _repacked(content) if content.startswith(b"PK") else io.BytesIO(content)
+    sheets = [sheet for sheet in isolated("__main__:workbook_rows", file) if sheet[-1]]
+    return [replace(_grid(rows, options.decimal, journal), sheet=name, hidden=hidden) for name, hidden, rows in sheets]
 
 
 def _repacked(content: bytes) -> io.BytesIO:

@@ -48,7 +48,12 @@ def choose_fields(
         raise DataError(f"There is no field {quoted(wanted)}. Set field to all or one of {listed(fields, 8)}.")
     if wanted is not None and not fields:
         journal.note(f"There is no field {quoted(wanted)} to choose, so every column was kept.")
-    _note_picks(picks, securities, fields, wanted, journal)
+    _note_picks(picks, fields, journal)
+    filled = [(name, field) for name, offer in securities.items() for field in offer if np.isfinite(offer[field]).any()]
+    adjusted = [name for name, field in filled if field_of(field) == "adjusted"]
+    if spoiled := [name for name in adjusted if wanted is None and field_of(picks[name] or "adjusted") != "adjusted"]:
+        cause = f"Passed over the adjusted close of {listed(spoiled)}, which is often negative, zero or missing"
+        journal.note(f"{cause}. The close used instead may jump at splits and dividends.")
     picked = {name: securities[name][field] for name, field in picks.items() if field}
     kept = [(n, picked[n] if v is None else v) for n, v in series if v is not None or n in picked]
     prices = [name for name, field in picks.items() if field and field_of(field) not in (None, "volume", "other")]
@@ -92,18 +97,15 @@ def _bar_fields(columns: list[Values], named: bool) -> list[str]:
 
 def _unsigned(labels: list[Label], columns: list[Values], journal: Journal) -> list[Values]:
     """Drop the minus that CRSP puts before a midpoint of bid and ask. It writes 0 where there is neither."""
-    marked = {
-        i
-        for i, (label, values) in enumerate(zip(labels, columns, strict=True))
-        if (key_of(label.field or label.name).endswith("prc") and is_field(label.field or label.name))
-        or _only_the_sign_jumps(values, is_price=field_of(label.field) in PRICES)
-    }
+    fields = [label.field or label.name for label in labels]
+    marked = {i for i, field in enumerate(fields) if key_of(field).endswith("prc") and is_field(field)}
+    marked |= {i for i, v in enumerate(columns) if _only_the_sign_jumps(v, field_of(labels[i].field) in PRICES)}
     if names := dict.fromkeys(labels[i].name for i in sorted(marked) if (columns[i] < 0).any()):
         journal.note(f"Took a negative price for a midpoint of bid and ask, and used its size, in {listed(names)}.")
     return [np.abs(np.where(v == 0, np.nan, v)) if i in marked else v for i, v in enumerate(columns)]
 
 
-def _only_the_sign_jumps(values: Values, *, is_price: bool) -> bool:
+def _only_the_sign_jumps(values: Values, is_price: bool) -> bool:
     if not (values < 0).any():
         return False
     known = values[~np.isnan(values)]
@@ -118,22 +120,14 @@ def _only_the_sign_jumps(values: Values, *, is_price: bool) -> bool:
 def _pick(offer: dict[str, Values], wanted: str | None) -> str | None:
     if wanted is not None:
         same = [field for field in offer if key_of(field) == key_of(wanted)]
-        alike = [
-            field for field in offer if field_of(wanted) not in (None, "other") and field_of(field) == field_of(wanted)
-        ]
+        alike = [field for field in offer if field_of(field) == field_of(wanted) not in (None, "other")]
         return next(iter(same + alike), None)
     prices = [field for role in PRICES for field in offer if field_of(field) == role]
     usable = {field: int((offer[field] > 0).sum()) for field in prices}
     return next((field for field in prices if usable[field] >= 0.95 * max(usable.values())), None)
 
 
-def _note_picks(
-    picks: dict[str, str | None],
-    securities: dict[str, dict[str, Values]],
-    fields: list[str],
-    wanted: str | None,
-    journal: Journal,
-) -> None:
+def _note_picks(picks: dict[str, str | None], fields: list[str], journal: Journal) -> None:
     used = list(dict.fromkeys(field for field in picks.values() if field))
     if len(used) == 1:
         journal.guess("field", used[0])
@@ -141,16 +135,3 @@ def _note_picks(
         journal.note(f"Used {listed(used)} and left out {listed(unused, 6)}. Set field for another, or to all.")
     if without := [name for name, field in picks.items() if not field]:
         journal.note(f"Left out what has no {listed(used)}: {listed(without)}.")
-    spoiled = [
-        name
-        for name, field in picks.items()
-        if field
-        and wanted is None
-        and field_of(field) != "adjusted"
-        and any(field_of(other) == "adjusted" and not np.isnan(v).all() for other, v in securities[name].items())
-    ]
-    if spoiled:
-        journal.note(
-            f"Passed over the adjusted close of {listed(spoiled)}, which is often negative, zero or missing. "
-            "The close used instead may jump at splits and dividends."
-        )

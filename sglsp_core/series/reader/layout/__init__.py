@@ -21,7 +21,7 @@ from ..values.cells import Positions, Values, joined, matches
 from ..values.names import Label, is_field, key_of
 from .header import choose_tables
 from .orientation import one_frequency, oriented, seems_transposed, unfolded
-from .roles import Role, Roles, assign_roles
+from .roles import Role, Roles
 from .symbols import Symbols, clashes_among, only_symbol, slots_of, too_many
 
 _MOST_FIELDS = 10
@@ -72,19 +72,15 @@ def _side_by_side(table: Columns, time_column: str | None, journal: Journal) -> 
 def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) -> Table:
     journal.offer("columns", (label.name for label in table.labels if label.name and not label.field))
     journal.guess("rate", table.rate)
-    roles = assign_roles(table, options, file, journal)
-    if roles.people:
-        journal.note(f"Each {quoted(roles.people)} has the same items, so each is a part. Set by to none to undo that.")
-        journal.guess("by", roles.people)
-        roles = assign_roles(table, options := replace(options, by=roles.people), file, journal)
-    hint = roles.times is None and options.transpose is None and not roles.suggested and seems_transposed(table)
+    if people := (roles := Roles(table, options, file, journal)).people():
+        journal.note(f"Each {quoted(people)} has the same items, so each is a part. Set by to none to undo that.")
+        journal.guess("by", people)
+        roles = Roles(table, options := replace(options, by=people), file, journal)
     if not roles.values:
-        raise DataError(
-            f"There is no column of numbers to use among {table.called(range(len(table.labels)))}. "
-            "Give a column for each series, or set decimal or set separator."
-        )
+        names = table.called(range(len(table.labels)))
+        raise DataError(f"There is no column of numbers to use among {names}. Set decimal, or set separator.")
     time_name = _note_roles(table, roles, journal)
-    if hint:
+    if roles.times is None and options.transpose is None and not roles.suggested() and seems_transposed(table):
         journal.note(TRANSPOSE_HINT)
     index, labels, columns = reshape(table, roles, journal)
     if roles.parts and options.by is None:
@@ -120,12 +116,10 @@ def _note_roles(table: Columns, roles: Roles, journal: Journal) -> str | None:
             remedy = " Set field to all to keep them." if role is Role.COUNTER else ""
             journal.note(f"Left out {role.value}: {listed(names[role], 8)}.{remedy}")
     journal.offer("left_out", names[Role.COUNTER])
-    journal.offer("suggested_parts", roles.suggested)
-    for name in roles.suggested[:1]:
-        journal.note(
-            f"The rows seem to come in parts, one for each {quoted(name)}. Joins between parts can make false edges. "
-            f"Set by to {quoted(name)} to keep them apart."
-        )
+    journal.offer("suggested_parts", suggested := roles.suggested())
+    for name in suggested[:1]:
+        risk = "Joins between parts can make false edges"
+        journal.note(f"The rows seem to come in parts. {risk}. Set by to {quoted(name)} to keep them apart.")
     return time_name
 
 

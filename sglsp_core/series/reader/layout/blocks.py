@@ -145,18 +145,14 @@ def _rejoined(blocks: list[Block]) -> list[Block]:
     """Make one table of parts that only repeat the header, as pages and concatenated files do."""
     groups = [[blocks[0]]]
     for block in blocks[1:]:
-        grid, first = block.grid, groups[-1][0]
-        header = [grid.row(row) for row in first.above[-10:]]
-        if all(grid.row(row) in header for row in block.above):
+        header = [block.grid.row(row) for row in groups[-1][0].above[-10:]]
+        if all(block.grid.row(row) in header for row in block.above):
             groups[-1].append(block)
         else:
             groups.append([block])
-    return [
-        replace(
-            first,
-            body=np.concatenate([part.body for part in (first, *rest)]),
-            skipped=np.concatenate([first.skipped, *(np.r_[part.above, part.skipped] for part in rest)]),
-            size=sum(part.size for part in (first, *rest)),
-        )
-        for first, *rest in groups
-    ]
+    joined = []
+    for first, *rest in groups:
+        body, size = np.concatenate([part.body for part in (first, *rest)]), sum(part.size for part in (first, *rest))
+        skipped = np.concatenate([first.skipped, *(np.r_[part.above, part.skipped] for part in rest)])
+        joined.append(Block(first.grid, first.above, body, skipped, size))
+    return joined

@@ -25,18 +25,18 @@ _WORDS = (Kind.TEXT, Kind.MISSING)
 def choose_tables(sheets: Sequence[Sheet], options: ReadOptions, journal: Journal) -> list[Columns]:
     """Find the table asked for, else all that hold one security each, else the first sizeable one."""
     found: list[Block | Columns] = []
-    wanted, line = (
-        options.table,
-        None if options.header is None else 0 if options.header == NONE else int(options.header),
-    )
+    wanted, line = options.table, None if options.header is None else int(str(options.header).replace(NONE, "0"))
     if line is not None and not any(isinstance(sheet, Grid) for sheet in sheets):
         journal.note("This format names its columns itself, so the line of names that was given is not used.")
     for sheet in sheets:
         found += find_blocks(sheet, line or 0) if isinstance(sheet, Grid) else [sheet]
     if not found:
-        if line:
-            raise DataError(f"There are no rows of numbers below line {line}. Set header to the line of the names.")
-        raise DataError("The file has no rows of numbers. Give a table with a row for each time, or set separator.")
+        remedy = (
+            f" below line {line}. Set header to an earlier one"
+            if line
+            else ". Give a row for each time, or set separator"
+        )
+        raise DataError(f"The file has no rows of numbers{remedy}.")
     if bare := [quoted(sheet.sheet) for sheet in sheets if sheet.sheet not in {table.sheet for table in found}]:
         journal.note(f"Left out sheets with no rows of numbers: {listed(bare, _MOST_NAMED)}.")
     tables = _by_name(sorted(found, key=_is_hidden))
@@ -49,18 +49,14 @@ def choose_tables(sheets: Sequence[Sheet], options: ReadOptions, journal: Journa
         chosen = [_asked(tables, wanted, journal) or next(name for name in shown if shown[name].size >= least)]
     others = listed((quoted(name, 60) for name in tables if name not in chosen), _MOST_NAMED)
     if len(chosen) > 1:
-        journal.note(
-            f"Read {len(chosen)} of {len(tables)} tables, as each holds one security: {listed(chosen)}. "
-            f"{others and f'Left out {others}. '}Set table to read a single one."
-        )
+        read = f"Read {len(chosen)} of {len(tables)} tables, as each holds one security: {listed(chosen)}"
+        journal.note(f"{read}. {others and f'Left out {others}. '}Set table to read a single one.")
     elif others:
         journal.guess("table", chosen[0])
         place = f"table {list(tables).index(chosen[0]) + 1} of {len(tables)}"
         journal.note(f"Read {quoted(chosen[0], 80)}, {place}, and left out {others}. Set table for another.")
-    picked = [(name if len(chosen) > 1 else "", tables[name]) for name in chosen]
-    return [
-        replace(table_of(one, line, journal) if isinstance(one, Block) else one, sheet=name) for name, one in picked
-    ]
+    cut = {name: table_of(one, line, journal) if isinstance(one := tables[name], Block) else one for name in chosen}
+    return [replace(one, sheet=name if len(chosen) > 1 else "") for name, one in cut.items()]
 
 
 def _is_hidden(table: Block | Columns) -> bool:
@@ -75,10 +71,8 @@ def _asked(tables: dict[str, Block | Columns], wanted: str | int | None, journal
         if str(wanted) in choices:
             return names[choices.index(str(wanted))]
     if len(names) > 1:
-        raise DataError(
-            f"There is no table {quoted(wanted)}. Set table to a number from 1 to {len(names)} or to "
-            f"one of {listed(map(quoted, names), _MOST_NAMED)}."
-        )
+        offer = f"a number from 1 to {len(names)} or to one of {listed(map(quoted, names), _MOST_NAMED)}"
+        raise DataError(f"There is no table {quoted(wanted)}. Set table to {offer}.")
     journal.note(f"There is no table {quoted(wanted)}, so the file's only table was read.")
     return None
 
@@ -120,10 +114,7 @@ def table_of(block: Block, line: int | None, journal: Journal) -> Columns:
         journal.note(f"Skipped {counted(blank, 'empty row')} inside the table.")
     lengths = grid.lengths[body]
     if width * len(body) > 20 * int(lengths.sum()) + 10**6:
-        raise DataError(
-            f"Row {body[lengths.argmax()] + 1} has {lengths.max():,} cells, far more than the others. "
-            "Correct or remove it."
-        )
+        raise DataError(f"Row {body[lengths.argmax()] + 1} has {lengths.max():,} cells, far more than others. Mend it.")
     codes = {labels[i].name: code for in_row in coded.values() for i, code in in_row.items()}
     table = Columns(labels, grid.columns(body, width), body + 1, grid.separator, grid.decimal, codes=codes)
     return table.only([i for i in range(width) if labels[i].name or grid.kinds[grid.positions(body, i)].any()])

@@ -41,10 +41,7 @@ def oriented(table: Columns, options: ReadOptions, journal: Journal) -> Columns:
         transpose = len(times) >= 3 and 2 * len(times) > len(names) and not _has_time_column(table, times)
         transpose &= options.time_column not in set(names) - {"date"}
         if transpose:
-            journal.note(
-                "The dates run across the top, so each row was read as a series. "
-                "Set transpose to false if that is wrong."
-            )
+            journal.note("The dates run across the top, so each row is a series. Set transpose to false if not.")
     journal.guess("transpose", transpose)
     return _transposed(table, times, journal) if transpose else table
 
@@ -126,11 +123,8 @@ def unfolded(table: Columns, time_column: str | None, name: str, journal: Journa
     rest = [i for i in range(len(table.labels)) if i not in (*across, *keys, years[0])]
     unit = "quarter" if len(across) == 4 else "month"
     journal.offer("columns", [year := table.titles[years[0]]])
-    journal.note(
-        f"Read a row for each year and a column for each {unit} as one series"
-        + (f", and left out {table.called(rest)}" if rest else "")
-        + f". Set time_column to {quoted(year)} if each column is a series."
-    )
+    read = f"Read a grid of years by {unit}s as one series" + f", and left out {table.called(rest)}" * bool(rest)
+    journal.note(f"{read}. Set time_column to {quoted(year)} if each column is a series.")
     row, period = np.divmod(np.arange(len(table.rows) * len(across)), len(across))
     numbers = table.end_to_end(across).take(period * len(table.rows) + row)
     # In a water year or a season, the months that stand before January belong to the year before.
@@ -140,12 +134,9 @@ def unfolded(table: Columns, time_column: str | None, name: str, journal: Journa
     written = parse_numbers(pc.utf8_slice_codeunits(as_text(table.columns[years[0]]), 0, 4), ".").values
     mark = "q" if unit == "quarter" else ""
     dates = texts([f"{year:.0f}-{mark}{p + 1}" for year, p in zip(written[row] - early[period], period, strict=True)])
-    return replace(
-        table,
-        labels=[Label(unit), *(table.labels[i] for i in keys), Label(name)],
-        columns=[dates, *(table.columns[i].take(row) for i in keys), numbers],
-        rows=table.rows[row],
-    )
+    labels = [Label(unit), *(table.labels[i] for i in keys), Label(name)]
+    columns = [dates, *(table.columns[i].take(row) for i in keys), numbers]
+    return replace(table, labels=labels, columns=columns, rows=table.rows[row])
 
 
 def _periods_across(keys: list[str]) -> list[int]:

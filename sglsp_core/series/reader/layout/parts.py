@@ -36,10 +36,8 @@ def find_parts(table: Columns, timeline: Timeline | None, by: str, file: str, jo
     elif by == FILE:
         return Symbols((), np.zeros(len(table.rows), np.int64), [(file,)])
     else:
-        raise DataError(
-            f"There is no column {quoted(by)} to name the parts. Set by to one of {listed(names, 8)}, "
-            f"or to {FILE}{' or day' * dated}."
-        )
+        offer = f"one of {listed(names, 8)}, or to {FILE}{' or day' * dated}"
+        raise DataError(f"There is no column {quoted(by)} to name the parts. Set by to {offer}.")
     if parts.columns and (unlabelled := int((parts.codes < 0).sum())):
         journal.note(f"Dropped {counted(unlabelled, 'row')} with nothing in {quoted(by)}.")
     if 2 * len(parts.names) > (parts.codes >= 0).sum() or not parts.names:

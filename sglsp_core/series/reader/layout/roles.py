@@ -1,6 +1,5 @@
 """The one place that decides what each column is for."""
 
-from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
@@ -13,16 +12,8 @@ from ..options import ALL, NONE, ReadOptions
 from ..values.cells import Values
 from ..values.dates import is_unix_clock, turns
 from ..values.names import PERSON_NAME, PROMPT_NAME, is_field, is_part_name, key_of
-from .counters import (
-    SHORTEST_RUN,
-    comes_in_blocks,
-    is_counter,
-    is_counter_name,
-    is_identifier,
-    is_whole,
-    numbers_rows,
-    repeats_the_date,
-)
+from . import counters
+from .counters import is_counter_name, is_identifier, repeats_the_date
 from .numeric import parse_columns
 from .parts import find_parts, has_nights, likely_parts
 from .symbols import Symbols, clashes_among, find_symbols, is_key_name, is_steady, slots_of, spread_out, too_many
@@ -45,226 +36,159 @@ class Role(Enum):
     COUNTER = "counters, clocks and identifiers"
 
 
-@dataclass(frozen=True, eq=False)
 class Roles:
-    """The role of each column, and what they say about each row."""
+    """The role of each column, and what they say about each row, found by applying the rules below in turn."""
 
-    of: dict[int, Role]
-    values: dict[int, Values]
-    times: pd.Index | None
-    parts: Symbols | None
-    """What keeps rows together: the parts asked for or, where time starts again, those that seem to be there."""
-    keys: Symbols | None
-    """For a long table, the series of each row."""
-    suggested: list[str]
-    """Likely values for ``by``."""
-    people: str | None
-    """The value of ``by`` that needs no asking, as the table holds several items for each of many people."""
+    def __init__(self, table: Columns, options: ReadOptions, file: str, journal: Journal) -> None:
+        self.table, self.options, self.journal = table, options, journal
+        timeline, by = find_timeline(table, options, journal), None if options.by == NONE else options.by
+        if timeline:
+            note_untimed_rows(table, timeline, journal)
+        self.times = times = timeline.times if timeline else None
+        self.parts = None if by is None else find_parts(table, timeline, by, file, journal)
+        """What keeps rows together: the parts asked for or, where time starts again, those that seem to be there."""
+        self.of = dict.fromkeys(timeline.columns if timeline else (), Role.TIME)
+        self.of |= dict.fromkeys(self.parts.columns if self.parts else (), Role.PART)
+        self.dated, self.steady = isinstance(times, pd.DatetimeIndex), is_steady(times)
+        self.one_way = times is not None and not turns(times.dropna().to_numpy())
+        self.repeats = times is not None and not times.is_unique
+        tickers = [i for i, key in enumerate(table.keys) if self.repeats and key in ("symbol", "ticker", "code")]
+        self.numbers = parse_columns(table, options.decimal, {*self.of, *tickers}, journal)
+        self.free = [i for i in range(len(table.labels)) if i not in self.of]
+        self.of |= {i: self._own_role(i) for i in self.free}
+        self.keys = None if times is None else self._find_keys(times)
+        """For a long table, the series of each row."""
+        labels = [i for i in self.free if self.of[i] in (Role.TEXT, Role.COUNTER, Role.ROW_NUMBER)]
+        self.likely = (
+            [] if options.by == NONE else likely_parts(table, labels, restarts=not (self.one_way or self.keys))
+        )
+        if self.keys is None:
+            self.parts = self.parts or self._parts_to_order_by()
+            self.of |= dict.fromkeys(self._fixed_within(self.parts or next(iter(self.likely), None)), Role.COUNTER)
+        self.of |= dict.fromkeys(self._wanted_counters(), Role.VALUE)
+        if times is not None and self.repeats and self.keys is None and self._clashes(times):
+            spread = self._prompt_times(times)
+            spread = self._spread_ticks(times) if spread is None else spread
+            self.times = times if spread is None and not self._is_expendable(times) else spread
 
+    @property
+    def values(self) -> dict[int, Values]:
+        return {i: self.numbers[i] for i in self.free if self.of[i] is Role.VALUE}
 
-Assigned = dict[int, Role]
-Numbers = dict[int, Values]
+    def suggested(self) -> list[str]:
+        """List the likely values for ``by``."""
+        names, keys = self.table.titles, self.keys.columns if self.keys else ()
+        found = [names[parts.columns[0]] for parts in self.likely]
+        if len(self.values) + len(keys) > 2 and not any(is_field(self.table.labels[i].name) for i in self.values):
+            found += [names[i] for i in keys if is_identifier(names[i])]
+        return [] if self.options.by else found + ["day"] * (self.times is not None and has_nights(self.times))
 
+    def people(self) -> str | None:
+        """Name the column of people, if many have several items each. Unlike sensors, they outnumber their rows."""
+        labels, items = self.keys or next(iter(self.likely), None), self.values
+        if self.options.by or self.steady or labels is None or len(labels.columns) > 1 or len(items) < 2:
+            return None
+        name, count = self.table.titles[labels.columns[0]], len(labels.names)
+        if not _MANY_PEOPLE <= count <= len(self.table.rows) / 2 or all(is_field(self.table.titles[i]) for i in items):
+            return None
+        if is_part_name(name) or is_key_name(name, plainly=True) or is_counter_name(name) or repeats_the_date(name):
+            return name if PERSON_NAME.fullmatch(key_of(name)) else None
+        crowded = self.keys is None or self.times is None or 4 * count * len(items) > self.times.nunique()
+        return name if crowded and (is_identifier(name) or self._are_ratings()) else None
 
-def assign_roles(table: Columns, options: ReadOptions, file: str, journal: Journal) -> Roles:
-    """Find the time, then the parts, then the keys of a long table. The numbers that count nothing are the series."""
-    timeline = find_timeline(table, options, journal)
-    times, of = None, Assigned()
-    if timeline:
-        note_untimed_rows(table, timeline, journal)
-        times, of = timeline.times, dict.fromkeys(timeline.columns, Role.TIME)
-    parts = None if options.by in (None, NONE) else find_parts(table, timeline, str(options.by), file, journal)
-    of |= dict.fromkeys(parts.columns if parts else (), Role.PART)
-    repeats = times is not None and not times.is_unique
-    tickers = [i for i, key in enumerate(table.keys) if repeats and key in ("symbol", "ticker", "code")]
-    numbers = parse_columns(table, options.decimal, {*of, *tickers}, journal)
-    free = _own_roles(table, of, numbers, times)
-    if keys := _keys(table, free, numbers, times, parts, options.by, journal):
-        free |= _roles_beside_keys(table, keys, free, numbers)
-    likely = [] if options.by == NONE else _likely_parts(table, free, times, keys)
-    if keys is None:
-        parts = parts or _parts_to_order_by(table, likely, times, journal)
-        free |= dict.fromkeys(_fixed_within(parts or next(iter(likely), None), free, numbers), Role.COUNTER)
-    free |= dict.fromkeys(_wanted_counters(table, free, numbers, options), Role.VALUE)
-    values = {i: numbers[i] for i, role in free.items() if role is Role.VALUE}
-    if times is not None and keys is None and repeats and too_many(clashes_among(slots_of(times, parts), values)):
-        spread = _prompt_times(table, times, parts, numbers, values)
-        spread = _spread_ticks(times, parts, Role.TEXT in free.values(), journal) if spread is None else spread
-        times = times if spread is None and not _is_expendable(times, parts, likely, options) else spread
-    if options.by:
-        return Roles(of | free, values, times, parts, keys, [], None)
-    people = _many_people(table, keys or next(iter(likely), None), values, times, is_long=bool(keys))
-    return Roles(of | free, values, times, parts, keys, _suggested(table, likely, keys, values, times), people)
-
-
-def _runs_one_way(times: pd.Index | None) -> bool:
-    return times is not None and not turns(times.dropna().to_numpy())
-
-
-def _own_roles(table: Columns, taken: Assigned, numbers: Numbers, times: pd.Index | None) -> Assigned:
-    """Give each remaining column the role that it has by itself."""
-    dated, one_way, steady = isinstance(times, pd.DatetimeIndex), _runs_one_way(times), is_steady(times)
-
-    def role(position: int, name: str, values: Values | None) -> Role:
-        if values is not None and numbers_rows(table, position, values):
+    def _own_role(self, position: int) -> Role:
+        name, values = self.table.labels[position].name, self.numbers.get(position)
+        if values is not None and counters.numbers_rows(self.table, position, values):
             return Role.ROW_NUMBER
-        if dated and repeats_the_date(name):
+        if self.dated and repeats_the_date(name):
             return Role.DATE_PART
-        if values is None or (times is not None and not times.is_unique and np.isnan(values).all()):
+        if values is None or (self.repeats and np.isnan(values).all()):
             return Role.TEXT
         # A nameless constant beside the date is a station's number or the like.
-        fixed = not name and position <= max(taken, default=-2) + 1 and np.ptp(values) == 0
-        return Role.COUNTER if fixed or is_counter(name, values, dated=dated and one_way, steady=steady) else Role.VALUE
+        fixed = not name and position <= max(self.of, default=-2) + 1 and np.ptp(values) == 0
+        counts = fixed or counters.is_counter(name, values, dated=self.dated and self.one_way, steady=self.steady)
+        return Role.COUNTER if counts else Role.VALUE
 
-    return {i: role(i, label.name, numbers.get(i)) for i, label in enumerate(table.labels) if i not in taken}
+    def _find_keys(self, times: pd.Index) -> Symbols | None:
+        """Find the keys of a long table. A column there moves from series to series, so only a name marks a counter."""
+        table, slots = self.table, slots_of(times, self.parts)
+        is_log = not self.steady and sum(not is_key_name(table.keys[i]) for i in self.values) == 1
+        if keys := find_symbols(table, self._possible_keys(times), self.numbers, slots, is_log, self.journal):
+            named = [i for i in self.free if is_identifier(table.titles[i]) or is_counter_name(table.titles[i])]
+            self.of |= {i: Role.VALUE for i in self.free if self.of[i] is Role.COUNTER and i not in named}
+            self.of |= dict.fromkeys(keys.columns, Role.KEY)
+            fixed = [i for i in self._fixed_within(keys, is_long=True) if not is_field(table.labels[i].name)]
+            self.of |= dict.fromkeys(fixed, Role.COUNTER)
+        return keys
 
+    def _possible_keys(self, times: pd.Index) -> list[int]:
+        """List what may be keys. Beeps and seasons are none, nor beside several measurements are subjects or counts."""
+        yearly = (
+            isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in self.of.values() and times.is_year_start.all()
+        )
+        names = {i: self.table.labels[i].name for i in self.free if not (yearly and self.of[i] is Role.DATE_PART)}
+        names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in self.numbers)}
+        if times.is_unique or self.options.by == NONE or len(self.values) < 2:
+            return list(names)
+        people = [i for i, name in names.items() if is_part_name(name)]
+        brisk = self.dated and times.max() - times.min() < pd.Timedelta(seconds=len(times))
+        counting = [i for i in names if i in self.numbers and (self.options.by or people or brisk)]
+        return [i for i in names if i not in people and (i not in counting or is_key_name(names[i]))]
 
-def _keys(
-    table: Columns,
-    free: Assigned,
-    numbers: Numbers,
-    times: pd.Index | None,
-    parts: Symbols | None,
-    by: str | None,
-    journal: Journal,
-) -> Symbols | None:
-    """Find the series of each row, if the table is long."""
-    if times is None:
-        return None
-    is_log = sum(free[i] is Role.VALUE and not is_key_name(table.keys[i]) for i in free) == 1 and not is_steady(times)
-    candidates = _may_be_keys(table, free, numbers, times, by)
-    return find_symbols(table, candidates, numbers, slots_of(times, parts), is_log, journal)
+    def _parts_to_order_by(self) -> Symbols | None:
+        """Keep the rows of likely parts together, where sorting by time alone would mix them."""
+        if not self.likely or self.times is None or self.steady:
+            return None
+        if counters.comes_in_blocks((parts := self.likely[0]).codes):
+            return None if self.one_way else parts
+        self.journal.note(f"Ordered the rows by {self.table.called(parts.columns)} first, and by time within each.")
+        return parts
 
+    def _fixed_within(self, parts: Symbols | None, *, is_long: bool = False) -> list[int]:
+        """Find what only describes each part or series, such as an age, or its stretches, such as a study's phase."""
+        if parts is None or len(parts.names) < 2:
+            return []
+        within = (frame := pd.DataFrame(self.values, range(len(parts.codes)))).groupby(parts.codes)
+        fixed = ~(within.max() > within.min()).any() & (frame.count() > 0 if is_long else frame.max() > frame.min())
+        if not is_long:
+            changes = within.ffill().groupby(parts.codes).diff().abs().gt(0).groupby(parts.codes).sum()
+            staged = (changes > 0).mean().gt(0.5) & (counters.SHORTEST_RUN * changes.sum() < frame.count())
+            fixed |= staged & (changes <= (within.nunique() - 1).clip(lower=0)).all()
+        return list(map(int, frame.columns[fixed]))
 
-def _roles_beside_keys(table: Columns, keys: Symbols, free: Assigned, numbers: Numbers) -> Assigned:
-    """Revise the roles for a long table. A column there moves from series to series, so only a name marks a counter."""
-    named = [i for i in free if is_identifier(table.labels[i].name) or is_counter_name(table.labels[i].name)]
-    revised = free | {i: Role.VALUE for i, role in free.items() if role is Role.COUNTER and i not in named}
-    revised |= dict.fromkeys(keys.columns, Role.KEY)
-    fixed = [i for i in _fixed_within(keys, revised, numbers, is_long=True) if not is_field(table.labels[i].name)]
-    return revised | dict.fromkeys(fixed, Role.COUNTER)
+    def _wanted_counters(self) -> list[int]:
+        """Find the counters that are series after all: asked for, said not to be the time, or all that there is."""
+        found = {i: self.numbers[i] for i in self.free if self.of[i] is Role.COUNTER}
+        steps = [i for i in found if self.options.time_column == NONE and is_step_name(self.table.titles[i])]
+        steps = [i for i in steps if not (turns(found[i]) or is_unix_clock(found[i]))]
+        return [i for i in found if self.options.field in (ALL, self.table.titles[i]) or i in steps or not self.values]
 
+    def _clashes(self, times: pd.Index) -> bool:
+        return too_many(clashes_among(slots_of(times, self.parts), self.values))
 
-def _likely_parts(table: Columns, free: Assigned, times: pd.Index | None, keys: Symbols | None) -> list[Symbols]:
-    labels = [i for i, role in free.items() if role in (Role.TEXT, Role.COUNTER, Role.ROW_NUMBER)]
-    return likely_parts(table, labels, restarts=not (_runs_one_way(times) or keys))
+    def _are_ratings(self) -> bool:
+        return 2 * sum(is_rating(column[~np.isnan(column)]) for column in self.values.values()) > len(self.values)
 
+    def _prompt_times(self, days: pd.Index) -> pd.Index | None:
+        """Space a diary's prompts over two thirds of their day, so that the night is a hole."""
+        named = [v for i, v in self.numbers.items() if PROMPT_NAME.fullmatch(self.table.keys[i])]
+        named = [v - v.min() for v in named if np.ptp(v) < _MOST_PROMPTS and counters.is_whole(v)]
+        daily = days.is_normalized if isinstance(days, pd.DatetimeIndex) else counters.is_whole(days.to_numpy())
+        if not daily or not (named or self._are_ratings()):
+            return None
+        places = named[0] if named else pd.Series(0, days).groupby(slots_of(days, self.parts)).cumcount().to_numpy()
+        shares = places / ((count := places.max() + 1) + count // 2)
+        spread: pd.Index = days + (pd.to_timedelta(shares, "D").round("s") if self.dated else shares)
+        return None if count > _MOST_PROMPTS or self._clashes(spread) else spread
 
-def _parts_to_order_by(
-    table: Columns, likely: list[Symbols], times: pd.Index | None, journal: Journal
-) -> Symbols | None:
-    """Keep the rows of likely parts together, where sorting by time alone would mix them."""
-    if not likely or times is None or is_steady(times):
-        return None
-    if comes_in_blocks(likely[0].codes):
-        return None if _runs_one_way(times) else likely[0]
-    journal.note(f"Ordered the rows by {table.called(likely[0].columns)} first, and by time within each.")
-    return likely[0]
+    def _spread_ticks(self, times: pd.Index) -> pd.Index | None:
+        """Spread out rows that share the tick of a slow clock. Days that repeat beside text suggest a long table."""
+        daily = isinstance(times, pd.DatetimeIndex) and times.is_normalized and self.parts is None
+        if (spread := None if daily and Role.TEXT in self.of.values() else spread_out(times, self.parts)) is not None:
+            self.journal.note("Spread out rows that share a time. If they are different series, add a column of names.")
+        return spread
 
-
-def _many_people(
-    table: Columns, labels: Symbols | None, values: Numbers, times: pd.Index | None, *, is_long: bool
-) -> str | None:
-    """Name the column of people, if many have several items each. Unlike sensors, they are too many for their rows."""
-    if labels is None or len(labels.columns) > 1 or len(labels.names) < _MANY_PEOPLE or len(values) < 2:
-        return None
-    name = table.titles[labels.columns[0]]
-    if (
-        is_steady(times)
-        or all(is_field(table.labels[i].name) for i in values)
-        or 2 * len(labels.names) > len(table.rows)
-    ):
-        return None
-    if is_part_name(name) or is_key_name(name, plainly=True) or is_counter_name(name) or repeats_the_date(name):
-        return name if PERSON_NAME.fullmatch(key_of(name)) else None
-    crowded = not is_long or times is None or 4 * len(labels.names) * len(values) > times.nunique()
-    return name if crowded and (is_identifier(name) or _are_ratings(values)) else None
-
-
-def _are_ratings(values: Numbers) -> bool:
-    return 2 * sum(is_rating(column[~np.isnan(column)]) for column in values.values()) > len(values)
-
-
-def _suggested(
-    table: Columns, likely: list[Symbols], keys: Symbols | None, values: Numbers, times: pd.Index | None
-) -> list[str]:
-    """List the likely values for ``by``."""
-    found = [table.titles[parts.columns[0]] for parts in likely]
-    if keys and len(values) + len(keys.columns) > 2 and not any(is_field(table.labels[i].name) for i in values):
-        found += [table.labels[i].name for i in keys.columns if is_identifier(table.labels[i].name)]
-    return found + ["day"] * (times is not None and has_nights(times))
-
-
-def _wanted_counters(table: Columns, free: Assigned, numbers: Numbers, options: ReadOptions) -> list[int]:
-    """Find the counters that are series after all: asked for, said not to be the time, or all that there is."""
-
-    def is_wanted(name: str, values: Values) -> bool:
-        untimed = options.time_column == NONE and is_step_name(name) and not (turns(values) or is_unix_clock(values))
-        return options.field in (ALL, name) or untimed or Role.VALUE not in free.values()
-
-    return [i for i, role in free.items() if role is Role.COUNTER and is_wanted(table.titles[i], numbers[i])]
-
-
-def _may_be_keys(
-    table: Columns, roles: dict[int, Role], numbers: dict[int, Values], times: pd.Index, by: str | None
-) -> list[int]:
-    """List possible keys. Beeps and seasons are none, nor beside several measurements are subjects or counts."""
-    yearly = isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in roles.values() and times.is_year_start.all()
-    names = {i: table.labels[i].name for i, role in roles.items() if not (yearly and role is Role.DATE_PART)}
-    names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in numbers)}
-    if times.is_unique or by == NONE or list(roles.values()).count(Role.VALUE) < 2:
-        return list(names)
-    people = [i for i, name in names.items() if is_part_name(name)]
-    brisk = isinstance(times, pd.DatetimeIndex) and times.max() - times.min() < pd.Timedelta(seconds=len(times))
-    counting = [i for i in names if i in numbers and (by is not None or people or brisk)]
-    return [i for i in names if i not in people and (i not in counting or is_key_name(names[i]))]
-
-
-def _fixed_within(parts: Symbols | None, roles: Assigned, numbers: Numbers, *, is_long: bool = False) -> list[int]:
-    """Find what only describes each part or series, such as an age, or its stretches, such as the phase of a study."""
-    if parts is None or len(parts.names) < 2:
-        return []
-    frame = pd.DataFrame({i: numbers[i] for i, role in roles.items() if role is Role.VALUE}, range(len(parts.codes)))
-    within = frame.groupby(parts.codes)
-    fixed = ~(within.max() > within.min()).any() & (frame.count() > 0 if is_long else frame.max() > frame.min())
-    if not is_long:
-        changes = within.ffill().groupby(parts.codes).diff().abs().gt(0).groupby(parts.codes).sum()
-        staged = (changes > 0).mean().gt(0.5) & (changes <= (within.nunique() - 1).clip(lower=0)).all()
-        fixed |= staged & (SHORTEST_RUN * changes.sum() < frame.count())
-    return list(map(int, frame.columns[fixed]))
-
-
-def _prompt_times(
-    table: Columns, days: pd.Index, parts: Symbols | None, numbers: Numbers, values: Numbers
-) -> pd.Index | None:
-    """Space a diary's prompts over two thirds of their day, so that the night is a hole."""
-    if not (days.is_normalized if isinstance(days, pd.DatetimeIndex) else is_whole(days.to_numpy())):
-        return None
-    named = [v for i, v in numbers.items() if PROMPT_NAME.fullmatch(table.keys[i]) and i not in values]
-    counted = pd.Series(days).groupby([parts.codes if parts else 0 * table.rows, days]).cumcount().to_numpy()
-    places = next((v - v.min() for v in named if np.ptp(v) < _MOST_PROMPTS and is_whole(v)), counted)
-    if np.nanmax(places) >= _MOST_PROMPTS or not (named or _are_ratings(values)):
-        return None
-    shares = places / (np.nanmax(places) + 1 + (np.nanmax(places) + 1) // 2)
-    spread: pd.Index = days + (
-        pd.to_timedelta(shares, "D").round("s") if isinstance(days, pd.DatetimeIndex) else shares
-    )
-    return None if too_many(clashes_among(slots_of(spread, parts), values)) else spread
-
-
-def _spread_ticks(times: pd.Index, parts: Symbols | None, has_text: bool, journal: Journal) -> pd.Index | None:
-    """Spread out rows that share the tick of a slow clock. Days that repeat beside text suggest a long table."""
-    is_long = has_text and isinstance(times, pd.DatetimeIndex) and times.is_normalized and parts is None
-    if is_long or (spread := spread_out(times, parts)) is None:
-        return None
-    journal.note(
-        "Several rows share each time. All were kept, in the order of the file, and spread evenly up to the next "
-        "time. If they are different series, add a column that names them."
-    )
-    return spread
-
-
-def _is_expendable(times: pd.Index, parts: Symbols | None, likely: list[Symbols], options: ReadOptions) -> bool:
-    """Tell whether a time that starts again may be given up, as it is no date, or only goes with the parts."""
-    names_parts = options.by not in (None, NONE) and parts is not None and times.nunique() <= len(parts.names)
-    return options.time_column is None and bool(likely or names_parts or not isinstance(times, pd.DatetimeIndex))
+    def _is_expendable(self, times: pd.Index) -> bool:
+        """Tell whether a time that starts again may be given up, as it is no date, or only goes with the parts."""
+        names_parts = self.options.by and self.parts and times.nunique() <= len(self.parts.names)
+        return self.options.time_column is None and bool(self.likely or names_parts or not self.dated)

@@ -25,16 +25,10 @@ _STEP_NAMES |= {"dayno", "daynr", "daynum", "daynumber", "studyday"}
 _WITHIN_YEAR = dict.fromkeys(("doy", "dayofyear", "yday", "jday", "julianday", "day"), 1)
 _WITHIN_YEAR |= dict.fromkeys(("week", "wk", "weekofyear", "woche", "kw"), 7)
 # Where the other parts may stand, counting from the year. Then what each must reach before it starts again, and may.
-_ORDERS = [{"month": 1, "day": 2, "hour": 3, "minute": 4, "second": 5}, {"count": 1, "hour": 2, "minute": 3}]
-_ORDERS += [{"month": month, "day": -3 - month, "hour": 1, "minute": 2, "second": 3} for month in (-1, -2)]
-_TOPS = {
-    "month": (12, 12),
-    "day": (28, 31),
-    "count": (360, 366),
-    "hour": (12, 24),
-    "minute": (30, 60),
-    "second": (30, 60),
-}
+_ORDERS = [{"month": 1, "day": 2, "hour": 3, "minute": 4}, {"count": 1, "hour": 2, "minute": 3}]
+_ORDERS += [{"month": month, "day": -3 - month, "hour": 1, "minute": 2} for month in (-1, -2)]
+_TOPS = {"month": (12, 12), "day": (28, 31), "count": (360, 366), "hour": (12, 24), "minute": (30, 60)}
+_REMEDY = "Set date_format to their spelling, or set time_column to another column or none."
 _SPACE, _HYPHEN = texts([" ", "-"])
 
 
@@ -53,9 +47,7 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
     if wanted == NONE and NONE not in names:
         return None
     if wanted is not None and wanted not in names:
-        raise DataError(
-            f"There is no column {quoted(wanted)}. Set time_column to none or to one of {listed(names, 8)}."
-        )
+        raise DataError(f"There is no column {quoted(wanted)}. Set time_column to none or one of {listed(names, 8)}.")
     asked = [] if wanted is None else [names.index(wanted)]
     if options.date_format:
         return _from_format(table, asked or range(len(names))[:20], options.date_format)
@@ -65,10 +57,8 @@ def find_timeline(table: Columns, options: ReadOptions, journal: Journal) -> Tim
         if timeline := _from_parts(table, position, journal) or _from_numbers(table, position, options, journal):
             return _in_one_year(timeline, journal)
     if asked:
-        raise DataError(
-            f"Column {quoted(wanted)} holds {quoted(table.sample(position, 1)[0].as_py())}, which is "
-            "not a date or a number. Set date_format to its spelling, or set time_column to another column or none."
-        )
+        first = quoted(table.sample(position, 1)[0].as_py())
+        raise DataError(f"Column {quoted(wanted)} holds {first}, which is not a date or a number. {_REMEDY}")
     return None
 
 
@@ -176,9 +166,8 @@ def _from_parts(table: Columns, position: int, journal: Journal) -> Timeline | N
     words[0] = pc.replace_substring_regex(pc.replace_substring_regex(years, "^([5-9].)$", r"19\1"), "^(..)$", r"20\1")
     times = parse_dates(as_text(pc.binary_join_element_wise(*words, _HYPHEN)), None, journal)
     if "count" in found:
-        times = after(
-            times, (_numbers(table, found["count"]) - 1) * _WITHIN_YEAR.get(table.keys[found["count"]], 1) * 86400
-        )
+        days = _WITHIN_YEAR.get(table.keys[found["count"]], 1)
+        times = after(times, (_numbers(table, found["count"]) - 1) * days * 86400)
     for part, seconds in (("hour", 3600), ("minute", 60), ("second", 1)):
         if part in found:
             times = after(times, _numbers(table, found[part]) * seconds)
@@ -277,8 +266,5 @@ def note_untimed_rows(table: Columns, timeline: Timeline, journal: Journal) -> N
     first = int(written.argmax())
     example = f"{quoted(cells[first])} in row {table.rows[untimed[first]]}"
     if written.sum() > max(3, 0.05 * len(times)) or len(untimed) == len(times):
-        raise DataError(
-            f"{counted(int(written.sum()), 'date')} cannot be read, such as {example}. "
-            "Set date_format to their spelling, or set time_column to another column or none."
-        )
+        raise DataError(f"{counted(int(written.sum()), 'date')} cannot be read, such as {example}. {_REMEDY}")
     journal.note(f"Dropped {counted(len(untimed), 'row')} with no readable time, such as {example}.")
