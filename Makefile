@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-browser lint bench screenshot
+.PHONY: run test test-browser lint docs bench screenshot
 
 run: .venv/installed
 	$(BIN)/sglsp
@@ -19,6 +19,10 @@ lint: .venv/installed-test .venv/installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Runs the tutorials, and fails on any broken link. Search needs a server: python -m http.server -b 127.0.0.1 -d build/site
+docs: .venv/installed-docs
+	PATH="$(CURDIR)/$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # Choose with, for instance, make bench BENCHMARKS=solvers
 BENCHMARKS ?= solvers peers dashboard scale reading accuracy real_data granger change prediction

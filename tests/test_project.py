@@ -1,6 +1,7 @@
 """The promises of the project as a whole: its public names, its settings and its manual."""
 
 import inspect
+import json
 import re
 import shlex
 import tomllib
@@ -16,6 +17,7 @@ from sglsp_core.estimate.settings import Settings
 from tests.series.fake_yahoo import install
 
 MANUAL = [APP_FOLDER / "README.md", *sorted((APP_FOLDER / "docs").glob("*.md"))]
+TUTORIALS = sorted(APP_FOLDER.glob("docs/tutorials/*.ipynb"))
 
 
 def test_the_public_names_are_these_and_all_load():
@@ -29,6 +31,10 @@ def test_the_public_names_are_these_and_all_load():
 def test_fit_and_settings_have_the_same_defaults():
     defaults = {name: value.default for name, value in inspect.signature(sg.fit).parameters.items()}
     assert {name: defaults[name] for name in vars(Settings())} == vars(Settings())
+
+
+def test_the_citation_names_this_release():
+    assert f"\nversion: {sg.__version__}\n" in (APP_FOLDER / "CITATION.cff").read_text()
 
 
 def test_the_server_is_private_by_default():
@@ -61,3 +67,21 @@ def test_the_manuals_links_lead_somewhere_and_its_examples_run(page, tmp_path, m
             assert [main(shlex.split(line, comments=True)[2:]) for line in block.splitlines()] == [0] * block.count(
                 "\n"
             )
+
+
+CLAIMS = {
+    "stocks": "len(paper.edges) < len(iid.edges) and not len(chance.edges) and len(own.edges) < len(graph.edges)",
+    "sensors": "sg.compare(graph, truth).f1 == 1 and cleaned.observed.equals(data.observed)",
+    "trials": "len(graph.edges) == 2 and list(found.values()) == [['O1–O2'], ['C3–C4'], []]",
+}
+
+
+@pytest.mark.parametrize("path", TUTORIALS, ids=lambda path: path.stem)
+def test_a_tutorial_runs_and_bears_out_its_text(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+        assert not cell.get("outputs")
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert eval(CLAIMS[path.stem], names)

@@ -20,7 +20,7 @@ def graph_html(graph: Graph) -> str:
     links = link_table(graph).sort_values("strength", ascending=False, kind="stable")
     columns = ["source", "target", "strength", "low", "high", "q_value", "sign", "lead"]
     about = f"The {_ROWS} strongest of {len(links):,} edges. " if len(links) > _ROWS else ""
-    about += "low to high is a 95% interval, and a link is sure at a q_value of 0.05 or less."
+    about += "Low to high is the 95% interval. A link is sure if its q-value is at most 0.05."
     table = _table(links[columns].head(_ROWS), about) if len(links) else ""
     return _panel(finding(graph), " · ".join(title(graph, graph.estimate.table.index)), table, graph)
 
@@ -60,7 +60,7 @@ def _table(table: pd.DataFrame, caption: str, index: bool = False) -> str:
 
     head = "".join(f"<th>{_text(name)}</th>" for name in [""] * index + list(table.columns))
     rows = "".join(f"<tr>{''.join(f'<td>{cell(value)}</td>' for value in row)}</tr>" for row in table.itertuples(index))
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table><p><small>{caption}</small></p>"
+    return f'<table class="dataframe"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table><p>{caption}</p>'
 
 
 def _text(text: object) -> str:
