@@ -13,6 +13,9 @@ _CHUNK_ENTRIES = 4_000_000
 
 class Lagged(Protocol):
     @property
+    def values(self) -> Matrices: ...
+
+    @property
     def count(self) -> int:
         """The real numbers behind each series."""
 

@@ -212,8 +212,9 @@ def _check_values(values: Reals, names: "pd.Index[Any]", single: Mask | bool) ->
     infinite = np.isinf(values)
     if infinite.any():
         row, column = np.argwhere(infinite)[0]
+        where = _columns(names[np.flatnonzero(infinite.any(axis=0))])
         raise DataError(
-            f"There are infinite values in {_columns(names[np.flatnonzero(infinite.any(axis=0))])}, first in row {row + 1} of "
+            f"There are infinite values in {where}, first in row {row + 1} of "
             f"{names[column]}. Replace them by NaN, which marks a value as missing."
         )
     counts = np.isfinite(values).sum(axis=0)

@@ -25,7 +25,9 @@ def places_in(rows: Rows, names: Sequence[str], journal: Journal) -> pd.DataFram
     if not (columns := (degrees := titled(rows, DEGREES)) or titled(rows, PLANE)):
         return None
     cells = list(zip(*rows[1:], strict=True)) or [()] * len(rows[0])
-    labels = max((own for i, own in enumerate(cells) if i not in columns), key=lambda own: len(matched(names, own)), default=())
+    labels = max(
+        (own for i, own in enumerate(cells) if i not in columns), key=lambda own: len(matched(names, own)), default=()
+    )
     given = pd.DataFrame({axis: _coordinates(cells[i]) for axis, i in zip("xy", columns, strict=True)})
     given = given.set_axis(list(labels or given.index.astype(str))).dropna()
     if given.empty or (degrees and (given.abs() > [360, 90]).any(axis=None)):

@@ -50,7 +50,7 @@ class Dataset:
 
     Examples
     --------
-    >>> data = Dataset({"a": [1.0, None, 3.0], "b": [4.0, 6.0, 5.0]})
+    >>> data = sg.Dataset({"a": [1.0, None, 3.0], "b": [4.0, 6.0, 5.0]})
     >>> data.frame["a"].tolist(), data.observed["a"].tolist()
     ([1.0, 2.0, 3.0], [True, False, True])
     """

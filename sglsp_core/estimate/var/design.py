@@ -14,7 +14,7 @@ from ...common.progress import Checkpoint
 from ..arrays import Indices, Mask, Reals
 from ..gram import Layout
 from ..stepwise import Gram, Regression
-from .entry_thresholds import Candidates, Coincidences, as_share, critical_value
+from .entry_thresholds import Candidates, Coincidences, as_share, critical_value, spectral_overlap
 from .regressors import Regressors
 
 _FIRST_LAGS = 3
@@ -142,6 +142,9 @@ def _pilot(
     own_limits = np.where(same & lagged, as_share(math.log(gram.rows), gram.rows), math.inf)
     own = gram.select(own_limits, np.zeros_like(same), checkpoint)
     inflation = coincidences.of_columns(layout)
+    if not regressors.two_sided:
+        errors = regressors.series.combined(layout, weights_of(gram.regress(own), layout))
+        inflation[:, size:] *= np.tile(spectral_overlap(errors.values, regressors.series.values), block[-1])
     width = layout.width if regressors.two_sided else size
     for_past, for_links = ~same & lagged & (block < len(layout.lags)), ~same[:, :width]
 

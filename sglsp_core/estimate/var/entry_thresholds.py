@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
-from ..arrays import Mask, Reals
+from ..arrays import Mask, Matrices, Reals
 from ..gram import Layout, Rows
 from ..selection.evidence import FALSE_DISCOVERY_LEVEL
 
 _CLIPPED_AT = 2.5
 _RARE_KURTOSIS = 8
+_CLEAR_OVERLAP = 1.5
 # In standard errors of a mean product of squares.
 _USUAL_SCATTER = 4
 
@@ -24,6 +25,18 @@ def critical_value(found: Reals | int, candidates: int) -> Reals:
 def as_share(threshold: Reals | float, rows: int) -> Reals:
     """Return the squared partial correlation that lowers n log RSS by the threshold."""
     return np.asarray(-np.expm1(-threshold / rows))
+
+
+def spectral_overlap(errors: Matrices, sources: Matrices) -> Reals:
+    """Return the factor on each pair's threshold where a target's errors are strong at a source's own frequencies.
+
+    A few lags cannot follow a drift under noise, and any other drifting series would then seem to help.
+    """
+    if not np.iscomplexobj(sources):
+        errors, sources = (np.fft.rfft(rows, len(sources), axis=0)[1:] for rows in (errors, sources))
+    first, second = (power / (power.mean(axis=0) + 1e-300) for power in (np.abs(errors) ** 2, np.abs(sources) ** 2))
+    overlap = first.T @ second / len(first)
+    return np.where(overlap > _CLEAR_OVERLAP, overlap, 1)
 
 
 @dataclass(frozen=True, eq=False)
