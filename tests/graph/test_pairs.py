@@ -72,6 +72,11 @@ def test_disturbed_series_with_no_link_have_few_small_p_values(name):
     assert (run_tests(CURED[name](noise(1000, 30), np.random.default_rng(0))).p_value < 0.01).mean() <= 0.03
 
 
+@pytest.mark.parametrize("options", [{"prewhiten": False}, {"method": "iid", "robust": False}])
+def test_random_walks_that_were_not_prewhitened_have_few_small_p_values(options):
+    assert (run_tests(noise(1000, 40).cumsum(axis=0), **options).p_value < 0.01).mean() <= 0.02
+
+
 def test_real_series_from_far_apart_years_have_few_small_p_values():
     values = sg.example("stocks", start="1990", end="2022").frame.to_numpy()
     found = [run_tests(far_apart(values, 400, np.random.default_rng(seed))).p_value for seed in range(10)]

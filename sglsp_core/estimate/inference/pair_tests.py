@@ -13,7 +13,7 @@ from ...common.progress import Checkpoint, carry_on
 from ..arrays import Indices, Mask, Matrices, Reals, mean_square
 from ..sample import Sample
 from ..twins import TWIN, Twins
-from .cross_covariance import cross_covariances
+from .cross_covariance import cross_covariances, shifted_rows
 from .neighbourhoods import Terms, forward_selection
 from .partial_correlation import Correlations, partial_correlations
 
@@ -29,6 +29,7 @@ _RUNS = (1, 3, 8, 24)
 _SINGLE_LAGS_WEIGHT = 0.6
 # The regressions' own errors add a variance of about this over the square of the rows, as measured on simulations.
 _REMAINDER = 80
+_PERSISTENT = 0.8
 _DWARFED = 0.4
 _ROUNDING = 1e-4
 _LARGEST_CORRELATION = 0.9999
@@ -97,7 +98,7 @@ def pair_tests(sample: Sample, twins: Twins, checkpoint: Checkpoint = carry_on) 
     own = np.sqrt(1 - likeness**2)
     series[:, twins.copies] -= likeness * series[:, twins.originals]
     series[:, twins.copies] *= (own > _ROUNDING) / np.maximum(own, _ROUNDING)
-    found = _in_two_rounds(replace(sample, series=series.astype(np.float32)), checkpoint)
+    found = _in_two_rounds(replace(sample, series=_without_jumps(sample, series)), checkpoint)
     if not len(twins.copies) or np.isnan(found.p_value).all():
         return found
     at, size = found.at(twins.originals, twins.copies), np.minimum(np.abs(likeness), 1 - 1e-12)
@@ -109,6 +110,16 @@ def pair_tests(sample: Sample, twins: Twins, checkpoint: Checkpoint = carry_on) 
         columns[name] = getattr(found, name).copy()
         columns[name][at] = values
     return replace(found, **columns, q_value=benjamini_hochberg(columns["p_value"]))
+
+
+def _without_jumps(sample: Sample, series: Reals) -> Matrices:
+    """Filter the persistent series that were not prewhitened. All would jump together where a lag wraps round."""
+    before = series[shifted_rows(sample.lengths, 1)] * sample.inside(1)[:, None]
+    memory = (series * before).sum(axis=0) / ((before**2).sum(axis=0) + 1e-300)
+    if sample.intact and (steep := np.abs(memory) > _PERSISTENT).any():
+        series = np.where(steep, (series - memory * before) * sample.inside(1)[:, None], series)
+        series = sample.with_series(series).series
+    return np.asarray(series / np.sqrt(mean_square(series) + 1e-300), np.float32)
 
 
 def _in_two_rounds(sample: Sample, checkpoint: Checkpoint) -> PairTests:
