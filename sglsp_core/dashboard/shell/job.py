@@ -101,7 +101,7 @@ class Turn:
     def _take(self) -> bool:
         if self.is_cancelled:
             self.was_refused = True
-            raise Cancelled("You cancelled this work.")
+            raise Cancelled("You cancelled this work. Change a setting, or press Start again at the foot of the window.")
         with _lock:
             _queue[:] = [turn for turn in _queue if turn._holders or time.monotonic() < turn.kept_until]
             if self not in _queue:
