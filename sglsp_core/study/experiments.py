@@ -84,6 +84,14 @@ def driven(rows: int, share: float) -> Dataset:
     return Dataset(pd.DataFrame(series, columns=names), truth=pd.DataFrame(truth, index=names, columns=names))
 
 
+def slight(rows: int, strength: float) -> Dataset:
+    """Simulate two strong pairs, A with B and C with D, and between B and C a partial correlation of ``strength``."""
+    precision = np.eye(4) - np.diag([0.6, strength, 0.6], 1) - np.diag([0.6, strength, 0.6], -1)
+    # A typical draw. In about one of ten, chance makes a false link sure too.
+    noise = np.random.default_rng(2).standard_normal((rows, 4))
+    return Dataset(pd.DataFrame(noise @ np.linalg.cholesky(np.linalg.inv(precision)).T, columns=list("ABCD")))
+
+
 def shrinkage(costs: Reals, sizes: Reals, observed: Reals) -> Reals:
     """Find, for each observed value z, the x among ``sizes`` with the lowest ½(z − x)² + cost."""
     return np.asarray(sizes[((observed[:, None] - sizes) ** 2 / 2 + costs).argmin(axis=1)])

@@ -1,6 +1,5 @@
 """The Learn page, without a browser."""
 
-import json
 import re
 
 import numpy as np
@@ -8,11 +7,11 @@ import pytest
 
 from sglsp_core.dashboard.learn.lessons import LESSONS
 from sglsp_core.study import experiments
-from tests.pages.driving import address, alerts, click, figures, opened, ran
+from tests.pages.driving import address, alerts, click, figures, opened, ran, spec
 
 
 def figure(app, side):
-    return json.loads(json.loads(figures(app)[side].proto.json)["figure"])
+    return spec(figures(app)[side])
 
 
 def numbers(app, pattern):
@@ -79,3 +78,11 @@ def test_the_lesson_on_weather_shows_what_it_claims():
     slow, others = map(int, re.search(r"over 8 hours: (\d+).*Other edges: (\d+)", keys).groups())
     assert sglsp > iid and slow > others
     assert numbers(opened("learn", lesson=7, weather_bands=1), r"IID (\d+)%: no clear difference") == [iid]
+
+
+def test_a_tiny_link_becomes_sure_with_enough_rows_but_never_main():
+    def drawn(**link):
+        app = opened("learn", lesson=8, **link)
+        return [len(figure(app, side)["layout"]["annotations"]) for side in (2, 3)]
+
+    assert [drawn(), drawn(tiny_rows=250), drawn(tiny_strength=0.3)] == [[3, 2], [2, 2], [3, 3]]

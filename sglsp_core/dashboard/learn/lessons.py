@@ -32,7 +32,7 @@ def chain() -> None:
     )
     strength, rows = sliders({learn.CHAIN_STRENGTH: "Strength of each link", learn.CHAIN_ROWS: "Rows"})
     data = experiments.chain(rows, strength)
-    links = Links.of(fitted(data, lam="evidence")[1], "coherence")
+    links = Links.of(fitted(data, lam="evidence")[1], "strength")
     correlation = links.with_matrix(data.frame.corr().abs().to_numpy(), "correlation")
     rest = experiments.without(data.frame, "B")
     figures(
@@ -68,8 +68,8 @@ def lag() -> None:
     figures(
         ("A delay shifts B against A", overlays({name: lane[:_ROWS_IN_VIEW] for name, lane in lanes.items()})),
         ("Correlation falls, coherence holds", along.add_vline(delay, line_color=theme.MUTED)),
-        ("IID", diagram(Links.of(iid, "coherence"))),
-        ("SGLSP", diagram(Links.of(sglsp, "coherence"))),
+        ("IID", diagram(Links.of(iid, "strength"))),
+        ("SGLSP", diagram(Links.of(sglsp, "strength"))),
         narrow=(2, 3),
     )
     st.caption(
@@ -167,4 +167,5 @@ LESSONS: dict[int, tuple[str, Callable[[], None]]] = {
     5: ("Passes", passes),
     6: ("A hidden driver", practice.hidden_driver),
     7: ("Weather", practice.weather),
+    8: ("Real but tiny", practice.tiny),
 }

@@ -1,4 +1,4 @@
-"""Two lessons on what real data is like: one driver behind everything, and links that differ by time scale."""
+"""Lessons on what real data is like: one driver behind everything, time scales, and links too small to matter."""
 
 import numpy as np
 import pandas as pd
@@ -8,13 +8,15 @@ from ...analysis.predictability.score import Scores, held_out_scores
 from ...common.text import counted
 from ...figures import theme
 from ...figures.bars import bars
+from ...figures.curves import Axis, Curve, cloud, curves
+from ...figures.diagram import diagram
 from ...figures.heatmap import heatmap
 from ...figures.marks import Mark
 from ...graph.links import Links
 from ...graph.result import Graph
 from ...series.examples import example
 from ...study import experiments
-from ..shell.choices.learn import DRIVER_COUNT, DRIVER_SHARE, WEATHER_BANDS
+from ..shell.choices.learn import DRIVER_COUNT, DRIVER_SHARE, STOPS, TINY_ROWS, TINY_STRENGTH, WEATHER_BANDS
 from ..shell.choices.source import SOURCE
 from ..shell.work import CACHE, working
 from .stage import figures, fitted, marked, sliders
@@ -71,6 +73,40 @@ def weather() -> None:
         if st.button("Explore this data", icon=":material/arrow_forward:"):
             SOURCE.set("weather")
             st.switch_page("pages/explore.py")
+
+
+def tiny() -> None:
+    st.markdown(
+        "B and C have a real link, but a tiny one. A test asks only whether a link is there, so with enough rows any "
+        "real link becomes **sure**. More rows narrow its interval, but do not make it any stronger. The **main** "
+        "links leave out those that are dwarfed at both ends."
+    )
+    strength, rows = sliders({TINY_STRENGTH: "True strength of B with C", TINY_ROWS: "Rows"})
+    counts = STOPS[TINY_ROWS]
+    graphs = {count: fitted(experiments.slight(int(count), strength), lam=0.1)[1] for count in counts}
+    with working("Testing every pair"):
+        pairs = pd.concat({count: graph.pairs for count, graph in graphs.items()})
+    link = pairs[(pairs["source"] + pairs["target"]).isin(["BC", "CB"])].droplevel(1)
+    lines = [
+        Curve("Measured, with its 95% interval", counts, link["strength"], 0, link["high"] - link["strength"]),
+        Curve("True", counts, [strength] * len(counts), dots=False, dashed=True),
+    ]
+    along = curves(lines, Axis("Rows", log=True, ticks=counts), Axis("Strength of B with C", span=(0, strength + 0.25)))
+    rest = experiments.without(experiments.without(experiments.slight(rows, strength).frame, "A"), "D")
+    q = link["q_value"][rows]
+    odds = "q < 0.001" if q < 0.001 else f"q = {q:.2g}"
+    figures(
+        (f"B explains {rest['B'].corr(rest['C']) ** 2:.1%} of what is left of C", cloud(rest, 3.5)),
+        (f"At {rows:,} rows the link is {'sure' if q <= 0.05 else 'not sure'} ({odds})", along),
+        ("Sure links", diagram(Links.of(graphs[rows], "strength", show="sure"))),
+        ("Main links", diagram(Links.of(graphs[rows], "strength", show="main"))),
+        narrow=(2, 3),
+    )
+    st.caption(
+        "Each dot is a row, with A and D allowed for. A link explains the square of its strength, so one of 0.1 "
+        "explains 1%. In long recordings, read a link's strength as well as its q-value. About one sure link in "
+        "twenty is no link at all."
+    )
 
 
 def _verdict(sglsp: Scores, iid: Scores) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 from ....common.errors import require_choice
 from ..state import Setting, whole
 
-LESSON = whole("lesson", 1, 1, 7)
+LESSON = whole("lesson", 1, 1, 8)
 STOPS: dict[Setting[Any], list[float]] = {}
 
 
@@ -32,3 +32,5 @@ PASSES_COUNT = _slider("passes_count", 1, range(1, 6))
 DRIVER_SHARE = _slider("driver_share", 0.5, (step / 10 for step in range(9)))
 DRIVER_COUNT = _slider("driver_count", 1, range(1, 4))
 WEATHER_BANDS = _slider("weather_bands", 4, (1, 2, 4, 8))
+TINY_STRENGTH = _slider("tiny_strength", 0.05, (0.0, 0.03, 0.05, 0.1, 0.2, 0.3))
+TINY_ROWS = _slider("tiny_rows", 16000, (250, 1000, 4000, 16000))
