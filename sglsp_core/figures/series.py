@@ -1,5 +1,6 @@
 """A few series over time, one above another."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -45,33 +46,33 @@ def series_plot(frame: pd.DataFrame, height: int = 380) -> go.Figure:
     )
 
 
-def holes_plot(observed: pd.DataFrame) -> go.Figure:
-    """Shade the holes of each series that has any. The darker a stretch is, the more of its values are missing."""
-    missing = ~observed.to_numpy()
-    shares = missing.mean(axis=0)
+def holes_plot(kinds: Mapping[str, pd.DataFrame]) -> go.Figure:
+    """Shade each kind of hole in the series that have any. The more a stretch lacks, the darker it is."""
+    first, shares = next(iter(kinds.values())), np.any(list(kinds.values()), axis=0).mean(axis=0)
     lanes = np.sort(np.argsort(-shares, kind="stable")[: min(np.count_nonzero(shares), _HOLE_LANES)])
-    starts = np.arange(0, len(missing), -(-len(missing) // _HOLE_STRETCHES))
-    lacking = np.add.reduceat(missing[:, lanes].astype(int), starts).T / np.diff(starts, append=len(missing))
-    names = [theme.plain(theme.shortened(str(name), 16)) for name in observed.columns[lanes]]
-    cells = go.Heatmap(
-        x=time_axis(observed.index)[starts],
-        y=np.arange(len(lanes)),
-        z=np.where(lacking > 0, lacking, np.nan),
-        zmin=0,
-        zmax=1,
-        ygap=2,
-        colorscale=[(0, theme.translucent(theme.ACCENT, 0.35)), (1, theme.ACCENT)],
-        showscale=False,
-        hoverongaps=False,
-        hovertemplate="%{x}<br>%{z:.0%} missing<extra></extra>",
-    )
-    labels = [f"{name}: {percent(share)}" for name, share in zip(names, shares[lanes], strict=True)]
-    yaxis = {"tickvals": np.arange(len(lanes)), "ticktext": labels, "autorange": "reversed", "showgrid": False}
-    remarks = [f"Holes in {np.count_nonzero(shares):,} of {len(shares):,} series"]
-    if len(lanes) < np.count_nonzero(shares):
-        remarks.append(f"the {len(lanes)} with the most are shown")
-    look = {"annotations": theme.footnote(remarks), "margin": {"l": 10, "r": 20, "t": 20, "b": 10}}
-    return theme.figure([cells], 110 + 18 * len(lanes), yaxis=yaxis, plot_bgcolor=theme.PANEL, **look)
+    starts, traces = np.arange(0, len(first), -(-len(first) // _HOLE_STRETCHES)), []
+    for style, (kind, mask) in enumerate(kinds.items()):
+        colour = theme.group_marker(style)["color"]
+        lacking = np.add.reduceat(mask.to_numpy(int)[:, lanes], starts).T / np.diff(starts, append=len(first))
+        cells = go.Heatmap(
+            x=time_axis(first.index)[starts],
+            z=np.where(lacking > 0, lacking, np.nan),
+            zmin=0,
+            zmax=1,
+            ygap=2,
+            colorscale=[(0, theme.translucent(colour, 0.35)), (1, colour)],
+            showscale=False,
+            hoverongaps=False,
+            hovertemplate=f"%{{x}}<br>{kind}: %{{z:.0%}}<extra></extra>",
+        )
+        swatch = {"color": colour, "symbol": "square", "size": 10}
+        traces += [cells, go.Scatter(x=[None], y=[None], mode="markers", marker=swatch, name=kind, showlegend=True)]
+    labels = [f"{theme.plain(theme.shortened(str(first.columns[at]), 16))}: {percent(shares[at])}" for at in lanes]
+    yaxis = {"tickvals": np.arange(len(lanes)), "ticktext": labels, "range": [len(lanes) - 0.5, -0.5]}
+    title = f"Holes in {np.count_nonzero(shares):,} of {len(shares):,} series"
+    title += f", of which these {len(lanes)} have the most" if len(lanes) < np.count_nonzero(shares) else ""
+    axes = {"xaxis": {"title": {"text": title}}, "yaxis": yaxis | {"showgrid": False}}
+    return theme.figure(traces, 130 + 18 * len(lanes), plot_bgcolor=theme.PANEL, **axes)
 
 
 def percent(share: float) -> str:

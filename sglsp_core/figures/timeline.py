@@ -10,7 +10,7 @@ from ..estimate.arrays import Reals
 from ..graph.links import Links
 from . import theme
 
-STRIP_EDGES = 14
+STRIP_EDGES = 12
 _TARGETS_A_LANE = 60
 _NAME_LETTERS = 13
 

@@ -10,7 +10,7 @@ from sglsp_core.dashboard.shell.choices.source import CORRECTIONS
 from sglsp_core.dashboard.shell.labels import CONTROLS
 from sglsp_core.series.reader import ReadOptions
 from tests.helpers import linked_frame
-from tests.pages.driving import address, alerts, click, dropped, metrics, on_tab, opened, ran, uploaded
+from tests.pages.driving import address, alerts, click, dropped, figures, metrics, on_tab, opened, ran, spec, uploaded
 from tests.series.fake_yahoo import install
 
 
@@ -34,13 +34,13 @@ def test_a_guess_can_be_corrected_and_a_failed_upload_loses_nothing():
     assert "broken.xlsx" in alerts(app) and metrics(app, "Rows") == ["100"]
 
 
-def test_a_late_starter_comes_back_when_it_is_picked():
+def test_a_late_starter_is_kept_and_holes_in_disguise_are_shown_beside_its_own():
     frame = linked_frame()
-    frame.loc[:199, "F"] = np.nan
-    app = on_tab(uploaded(frame.to_csv(index=False).encode()), "data", "Pick series and dates")
-    assert metrics(app, "Rows") + metrics(app, "Series") == ["400", "5"]
-    ran(app.multiselect(key="keep").set_value(["A", "F"]))
-    assert metrics(app, "Rows") + metrics(app, "Series") == ["200", "2"]
+    frame.loc[:199, "F"], frame.loc[300:339] = np.nan, 0
+    app = on_tab(uploaded(frame.to_csv(index=False).encode()), "data", "Holes")
+    assert [metrics(app, label) for label in ("Rows", "Series", "Holes")] == [["400"], ["6"], ["18%"]]
+    lanes = spec(figures(app)[0])["layout"]["yaxis"]["ticktext"]
+    assert lanes == [*(f"{name}: 10%" for name in "ABCDE"), "F: 60%"]
 
 
 def test_yahoo_by_form_and_by_link(monkeypatch, tmp_path):
@@ -144,16 +144,16 @@ def test_a_stretch_marked_as_bad_becomes_a_hole_and_can_be_unmarked(step):
     frame = frame.set_axis(pd.date_range("2020", periods=400, freq=step, name="Time")) if step else frame
     app = on_tab(uploaded(frame.to_csv(index=bool(step)).encode()), "data", "Holes")
 
-    def mark(first, last):
+    def mark(first, last, series):
         fields = {"D": app.date_input, "h": app.datetime_input, None: app.number_input}[step]
         for field, row in zip(fields, (first, last), strict=True):
             field.set_value(row + 1 if not step else frame.index[row].date() if step == "D" else frame.index[row])
-        app.multiselect[0].set_value(["B"])
+        app.multiselect[0].set_value(series)
         next(button for button in app.button if button.label == "Mark as bad").click()
         return on_tab(app, "data", "Holes")
 
-    assert "Nothing was marked" in alerts(mark(0, 399)) and not metrics(app, "Holes")
-    assert metrics(mark(100, 219), "Holes") == ["5%"]
+    assert "Nothing was marked" in alerts(mark(0, 399, [])) and not metrics(app, "Holes")
+    assert metrics(mark(100, 219, ["B"]), "Holes") == ["5%"]
     shown = on_tab(app, "data", "Preview").dataframe[0].value
     assert np.argwhere(shown.isna()).tolist() == [[row, 1] for row in range(100, 220)]
     assert not metrics(click(on_tab(app, "data", "Holes"), "Unmark"), "Holes")

@@ -19,16 +19,17 @@ from ..shell.sources import Loaded
 
 def show(loaded: Loaded) -> None:
     """Plot the holes, beside the form and the stretches that are marked."""
-    dataset, known = loaded.dataset, sources.knowledge()
+    known = sources.knowledge()
     left, right = st.container(key="figures_holes").columns([3, 2], gap="medium")
     with left:
-        if dataset.observed.to_numpy().all():
-            st.info("Every value was measured: this data has no holes.")
+        if holes := loaded.holes():
+            widgets.chart(holes_plot(holes), "holes", "Where each series has holes")
         else:
-            widgets.chart(holes_plot(dataset.observed), "holes", "Where each series has holes")
+            st.info("This data has no holes.")
         st.caption(
-            "A hole is a value that is missing, that only looks measured, or that you marked. A fit uses every other "
-            "value. Your marks outlast a reload and go into an exported zip, but not into a link."
+            "A fit uses every measured value, and no other. Those that only look measured, such as a stuck reading, "
+            "are left out unless “Robust preparation” is off. Your marks outlast a reload and go into an exported "
+            "zip, but not into a link."
         )
     with right:
         _form(loaded, known)

@@ -33,8 +33,13 @@ def facts(loaded: Loaded) -> None:
         st.metric("In use", messages.literal(shortened(loaded.name, _LONGEST_NAME)), width="content")
         st.metric("Rows", f"{len(frame):,}", width="content")
         st.metric("Series", f"{frame.shape[1]:,}", width="content")
-        if holes := 1 - dataset.observed.to_numpy().mean():
-            st.metric("Holes", percent(holes), width="content", help="The Holes tab shows where they are.")
+        if holes := list(loaded.holes().values()):
+            st.metric(
+                "Holes",
+                percent(np.any(holes, axis=0).mean()),
+                width="content",
+                help="See the Holes tab.",
+            )
         if groups is not None:
             st.metric(f"{loaded.group_word.capitalize()}s", groups.nunique(), width="content")
         if dataset.parts is not None:

@@ -2,8 +2,10 @@
 
 import datetime as dt
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 import streamlit as st
@@ -49,6 +51,7 @@ from .state import Setting, reset
 from .work import CACHE, cached, weigh, working
 
 _LAST_DATA = "last data"
+_TABLES: WeakKeyDictionary[Dataset, Table] = WeakKeyDictionary()
 _SIMULATORS: dict[str, tuple[Callable[..., Dataset], tuple[Setting[Any], ...]]] = {
     "var": (simulate_var, (CLUSTERS, CLUSTER_SIZE, ORDER, DENSITY)),
     "two-sided": (lambda size, **rest: simulate_two_sided(series=size, **rest), (SERIES,)),
@@ -82,8 +85,20 @@ class Loaded:
         """Tell whether the truth is a list of known links, and not the model behind simulated data."""
         return SOURCE.value != "synthetic" or bool(knowledge().links)
 
+    def holes(self) -> dict[str, pd.DataFrame]:
+        """Mark the holes of each kind that there is: missing values, and those that only look measured."""
+        kinds = {"Missing or marked": ~self.dataset.observed}
+        with suppress(DataError):  # Data that cannot be fitted is explained elsewhere.
+            table = self.table()
+            disguised = CACHE.get(("disguised holes", table.key), table.disguised_holes)
+            masks = {"Missing or marked": ~table.measured} | {kind.capitalize(): at for kind, at in disguised.items()}
+            kinds = {kind: pd.DataFrame(mask, table.index, table.names) for kind, mask in masks.items()}
+        return {kind: mask for kind, mask in kinds.items() if mask.to_numpy().any()}
+
     def table(self) -> Table:
-        return as_table(self.dataset)
+        if self.dataset not in _TABLES:
+            _TABLES[self.dataset] = as_table(self.dataset)
+        return _TABLES[self.dataset]
 
 
 def current() -> Loaded:
