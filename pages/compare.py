@@ -8,7 +8,7 @@ from sglsp_core.dashboard.compare import disagreements, panels, shortcuts, sides
 from sglsp_core.dashboard.compare.pair import Pairing
 from sglsp_core.dashboard.controls import inspection, source_controls, widgets
 from sglsp_core.dashboard.controls.shared_tuning import follow_explore
-from sglsp_core.dashboard.shell import router, work
+from sglsp_core.dashboard.shell import messages, router, work
 from sglsp_core.dashboard.shell.choices.compare import LEFT, RIGHT, SAME_EDGES, SIDES
 
 router.ensure_routed()
@@ -33,14 +33,13 @@ with st.container():
 
 if SAME_EDGES.value:
     left, right = sides.held_to_same_edges(left, right)
-pairing = Pairing(loaded, left, right)
+pairing = Pairing(loaded, *sides.once_tested(left, right))
 panels.title(pairing)
-with st.container(gap="xsmall"):
-    if pairing.are_periods:
-        pairing = replace(pairing, change=verdict.on_change(pairing))
-    else:
-        verdict.on_one_period(pairing)
-panels.headline(pairing)
+with st.container(key="verdict", gap="xsmall"):
+    said = verdict.of(pairing)
+    pairing = replace(pairing, change=said.change)
+    st.markdown(f"##### {messages.literal(said.sentence)}", anchors=False)
+panels.warnings(pairing)
 
 tabs = {
     "Heatmaps": panels.heatmaps,
@@ -53,6 +52,7 @@ if pairing.are_periods:
 if loaded.dataset.truth is not None:
     tabs["Precision and recall"] = panels.against_truth
 widgets.lazy_tabs("compare_tab", tabs, pairing)
+st.caption(messages.literal(said.explanation))
 # Running the page again with the verdict would close the edge's window.
 if edge := inspection.clicked_edge(left.links):
     panels.edge_window(pairing, edge)

@@ -31,7 +31,9 @@ def show(pairing: Pairing) -> None:
         }
     )
     fitted = [name for name, side in zip(sides, pairing.sides, strict=True) if side.graph]
-    table["Coherence"] = pairs["strength"].where(pairs["side"].isin(fitted))
+    table["Strength"] = pairs["strength"].where(pairs["side"].isin(fitted))
+    if sure := [side.links.only(side.links.sure).matrix() for side in pairing.sides if side.links.sure is not None]:
+        table["Sure"] = np.any(sure, axis=0)[pairs["row"], pairs["column"]]
     if pairing.change is not None:
         table["Beyond chance"] = pairing.changed[pairs["row"], pairs["column"]]
     apart = pairing.left.rows != pairing.right.rows or _treatment(pairing.left) != _treatment(pairing.right)

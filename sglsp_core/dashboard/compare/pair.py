@@ -1,11 +1,11 @@
 """Two sides, made ready to be drawn together."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from ...analysis.change.result import Change, drivers_found
+from ...common.cache import cached_property
 from ...estimate.arrays import Mask
 from ...figures import theme
 from ...figures.marks import Mark, scale_top
@@ -22,6 +22,8 @@ class Pairing:
     loaded: Loaded
     left: Side
     right: Side
+    is_tested: bool
+    """Whether the sides have the results of the test of pairs yet."""
     change: Change | None = None
     """The test of two periods, once it is done."""
 
@@ -51,21 +53,20 @@ class Pairing:
         several = max(drivers_found(side.fitter) for side in self.sides) > 1
         return "the hidden drivers" if several else "the market" if self.loaded.is_prices else "the main driver"
 
-    @property
+    @cached_property
     def shared(self) -> int:
         """Count the edges that both sides have."""
         return int(np.count_nonzero(self.left.links.matrix() * self.right.links.matrix())) // 2
 
-    @property
+    @cached_property
     def top(self) -> float:
         return max((scale_top(side.links.strength) for side in self.sides if side.graph and len(side.links)), default=1)
 
     @cached_property
     def union(self) -> Links:
         """Return every edge of either side, in the groups that both are drawn in."""
-        either = self.left.links.with_matrix(
-            np.maximum(*(self._scaled(side).matrix() for side in self.sides)), "coherence"
-        )
+        strengths = np.maximum(*(self._scaled(side).matrix() for side in self.sides))
+        either = self.left.links.with_matrix(strengths, "strength")
         return either if either.groups else arrangement.by_community(either)
 
     @property

@@ -1,7 +1,7 @@
 """What the Compare page shows of its two sides."""
 
-import math
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,8 +14,9 @@ from ...estimate.arrays import Mask
 from ...figures import marks
 from ...figures.curves import Axis, Curve, curves
 from ...figures.difference import difference
-from ...figures.heatmap import heatmap
+from ...figures.heatmap import heatmap_spec
 from ...figures.marks import Mark
+from ...figures.remarks import arrow_matrix
 from ...graph.clock import Clock
 from ..controls import arrangement, inspection, widgets
 from ..controls.network import network
@@ -25,53 +26,70 @@ from ..shell.choices.view import NODE
 from ..shell.work import cached
 from .pair import Pairing
 from .sides import Side
+from .verdict import changes
 
 _HEIGHT = 430
 
 
 def title(pairing: Pairing) -> None:
+    st.html(Path(__file__).with_name("style.css"))
+    st.caption(messages.literal(_about_data(pairing)))
+
+
+def _about_data(pairing: Pairing) -> str:
     frame = pairing.loaded.dataset.frame
     size = f"{counted(frame.shape[1], 'series', 'series')}, {counted(len(frame), 'row')}"
     clock = Clock(frame.index)
     dates = [clock.period(slice(0, len(frame)))] if clock.format else []
-    st.caption(messages.literal(" · ".join([pairing.loaded.name, *dates, size])))
+    return " · ".join([pairing.loaded.name, *dates, size])
 
 
-def headline(pairing: Pairing) -> None:
-    """Write above each side its name, its edges, and how they sit with the groups or the truth."""
-    word, truth = pairing.loaded.group_word, pairing.loaded.dataset.truth
-    left, right = (side.graph.warnings if side.graph else () for side in pairing.sides)
-    common = [warning for warning in left if warning in right]
-    for column, side, warnings in zip(st.columns(2), pairing.sides, (left, right), strict=True):
-        with column:
-            st.markdown(f"**{side.label}** :gray[{messages.literal(side.description())}]")
-            with st.container(horizontal=True, gap="small"):
-                st.metric("Edges", f"{len(side.links):,}", width="content")
-                st.metric("Shared", f"{pairing.shared:,}", width="content", help="Edges that both sides have.")
-                if side.links.groups is not None:
-                    within, chance = share_within_groups(side.links)
-                    st.metric(f"Within a {word}", "–" if math.isnan(within) else f"{within:.0%}", width="content")
-                    about = f"The share of edges within a {word} if they fell at random."
-                    st.metric("At random", f"{chance:.0%}", width="content", help=about)
-                if truth is not None and side.graph is not None:
-                    f1 = compare(side.graph, _truth_for(side, truth)).f1
-                    about = (
-                        "How well the edges match the true graph, from 0 (none right) to 1 (all right, none missed)."
-                    )
-                    st.metric("F1", f"{f1:.2f}", width="content", help=about)
-            messages.warn(warning for warning in warnings if warning not in common)
-    messages.warn(common)
+def _caption(pairing: Pairing, *sides: Side) -> list[str]:
+    """Return the title of a saved picture."""
+    return [
+        _about_data(pairing),
+        " against ".join(f"{side.label} ({side.description() or 'as given'})" for side in sides),
+    ]
+
+
+def warnings(pairing: Pairing) -> None:
+    """Show each warning once, with the side's name if only one side has it."""
+    left, right = (
+        () if not side.graph else side.graph.warnings if pairing.is_tested else side.graph.estimate.warnings
+        for side in pairing.sides
+    )
+    messages.warn(warning for warning in left if warning in right)
+    for own, other, name in ((left, right, "Left"), (right, left, "Right")):
+        messages.warn(f"{name} side: {warning}" for warning in own if warning not in other)
+
+
+def _heading(pairing: Pairing, side: Side, name: str) -> None:
+    """Name a side, count its edges, and say how they sit with the truth or else with the groups."""
+    truth, links = pairing.loaded.dataset.truth, side.links
+    st.markdown(" · ".join(filter(None, (f"**{side.label}**", messages.literal(side.description())))))
+    with st.container(horizontal=True, gap="small", key=f"side_{name}"):
+        st.metric("Edges", f"{len(links):,}", width="content")
+        if links.sure is not None:
+            about = "Edges that pass a test at q ≤ 0.05. The others are drawn faint."
+            st.metric("Sure", f"{links.sure.sum():,}", width="content", help=about)
+        if truth is not None and side.graph is not None:
+            about = "How well the edges match the known ones, from 0 (none right) to 1 (all right, none missed)."
+            st.metric("F1", f"{compare(side.graph, _truth_for(side, truth)).f1:.2f}", width="content", help=about)
+        elif links.groups is not None and len(links):
+            within, chance = share_within_groups(links)
+            about = f"Edges that fell at random would give {chance:.0%}."
+            share = f"{min(within, 0.99) if within < 1 else 1:.0%}"
+            st.metric(f"Within a {pairing.loaded.group_word}", share, width="content", help=about)
 
 
 def heatmaps(pairing: Pairing) -> None:
     for side, name in _side_by_side(pairing, "heatmaps"):
-        figure = heatmap(pairing.drawn(side), top=pairing.top, marks=_marks(pairing, side))
+        figure = heatmap_spec(pairing.drawn(side), top=pairing.top, marks=_marks(pairing, side))
         clicked = inspection.on_click(pairing.left.links.names)
-        widgets.clickable_chart(figure, f"{name}_heatmap", f"Heatmap of the {name} side", clicked, tall=True)
-    st.caption(
-        "Each square is an edge, and both sides share one order and one scale. Coherence is the strength of a direct "
-        "link, from 0 to 1. Click an edge to see it up close."
-    )
+        widgets.clickable_chart(
+            figure, f"{name}_heatmap", f"Heatmap of the {name} side", clicked, True, _caption(pairing, side)
+        )
+    st.caption("Each square is an edge, and both sides share one order and one scale. Click one to see it up close.")
 
 
 def differences(pairing: Pairing) -> None:
@@ -80,16 +98,22 @@ def differences(pairing: Pairing) -> None:
         first, second = map(pairing.drawn, pairing.sides)
         figure = difference(first, second, pairing.titles, pairing.changed, pixels=290)
         clicked = inspection.on_click(pairing.left.links.names)
-        widgets.clickable_chart(figure, "difference", "Edges in both graphs, and in only one", clicked, tall=True)
+        widgets.clickable_chart(
+            figure,
+            "difference",
+            "Edges in both graphs, and in only one",
+            clicked,
+            True,
+            _caption(pairing, *pairing.sides),
+        )
     with right:
         _by_group(pairing)
 
 
 def networks(pairing: Pairing) -> None:
     union = pairing.union
-    positions = arrangement.positions(
-        union, "force", "compare", (pairing.loaded.table().key, pairing.left.links.groups)
-    )
+    data, sites = (pairing.loaded.table().key, pairing.left.links.groups), pairing.loaded.dataset.places
+    positions = arrangement.positions(union, "auto", "compare", data, sites=sites)
     node = union.names.index(NODE.value) if NODE.value in union.names else None
     for side, name in _side_by_side(pairing, "networks"):
         network(
@@ -102,6 +126,7 @@ def networks(pairing: Pairing) -> None:
             top=pairing.top,
             marks=_marks(pairing, side),
             arrows=_arrows(side),
+            title=_caption(pairing, side),
         )
     said = ["Drag a series to move it in both. Click one to light up its neighbours in both, and again to undo that."]
     if any(_arrows(side) is not None for side in pairing.sides):
@@ -117,11 +142,9 @@ def changed_pairs(pairing: Pairing) -> None:
     if not pairs:
         st.info("No pair has been shown to differ by more than chance, so any one difference may be noise.")
         return
-    drawn = pairing.left.links.names
-    edges = pairing.change.edges.astype({"source": str, "target": str})
-    edges = edges[edges["source"].isin(drawn) & edges["target"].isin(drawn)]
-    columns = ["Series", "Linked with", *(f"Coherence, {title}" for title in pairing.titles), "p-value"]
-    formats = zip(columns[2:], ("%.2f", "%.2f", "%.3f"), strict=True)
+    edges = changes(pairing)
+    columns = ["Series", "Linked with", "The link", *(f"Strength, {title}" for title in pairing.titles), "p-value"]
+    formats = zip(columns[3:], ("%.2f", "%.2f", "%.3f"), strict=True)
     style = {column: st.column_config.NumberColumn(format=pattern) for column, pattern in formats}
     inspection.edge_table(edges.set_axis(columns, axis=1), pairs, "changed", file="changed_pairs", column_config=style)
     st.caption(
@@ -157,11 +180,11 @@ def against_truth(pairing: Pairing) -> None:
 
 
 def _side_by_side(pairing: Pairing, figures: str) -> Iterator[tuple[Side, str]]:
-    """Yield each side within its column. The columns stack on a narrow screen, so each says whose it is."""
+    """Yield each side within its column. The columns stack on a narrow screen, so each has its heading."""
     columns = st.container(key=f"figures_{figures}").columns(2)
-    for column, side, title, name in zip(columns, pairing.sides, pairing.titles, ("left", "right"), strict=True):
+    for column, side, name in zip(columns, pairing.sides, ("left", "right"), strict=True):
         with column, st.container(gap=None):
-            st.markdown(f"**{title[0].upper()}{title[1:]}**")
+            _heading(pairing, side, name)
             yield side, name
 
 
@@ -174,17 +197,12 @@ def _marks(pairing: Pairing, side: Side) -> Sequence[Mark]:
     truth, names = pairing.loaded.dataset.truth, list(side.links.names)
     if pairing.are_periods or truth is None or side.graph is None:
         return pairing.marks(side)
-    return marks.against_truth(side.links, truth.loc[names, names].to_numpy(bool))
+    return marks.against_truth(side.links, truth.loc[names, names].to_numpy(bool), known=pairing.loaded.truth_is_own)
 
 
 def _arrows(side: Side) -> Mask | None:
-    if side.graph is None or side.graph.arrows.empty:
-        return None
-    names, arrows = pd.Index(side.links.names), side.graph.arrows
-    sources, targets = (names.get_indexer(pd.Index(arrows[end].astype(str))) for end in ("source", "target"))
-    heads, drawn = np.zeros((len(names),) * 2, bool), (sources >= 0) & (targets >= 0)
-    heads[sources[drawn], targets[drawn]] = True
-    return heads
+    arrows = None if side.graph is None else arrow_matrix(side.graph)
+    return None if arrows is None else arrows[np.ix_(side.places, side.places)]
 
 
 def _accuracy(side: Side, alpha: float, truth: pd.DataFrame) -> pd.DataFrame:

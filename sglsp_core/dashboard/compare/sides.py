@@ -1,6 +1,7 @@
 """The two sides of a comparison: their controls, and their fits."""
 
 import datetime as dt
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,7 +27,9 @@ from ..shell.choices.compare import LEFT, RIGHT, TRUTH, YEARS, SideChoices
 from ..shell.choices.source import SOURCE
 from ..shell.sources import Loaded
 from ..shell.state import Setting, reset
-from ..shell.work import CACHE, cached, working
+from ..shell.work import CACHE, Cancelled, cached, later, working
+
+PATIENCE_SECONDS = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +44,11 @@ class Side:
     """The rows in words; empty for all rows."""
     held: bool = False
     """Whether λ was moved to match the other side's number of edges."""
+    truth_label: str = ""
 
     @property
     def label(self) -> str:
-        return METHODS[self.graph.method].label if self.graph else "True graph"
+        return METHODS[self.graph.method].label if self.graph else self.truth_label
 
     @property
     def places(self) -> Indices:
@@ -58,7 +62,7 @@ class Side:
 
     def description(self) -> str:
         if self.graph is None:
-            return "The graph of the model that made the data"
+            return ""
         rule, given, drivers = self.graph.rule, self.fitter.settings.given, drivers_found(self.fitter)
         how = "to match the edges" if self.held else f"by {RULE_NAMES[rule]}" if rule else "as set"
         parts = (
@@ -86,7 +90,7 @@ def fit_side(choices: SideChoices, loaded: Loaded, place: DeltaGenerator) -> Sid
     """Draw one side's controls in ``place``, and fit it."""
     dataset, method, table = loaded.dataset, choices.tuning.method, loaded.table()
     if method.value == TRUTH and dataset.truth is None:
-        messages.warn([f"Only simulated data has a true graph, so the {choices.name} side shows a fit."])
+        messages.warn([f"This data has no known links, so the {choices.name} side shows a fit."])
         method.reset()
     with place, st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         tuning.method_picker(choices.tuning, f"{choices.name.capitalize()} side", with_truth=dataset.truth is not None)
@@ -95,8 +99,8 @@ def fit_side(choices: SideChoices, loaded: Loaded, place: DeltaGenerator) -> Sid
         )
     everything = slice(0, len(table.values))
     if dataset.truth is not None and method.value == TRUTH:
-        fitter = Fitter(table, Settings(), CACHE)
-        return Side(everything, fitter, None, _true_links(loaded, dataset.truth), "")
+        fitter, label = Fitter(table, Settings(), CACHE), "Known links" if loaded.truth_is_own else "True graph"
+        return Side(everything, fitter, None, _true_links(loaded, dataset.truth), "", truth_label=label)
     rows, sliders, clock = _rows(choices, everything.stop), None, Clock(table.index)
     if more is not None:
         sliders, others = more.columns(2)
@@ -127,6 +131,23 @@ def held_to_same_edges(left: Side, right: Side) -> tuple[Side, Side]:
     if left.graph is not None and (right.graph is None or len(left.links) > len(right.links)):
         return _with_edges(left, len(right.links)), right
     return left, _with_edges(right, len(left.links))
+
+
+def once_tested(left: Side, right: Side) -> tuple[Side, Side, bool]:
+    """Give both sides their strengths and sure edges if the test of pairs is done, and tell whether it is."""
+    fitters = [side.fitter for side in (left, right) if side.graph]
+    if not all(fitter.is_tested for fitter in fitters):
+        key, tested = tuple(fitter.key for fitter in fitters), None
+        with suppress(Cancelled):
+            tested = later("tests", key, lambda progress: [one.tests(progress) for one in fitters], PATIENCE_SECONDS)
+        if not tested:
+            return left, right, False
+
+    def measured(side: Side) -> Side:
+        links = side.links if side.graph is None else Links.of(side.graph, "strength", show="edges")
+        return replace(side, links=_among(replace(links, missed=None), side.links.names))
+
+    return measured(left), measured(right), True
 
 
 def _with_edges(side: Side, edges: int) -> Side:

@@ -1,42 +1,71 @@
-"""The sentence that Compare opens with: which side predicts better, or whether a change is real."""
+"""The sentences that Compare opens with: which side to use, or whether a change is real and what it is."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-import streamlit as st
+import numpy as np
+import pandas as pd
 
 from ...analysis.change.permutation_test import LEVEL
 from ...analysis.change.result import USUAL_PERMUTATIONS, Change, assess_change, drivers_found
 from ...analysis.predictability.score import Scores, held_out_scores
 from ...common.errors import DataError
 from ...common.progress import Progress, stage
-from ...common.text import counted
+from ...common.text import counted, listed
 from ...graph.clock import Clock
 from ...graph.fit import Fitter
 from ..shell import messages
 from ..shell.work import CACHE, later
 from .pair import Pairing
-from .sides import Side
+from .recommendation import candidates, recommend
+from .sides import PATIENCE_SECONDS, Side
 
 Value = TypeVar("Value")
 
-_CANCELLED = "compare cancelled"
-_PATIENCE_SECONDS = 0.5
-_CAVEAT = "Predicting well is not the same as having the right edges."
+_CLEAR_RATIO = 1.5
 
 
 @dataclass(frozen=True)
 class Verdict:
     sentence: str
-    explanation: str
-
-    def show(self) -> None:
-        st.markdown(f"##### {messages.literal(self.sentence)}", anchors=False)
-        st.caption(messages.literal(self.explanation))
+    explanation: str = ""
+    change: Change | None = None
+    """The test, where the sides are two periods."""
 
 
-def on_change(pairing: Pairing) -> Change | None:
+def of(pairing: Pairing) -> Verdict:
+    """Judge two sides. The figures do not wait: until the work is done, the sentence says what is going on."""
+    if any(side.graph is None for side in pairing.sides):
+        return _against_truth(pairing)
+    try:
+        if pairing.are_periods:
+            return _on_change(pairing) or Verdict("Testing whether the change is real…")
+        return _on_one_period(pairing) or Verdict("Measuring which side to use…")
+    except DataError as problem:
+        return Verdict(messages.worded(f"There is no verdict. {problem}"))
+
+
+def changes(pairing: Pairing) -> pd.DataFrame:
+    """List the pairs that changed beyond chance: source, target, what happened, both strengths, and the p-value."""
+    assert pairing.change is not None
+    names, ends = pairing.left.links.names, np.array(pairing.changed_pairs, np.intp).reshape(-1, 2)
+    strengths, signs = [], []
+    for side in pairing.sides:
+        assert side.graph is not None
+        tests = side.graph.estimate.tests
+        at = tests.at(*side.places[ends].T)
+        strengths.append(tests.strength[at])
+        signs.append(tests.sign[at])
+    before, after = strengths if pairing.left.rows.stop <= pairing.right.rows.stop else strengths[::-1]
+    kinds = signs[0] * signs[1] < 0, after > _CLEAR_RATIO * before, before > _CLEAR_RATIO * after
+    edges = pairing.change.edges.astype({"source": str, "target": str})
+    edges = edges[edges["source"].isin(names) & edges["target"].isin(names)]
+    how = np.select(kinds, ["reversed its sign", "grew stronger", "grew weaker"], "changed")
+    return edges[["source", "target"]].assign(how=how, left=strengths[0], right=strengths[1], p=edges["p_value"])
+
+
+def _on_change(pairing: Pairing) -> Verdict | None:
     """Test two periods against each other, and say what came of it."""
     left, right = pairing.sides
     first, second = _apart(left.rows, right.rows)
@@ -55,8 +84,8 @@ def on_change(pairing: Pairing) -> Change | None:
             raise
 
     key = ("change", *((side.fitter.key, side.fitter.settings, side.rows.indices(2**62)) for side in pairing.sides))
-    found = _cancellable((key, left.links.names), "Testing whether the change is real", test)
-    if found is None:
+    found = _later((key, left.links.names), test, heavy=True)
+    if found is None or not pairing.is_tested:
         return None
     remarks = [
         f"{counted(found.observed, 'edge differs', 'edges differ')}, and chance alone would make about "
@@ -74,22 +103,7 @@ def on_change(pairing: Pairing) -> Change | None:
     if not alike:
         remarks.append("Both periods were tested with the settings of the right side.")
     remarks += [warning for warning in found.warnings if not warning.startswith("On the ")]
-    Verdict(_change_in_words(found, pairing), " ".join(remarks)).show()
-    return found
-
-
-def on_one_period(pairing: Pairing) -> None:
-    """Hold a fit against the truth, or else let both sides predict rows that they have not seen."""
-    if any(side.graph is None for side in pairing.sides):
-        _against_truth(pairing).show()
-        return
-    fitters, doing = [side.fitter for side in pairing.sides], "Measuring which side predicts better"
-
-    def measure(progress: Progress) -> list[Scores]:
-        return [held_out_scores(one, stage(progress, at / 2, (at + 1) / 2, doing)) for at, one in enumerate(fitters)]
-
-    if scores := _cancellable(("predicted", *((one.key, one.settings) for one in fitters)), doing, measure):
-        _by_prediction(pairing, *scores).show()
+    return Verdict(_change_in_words(found, replace(pairing, change=found)), " ".join(remarks), found)
 
 
 def _change_in_words(found: Change, pairing: Pairing) -> str:
@@ -97,49 +111,76 @@ def _change_in_words(found: Change, pairing: Pairing) -> str:
     odds = f"p {'≤' if least else '='} {found.p_value:.2g}"
     if found.p_value > LEVEL:
         return f"No clear change: the two periods differ no more than chance can explain ({odds})."
-    pairs = counted(len(found.edges), "pair stands", "pairs stand") if len(found.edges) else "no single pair stands"
-    if found.closer is None:
-        return f"The graph changed by more than chance ({odds}), {'and' if len(found.edges) else 'but'} {pairs} out."
-    period = pairing.left.period if found.closer == "first" else pairing.right.period
-    return (
-        f"The graph changed by more than chance ({odds}): the series moved together more closely "
-        f"{f'from {period}' if period else 'in the longer period'}, and {pairs} out."
-    )
+    said = [f"The graph changed by more than chance ({odds})."]
+    if found.closer is not None:
+        closer, looser = pairing.sides if found.closer == "first" else pairing.sides[::-1]
+        when = f"from {closer.period}" if closer.period else "in the longer period"
+        high, low = _closeness(closer), _closeness(looser)
+        levels = f": a typical pair's coherence was {high:.2f} against {low:.2f}"
+        said.append(f"The series moved together more closely {when}{levels if high > low else ''}.")
+    if len(pairs := changes(pairing)):
+        named = (f"{source}–{target} {how}" for source, target, how in pairs.to_numpy()[:, :3])
+        said.append(f"In the later period, {listed(named, 3)}.")
+    elif found.closer is None:
+        said.append("The change is spread over many links, and no single pair stands out.")
+    return " ".join(said)
 
 
-def _by_prediction(pairing: Pairing, left: Scores, right: Scores) -> Verdict:
+def _closeness(side: Side) -> float:
+    """Return the root mean square coherence of all pairs, less what chance adds."""
+    spectrum = side.fitter.prepared.spectrum
+    power, chance = spectrum.matrices.diagonal(0, 1, 2).real, 1 / spectrum.ordinates
+    squares = (np.abs(spectrum.matrices) ** 2 / (power[:, :, None] * power[:, None])).mean(axis=0)
+    return float(np.sqrt(max(squares[np.triu_indices(len(squares), 1)].mean() - chance, 0) / (1 - chance)))
+
+
+def _on_one_period(pairing: Pairing) -> Verdict | None:
+    """Let both sides predict rows that they have not seen, and recommend one."""
+    held = any(side.held for side in pairing.sides)
+    graphs = [side.graph for side in pairing.sides if side.graph]
+    fitters = [
+        side.fitter.with_settings(lam=graph.lam, alpha=graph.alpha) if held else side.fitter
+        for side, graph in zip(pairing.sides, graphs, strict=True)
+    ]
+
+    def measure(progress: Progress) -> list[Scores]:
+        doing = "Measuring which side predicts better"
+        return [held_out_scores(one, stage(progress, at / 2, (at + 1) / 2, doing)) for at, one in enumerate(fitters)]
+
+    scores = _later(("predicted", *((one.key, one.settings) for one in fitters)), measure)
+    if scores is None or not pairing.is_tested:
+        return None
+    left, right = scores
     how = (
-        f"Each side was fitted again without the last {left.rows:,} rows, and there predicts each series from the "
-        "others. ± is a 95% interval."
+        f"Each side was fitted again without the last {left.rows:,} rows{', at the λ shown' * held}, and there "
+        f"predicts each series from the others. The left side explains {left.mean:.1%} of their movements and the "
+        f"right side {right.mean:.1%}"
     )
-    if any(side.held for side in pairing.sides):
-        how += " It is scored at its own λ, before the edges were matched."
     if len({_question(side) for side in pairing.sides}) > 1:
-        first, second = (f"{score.mean:.0%} ± {100 * score.margin():.0f}" for score in (left, right))
-        return Verdict(
-            _what_remains(pairing),
-            f"The sides keep different movements, so neither wins. Of those that it keeps, the left side explains "
-            f"{first} and the right side {second}. {how}",
-        )
-    ranked = sorted(zip((left, right), pairing.titles, strict=True), key=lambda scored: -scored[0].mean)
-    (better, winner), (worse, loser) = ranked
-    lead, margin = 100 * (better.mean - worse.mean), 100 * better.margin(worse)
-    digits = int(lead < 10)
-    shares = f"explains {better.mean:.{digits}%} of unseen movements, {loser} {worse.mean:.{digits}%}"
-    gap = f"a lead of {lead:.{digits}f} ± {margin:.{digits}f} points"
-    if lead > max(margin, 0.1):
-        return Verdict(f"{winner[0].upper()}{winner[1:]} predicts better: it {shares} ({gap}).", f"{how} {_CAVEAT}")
-    return Verdict(f"No clear difference: {winner} {shares} ({gap}).", f"{how} {_CAVEAT}")
+        return Verdict(_what_remains(pairing), f"{how}, but they keep different movements, so neither wins.")
+    how += (
+        f", a gap of {100 * abs(left.mean - right.mean):.1f} ± {100 * left.margin(right):.1f} points (95%). Predicting "
+        "well is not the same as having the right edges, and an edge that is not sure may still be real."
+    )
+    if pairing.loaded.dataset.truth is not None:
+        how += " The verdict does not look at the known links."
+    return Verdict(recommend(*candidates(pairing.titles, graphs, scores))[1], how)
 
 
 def _what_remains(pairing: Pairing) -> str:
     kept, rest = sorted(pairing.sides, key=lambda side: drivers_found(side.fitter))
     if drivers_found(kept.fitter) or not drivers_found(rest.fitter) or kept.label != rest.label:
         sizes = (f"{len(side.links):,}" for side in pairing.sides)
-        return f"The sides share {counted(pairing.shared, 'edge')}, of {' on the left and '.join(sizes)} on the right."
+        return (
+            f"The sides share {counted(pairing.shared, 'edge')}, of {' on the left and '.join(sizes)} on the right. "
+            "They answer different questions, so use the one that asks yours."
+        )
     new = len(rest.links) - pairing.shared
     gained = f", and brings out {counted(new, 'new one')}" if new else ""
-    return f"Taking out {pairing.driver_word} leaves {pairing.shared:,} of {counted(len(kept.links), 'edge')}{gained}."
+    return (
+        f"Taking out {pairing.driver_word} leaves {pairing.shared:,} of {counted(len(kept.links), 'edge')}{gained}. "
+        "Use that side for the links that no common driver explains."
+    )
 
 
 def _question(side: Side) -> tuple[object, ...]:
@@ -150,12 +191,11 @@ def _question(side: Side) -> tuple[object, ...]:
 
 def _against_truth(pairing: Pairing) -> Verdict:
     fit, truth = sorted(pairing.sides, key=lambda side: side.graph is None)
-    about = "The true graph is that of the model that made the data."
     if fit.graph is None:
-        return Verdict("Both sides show the true graph.", about)
-    hits = pairing.shared
-    false = counted(len(fit.links) - hits, "false one")
-    return Verdict(f"{fit.label} finds {hits:,} of {counted(len(truth.links), 'true edge')}, and {false}.", about)
+        return Verdict(f"Both sides show the {truth.label.lower()}.")
+    real, other = ("known link", "other edge") if pairing.loaded.truth_is_own else ("true edge", "false one")
+    found = f"{pairing.shared:,} of {counted(len(truth.links), real)}"
+    return Verdict(f"{fit.label} finds {found}, and {counted(len(fit.links) - pairing.shared, other)}.")
 
 
 def _apart(first: slice, second: slice) -> tuple[slice, slice]:
@@ -168,25 +208,5 @@ def _apart(first: slice, second: slice) -> tuple[slice, slice]:
     return max(pieces, key=lambda rows: rows.stop - rows.start), second
 
 
-def _cancellable(key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value | None:
-    """Return the result, or None with the reason on the page. The figures do not wait, and any click stops it."""
-
-    def cancel(which: Hashable) -> None:
-        st.session_state[_CANCELLED] = which
-
-    def offer(text: str, label: str, which: Hashable) -> None:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"##### :gray[{text}]", width="content", anchors=False)
-            st.button(label, on_click=cancel, args=(which,))
-
-    if st.session_state.get(_CANCELLED) == key:
-        offer(f"{doing} was cancelled.", "Start again", None)
-        return None
-    try:
-        found = later("verdict", key, lambda progress: CACHE.get(key, lambda: work(progress)), _PATIENCE_SECONDS)
-    except DataError as problem:
-        st.info(messages.literal(messages.worded(f"There is no verdict. {problem}")), icon=":material/info:")
-        return None
-    if found is None:
-        offer(f"{doing}…", "Cancel", key)
-    return found
+def _later(key: Hashable, work: Callable[[Progress], Value], heavy: bool = False) -> Value | None:
+    return later("verdict", key, lambda progress: CACHE.get(key, lambda: work(progress)), PATIENCE_SECONDS, heavy)
