@@ -59,6 +59,7 @@ def _traces(matrix: Matrix, strokes: Strokes, by_mark: bool) -> list[theme.Spec]
     dot: dict[str, Any]
     links, traces, hovers = matrix.links, [], np.array(strokes.hovers, dtype=object)
     kinds, colours = strokes.kinds, {UNMARKED: theme.MUTED} | dict(enumerate(mark.colour for mark in strokes.marks))
+    outline = {"width": 1.5 if matrix.size <= 60 else 0.8}
     outlined = len(strokes.marks) - 1 if strokes.marks and strokes.marks[-1].label == NOT_DRAWN else None
     if not by_mark:
         kinds = np.where(kinds == outlined, kinds, UNMARKED)
@@ -67,7 +68,7 @@ def _traces(matrix: Matrix, strokes: Strokes, by_mark: bool) -> list[theme.Spec]
         mine, opacity = (kinds == kind) & (strokes.faint == faint), theme.UNSURE_OPACITY if faint else 1
         edges, said, colour = strokes.edges.only(mine), hovers[mine].tolist(), colours[kind]
         if kind == outlined:
-            traces.append(matrix.dots(edges, said, False, color=colour, symbol="square-open", line={"width": 1.5}))
+            traces.append(matrix.dots(edges, said, False, color=colour, symbol="square-open", line=outline))
             continue
         if by_mark:
             values = replace(edges, strength=1 + strokes.levels[mine]).matrix()
@@ -88,7 +89,8 @@ def _colour_axis(links: Links, strokes: Strokes) -> dict[str, Any]:
     end = f"{top:.2g}{' or more' if links.strength.max(initial=0) > top else ''}"
     ticks = {-top: f"{top:.2g}, opposite", 0: "0", top: end} if signed else {0: "0", top: end}
     bar = {
-        "title": {"text": links.label, "side": "top", "font": {"size": theme.LABEL_SIZE}},
+        # The empty line keeps the title off the bar.
+        "title": {"text": f"{links.label}<br><sub> </sub>", "side": "top", "font": {"size": theme.LABEL_SIZE}},
         "orientation": "h",
         "thickness": 8,
         "outlinewidth": 0,

@@ -61,7 +61,7 @@ def score_spec(points: Sequence[Point], rule: str, along: str, current: float, h
             xaxis={**xaxis, **still, "tickfont": {"size": theme.LABEL_SIZE}},
             yaxis={"showticklabels": False, **still},
             yaxis3=now_axis,
-            annotations=theme.footnote([f"{name} along {symbol}: lower is better. Click to set."]),
+            annotations=theme.footnote([f"{name.split()[0]} by {symbol}, lower is better. Click it."]),
             margin={"l": 0, "r": 0, "t": 18, "b": 16},
             showlegend=False,
         )

@@ -263,3 +263,13 @@ def test_a_twin_is_dropped_in_one_click():
     app = exploring(frame.assign(twin=frame["A"] + 0.01 * noise(len(frame), 1)[:, 0]))
     assert "near-duplicates" in alerts(app)
     assert "near-duplicates" not in alerts(click(app, "Drop twin")) and network(app)[0] == set(frame)
+
+
+def test_a_doubt_about_the_transform_is_settled_in_one_click():
+    walks = pd.DataFrame(100 * np.exp(0.01 * linked_frame().cumsum()))
+    app = exploring(walks)
+    assert "Set “What to analyse”" in alerts(app)
+    before = metrics(app, "Edges"), words(app)
+    ran(app.button(key="remedy_transform").click())
+    assert "What to analyse" not in alerts(app) and "files_transform" in address(app)
+    assert (metrics(app, "Edges"), words(app)) != before

@@ -220,7 +220,7 @@ def _edge_controls(view: View) -> None:
         ),
     )
     if view.truth is not None:
-        widgets.toggle(MARKS, "Mark true, false and missed edges", help="With this off, colours show the sign.")
+        widgets.toggle(MARKS, "Mark hits and misses", help="With this off, colours show the sign.")
 
 
 def _node_controls(view: View) -> None:

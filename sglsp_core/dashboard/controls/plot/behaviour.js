@@ -1,6 +1,8 @@
 // Draws a Plotly figure in place. Streamlit calls this again with each new figure, and for a new theme.
 // It runs after toolbar.js and loading.js.
 const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300, BAR_PIXELS = 24, TITLE_PIXELS = 20, LEAST_PICTURE = 720;
+// A sidebar that is closed is narrower than this.
+const LEAST_WIDTH = 120;
 const CONFIGURATION = { displayModeBar: false, showTips: false };
 
 export default function ({ data, parentElement, setTriggerValue }) {
@@ -48,7 +50,7 @@ async function draw(frame) {
   const style = getComputedStyle(frame);
   const [color, page] = ["text", "background"].map(part => style.getPropertyValue(`--st-${part}-color`).trim());
   const drawing = [wanted.figure, width, height, color].join();
-  if (width > 0 && height > 0 && drawing !== frame.drawn) {
+  if (width > LEAST_WIDTH && height > 0 && drawing !== frame.drawn) {
     const { data, layout: given } = JSON.parse(wanted.figure);
     // Plotly keeps some of a figure's geometry, which would not suit other data.
     const isNew = !frame.drawn || given.uirevision !== plot.layout.uirevision;
