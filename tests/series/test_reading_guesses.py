@@ -27,6 +27,9 @@ SENSORS = {
     "a yearly cycle": lambda s: table(40 + 12 * wave(900, 365.25) + 0.3 * walks(900, seed=s), "D", "VAL BEL CLA SHA"),
     "some below zero": lambda s: table((w := walks(600, seed=s)) - w.min(axis=0) + [-1, 3, 8, 9], "h", "AB CD EF GH"),
     "resting on zero": lambda s: table(((w := walks(600, seed=s)) - w.min(axis=0) - 0.5).clip(0), "D", "a b c d"),
+    "named like tickers": lambda s: table(300 + 0.05 * walks(600, seed=s), "D", "ERIE HURON MICH ONT"),
+    "on weekdays": lambda s: table(20 + 0.1 * walks(400, seed=s), "B", "temp_a temp_b temp_c temp_d"),
+    "a valve": lambda s: table(100 + 3 * np.diff(walks(301, seed=s), axis=0), "h", "open close flow heat"),
     "only wandering": lambda s: table(1000 + 0.2 * walks(600, seed=s), "10min", "north south east west"),
     "named as measures": lambda s: table(20 + 0.1 * walks(600, seed=s), "D", "TEMPA TEMPB TEMPC TEMPD"),
     "ratings": lambda s: table((5 + 0.15 * walks(200, seed=s)).round().clip(1, 9), "B", "open close high low"),
@@ -109,6 +112,8 @@ def spelled(table, form, separator=",", header="when"):
         "%Y%m%d_%H%M%S",
         "%Y%m%d-%H%M",
         "%Y%m%d%H",
+        "%d.%m.%Y %H:%M-%H:59",
+        "%d.%m.%Y %H:%M (CET) - %d.%m.%Y %H:59 (CET)",
         "%Y-%m-%dT%H",
         "%Y-%m-%d %H",
         "%d.%m.%Y %H:%M - %d.%m.%Y %H:59 (CET/CEST)",
@@ -120,6 +125,11 @@ def spelled(table, form, separator=",", header="when"):
 )
 def test_unusual_dates(read, hourly, form, separator):
     assert_same(read(spelled(hourly, form, separator)), hourly)
+
+
+def test_hours_of_two_days_are_not_taken_for_firsts_of_months(read, hourly):
+    short = hourly[:40].set_axis(pd.date_range("2031-01-10", periods=40, freq="h"))
+    assert_same(read(spelled(short, "%d %m %Y %H:%M")), short)
 
 
 def test_an_interval_may_stand_beside_its_day(read, hourly):
@@ -203,6 +213,7 @@ def test_names_may_be_split_in_another_way_than_the_rows(read, hourly, names, fo
     [
         "PLACE,Nowhere,XX,10.0,20.0,1.0,5.0,9.5\nWEEKS,3,Warm,Extreme,Cold,Mild\n"
         "COMMENTS,none\nPERIODS,1,1,Data,Monday,1/ 1,1/ 5,x",
+        "Station: North\nLatitude,51.2,Longitude,3.1,Zone,UTC",
         "Site,North,Field,A,Plot,B\nOwner,Farm\nUnits,SI",
     ],
 )

@@ -191,3 +191,9 @@ def test_parts_masks_and_rates_in_memory_are_kept():
     given = sg.Dataset(on("h"), groups=list("xxyy"), rate=8, places=pd.DataFrame({"x": [1], "y": [2]}, ["a"]))
     again = sg.read(given)
     assert (again.rate, list(again.groups), again.places.shape) == (8, list("xxyy"), (1, 2))
+
+
+def test_people_are_parts_when_their_items_stand_in_one_column(read):
+    table = diary(6)
+    long = table.melt(["id", "time"], list("abcd"), var_name="item")
+    assert_same(read(long.to_csv(index=False)), measured(read(table[["id", "time", *"abcd"]].to_csv(index=False))))

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import MAX_VALUES, is_market_calendar, moment, open_weekdays
-from .runs import FEWEST_VALUES, part_numbers, times_of
+from .runs import part_numbers, times_of
 
 Ticks = NDArray[Any]
 
 _DAY, _MONTH = 86400.0, 30.44 * 86400
 _UNITS = {"week": 7 * _DAY, "day": _DAY, "hour": 3600.0, "minute": 60.0, "second": 1.0}
+_FEWEST_SLOW = 20
 _LEAST_SLOW = 0.2
 """The share of the series for whose sake the others give up their finer rows."""
 _MOST_HOLIDAYS, _LONGEST_CLOSURE = 0.1, 8
@@ -63,6 +64,8 @@ def on_one_grid(levels: pd.DataFrame, prices: Collection[str], gaps: str, journa
         step = np.median(steps[leaders])
     elif 1.5 * rows.step < fine < np.inf and (seen.sum(axis=1) == seen.shape[1]).mean() < 0.5 * seen.any(axis=1).mean():
         step = float(np.median(steps[leaders := ~slow & np.isfinite(steps)]))
+        # At random times, a longer step is needed for most rows to have a value.
+        step = fine = step * (1 if any(beat.regular for beat in beats) else 2)
     else:
         return levels
     slots, words = _slots(times, ticks, np.asarray(seen[:, leaders].any(axis=1)), step, fine)
@@ -85,7 +88,7 @@ def on_one_grid(levels: pd.DataFrame, prices: Collection[str], gaps: str, journa
 def _slowest_that_pays(steps: Ticks, slow: Ticks, seen: Ticks, gaps: str) -> Ticks:
     """Choose the slow series whose clock all will follow. A few, on the rows of the rest, just have holes between."""
     if gaps != "trim-rows":
-        slow = slow & (seen.sum(axis=0) >= FEWEST_VALUES)
+        slow = slow & (seen.sum(axis=0) >= _FEWEST_SLOW)
     for step in np.unique(steps[slow])[::-1]:
         leaders = slow & (steps > step / 1.5) & (steps <= step)
         aligned = seen[seen[:, leaders].any(axis=1)][:, steps < step / 1.5].any(axis=1).mean() > 0.8

@@ -17,7 +17,8 @@ _MONTH, _YEAR = 27, 365.25
 _MOST_TESTED = 24
 _RATE_WORD = re.compile(r"(?i)yield|spread(?!sheet)|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
 _RATE_HINT = re.compile(
-    r"(?i)(?<!exchange.)(?<![a-z])rates?\b|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
+    r"(?i)(?<!exchange.)(?<!exchange)(?<!fx.)(?<!fx)(?<!flow.)(?<!flow)(?<!nit|rpo)rates?\b"
+    r"|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
     r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])|\b(sven[yf]|bunds?\b|gilts?\b|btp|jgb)"
 )
 _RATE_TITLE = re.compile(r"(?i)treasury|interest(?!ing)|zins|%$")
@@ -27,7 +28,7 @@ _PRICE_WORD = re.compile(
 )
 _TICKER = re.compile(r"\^?([A-Z]{1,6}|\d{4,6})([-./= ][A-Z]{1,6}){0,2}( Equity| Index)?")
 _MEASURE_WORD = re.compile(
-    r"(?i)temp|humid|pressure|flow|sensor|probe|gauge|°|(?<![a-z])(level|rh|hpa|ppm|volts?|kwh?|co2)(?![a-z])"
+    r"(?i)temp|humid|pressure|flow|sensor|probe|gauge|moist|soil|water|°|(?<![a-z])(level|rh|hpa|ppm|volts?|kwh?|co2)(?![a-z])"
 )
 
 Movements = Mapping[str, Movement]
@@ -73,23 +74,26 @@ def judge(levels: pd.DataFrame, hints: Hints) -> Verdict:
     if not walks and not rates:
         return Verdict()
     most = 2 * (len(walks) + len(rates)) >= len(series)
-    sure = any(moves.is_price for moves in walks.values()) or is_market_calendar(times)
-    sure = sure or _are_called_prices(walks, hints.about)
+    measures = _are_called_measures(walks)
+    sure = (
+        bool(known & set(walks))
+        or _are_called_prices(walks, hints.about)
+        or (is_market_calendar(times) and not measures)
+    )
     growing = most and step >= _MONTH and _share(moves.grows for moves in _some(walks)) >= 0.5
-    cyclic = not known and _have_a_cycle(series, times, step)
+    cyclic = not known and _have_a_cycle(series, times, step, 15 if sure else 5)
     if cyclic and not growing and not rates & named:
         return Verdict(other="difference" if sure else None)
     if _are_yields(series, walks, rates, named, step):
         return Verdict(rates=list(series), other=None if sure or rates & named else "none")
-    against = _are_called_measures(walks) or (not growing and _have_like_columns_at_zero(series, walks))
-    quoted = sure or (most and _are_tickers(walks) and not against)
-    if walks and (
-        quoted or (most and not against and (growing or _are_trading_hours(times, step) or _move_in_proportion(walks)))
-    ):
+    against = measures or (not growing and _have_like_columns_at_zero(series, walks))
+    signs = _signs_of_prices(walks, times, step) if walks and most and not (against or sure) else []
+    if walks and (sure or signs or (growing and not against)):
+        quoted = sure or "tickers" in signs
         rates |= _rates_among_levels(walks) if growing else set()
         prices, rest = _prices_and_rates(series, rates, named, most, quoted)
         if prices:
-            return Verdict(prices, rest, quoted, "none" if cyclic or not (quoted or growing) else None)
+            return Verdict(prices, rest, quoted, None if (sure or growing or len(signs) > 1) and not cyclic else "none")
     if rates & named:
         return Verdict(rates=_prices_and_rates(series, rates | set(walks), named, False, False)[1])
     return Verdict(other=_other_for_signals(series, walks, against))
@@ -120,8 +124,20 @@ def _are_called_prices(walks: Movements, about: Mapping[str, str]) -> bool:
     return _share(name in listed or bool(_PRICE_WORD.search(f"{name} {about.get(name, '')}")) for name in walks) >= 0.3
 
 
-def _are_tickers(walks: Movements) -> bool:
-    return _share(bool(_TICKER.fullmatch(name)) for name in walks) > 0.7
+def _signs_of_prices(walks: Movements, times: pd.Index, step: float) -> list[str]:
+    """List the lesser signs of prices. One alone leaves a doubt."""
+    moves = np.array([moves.logs[1] for moves in walks.values()])
+    # No market is calmer than this, and its securities move by much the same share.
+    lively = (
+        np.median(moves) > 5e-4 * np.sqrt(np.nan_to_num(step, nan=0.1))
+        and np.ptp(np.log(np.quantile(moves, [0.2, 0.8]))) < 1.6
+    )
+    signs = {
+        "tickers": _share(bool(_TICKER.fullmatch(name)) for name in walks) > 0.7,
+        "hours": _are_trading_hours(times, step),
+        "proportion": _move_in_proportion(walks),
+    }
+    return [sign for sign, found in signs.items() if found and lively]
 
 
 def _are_called_measures(walks: Movements) -> bool:
@@ -142,14 +158,14 @@ def _move_in_proportion(walks: Movements) -> bool:
     return bool(across or rebased or sum(moves.proportionality for moves in _some(walks)) > 5)
 
 
-def _have_a_cycle(series: Movements, times: pd.Index, step: float) -> bool:
+def _have_a_cycle(series: Movements, times: pd.Index, step: float, power: float) -> bool:
     """Tell whether a third of the persistent series follow the day or the year."""
     if not isinstance(times, pd.DatetimeIndex):
         return False
     days = (times.to_numpy() - times[0].to_datetime64()) / DAY
-    periods = [period for period in (1, _YEAR) if 4 * step <= 1.01 * period <= np.ptp(days)]
+    periods = [period for period in (1, _YEAR) if 3.9 * step <= period <= 1.1 * np.ptp(days)]
     persistent = [moves for moves in _some(series) if periods and moves.levels[0] >= PERSISTENT]
-    return _share(any(moves.has_cycle(days / period) for period in periods) for moves in persistent) >= 1 / 3
+    return _share(any(moves.cycle_power(days / period) > power for period in periods) for moves in persistent) >= 1 / 3
 
 
 def _have_like_columns_at_zero(series: Movements, walks: Movements) -> bool:

@@ -8,13 +8,14 @@ from ...common.errors import DataError
 from ...common.text import counted, listed
 from ..journal import Journal
 from .calendar import moment
-from .runs import FEWEST_VALUES, Mask, hole_lengths, next_true, part_numbers
+from .runs import Mask, hole_lengths, next_true, part_numbers
 
 GAPS = ("auto", "drop-series", "trim-rows")
 _TO_KEEP = "Set gaps to auto, with no limit on their length, to keep them as holes."
 
 # A series that would be more short gaps than this is sampled at another rate, or too patchy to trust.
 _MOST_HOLES = 1 / 3
+_FEWEST_VALUES = 30
 
 
 def without_sparse_series(
@@ -24,7 +25,7 @@ def without_sparse_series(
     counts = observed.to_numpy().sum(axis=0)
     if not counts.any():
         raise DataError("No series has values in two rows running, so none has changes. Set transform to none.")
-    if not keep_all and (sparse := counts < min(FEWEST_VALUES, counts.max() / 2)).any():
+    if not keep_all and (sparse := counts < min(_FEWEST_VALUES, counts.max() / 2)).any():
         journal.warn(f"Left out series with too few values to tell anything: {listed(frame.columns[sparse])}.")
         frame, observed, counts = frame.loc[:, ~sparse], observed.loc[:, ~sparse], counts[~sparse]
     if holes := int(frame.size - counts.sum()):

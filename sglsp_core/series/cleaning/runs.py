@@ -6,9 +6,6 @@ from numpy.typing import NDArray
 
 Mask = NDArray[np.bool_]
 
-FEWEST_VALUES = 30
-"""A series with fewer says nothing, unless the whole table is as short."""
-
 
 def next_true(mask: Mask) -> NDArray[np.int32]:
     """Find for each cell the first row at or below it where ``mask`` holds; the row count if none does."""

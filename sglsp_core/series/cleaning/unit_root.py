@@ -17,8 +17,6 @@ _USUAL_RATIO, _CLEAR_RATIO, _HIGHEST_RATIO, _TREND_RATIO = 6, 25, 60, 3
 _TOO_SHORT_TO_TELL = 15
 _LARGEST_USUAL_MOVE = 0.2
 _HIGHEST_RATE = 25
-# An ordinate of a random walk's steps is this many times their mean once in 3,000 tries.
-_CYCLE_POWER = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,12 +93,15 @@ class Movement:
         spreads = np.abs(np.diff(values)).mean() / np.abs(np.diff(logs)).mean()
         return float((len(values) - 1) * (np.log(spreads) - (logs[1:] + logs[:-1]).mean() / 2))
 
-    def has_cycle(self, turns: Values) -> bool:
-        """Tell whether its steps follow a cycle. ``turns`` is the time of each row, counted in that cycle."""
+    def cycle_power(self, turns: Values) -> float:
+        """Measure the periodogram of its steps at a cycle, over its mean. A random walk passes x with chance e⁻ˣ.
+
+        ``turns`` is the time of each row, counted in that cycle.
+        """
         steps = np.diff(self.values)
         steps = steps - steps.mean()
         waves = np.exp(2j * np.pi * turns[~np.isnan(self.column)][1:])
-        return bool(abs(steps @ waves) ** 2 > _CYCLE_POWER * (steps @ steps))
+        return float(abs(steps @ waves) ** 2 / max(steps @ steps, 1e-200))
 
 
 def is_rating(values: Values) -> bool:
@@ -115,7 +116,8 @@ def moves_like_a_price(column: Values) -> bool:
     if len(values := column[~np.isnan(column)]) < _TOO_SHORT_TO_TELL:
         return True
     move = np.median(np.abs(np.diff(values)))
-    return not is_rating(values) and bool(move <= max(0.06 * np.median(np.abs(values)), 0.4 * values.std()))
+    calm = (0.06 if len(values) < 100 else 0.005) * np.median(np.abs(values))
+    return not is_rating(values) and bool(move <= max(calm, 0.5 * values.std()))
 
 
 def _grade(values: Values, parts: NDArray[np.int64]) -> tuple[int, float]:

@@ -137,6 +137,9 @@ def split_text(text: bytes, options: ReadOptions, journal: Journal) -> Grid | Co
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if separator == " ":
+        tabs = {(line.count(b"\t"), b"\t\t" in line) for line in text.splitlines() if b"\t" in line}
+        if len(tabs) == 2 == 1 + len({count for count, _ in tabs}):  # Some rows have an empty cell between two tabs.
+            text = re.sub(rb"\t(?=\t)", b"\tNA", text)
         # A lone no-break space joins a name or thousands. Beside another space, it only lines columns up.
         text = text.replace(b"\t", b" ").replace(_NO_BREAK * 2, b"  ")
         text = text.replace(b" " + _NO_BREAK, b"  ").replace(_NO_BREAK + b" ", b"  ")
@@ -219,7 +222,6 @@ def _best_separator(text: bytes) -> str:
 
 def _score(lines: list[str], separator: str) -> tuple[float, float]:
     """Count the digits that end up in values; failing those, as in a list of names, the lines that split."""
-    has_empties = separator == " " and any("\t\t" in line for line in lines)
     if separator == " ":
         lines = [line.replace("\t", " ") for line in lines]
     # Line by line, so that a stray quote spoils only its own.
@@ -231,7 +233,7 @@ def _score(lines: list[str], separator: str) -> tuple[float, float]:
     values, wordy = cells.filter(valued), np.add.reduceat(valued, np.cumsum(lengths) - lengths) == 0
     shapes, shape = shapes_of(values)
     digits = float(pc.count_substring(shapes, "1").to_numpy()[shape].sum())
-    if (abs(lengths[wordy] - np.median(lengths)) <= 1).any() and not has_empties:
+    if (abs(lengths[wordy] - np.median(lengths)) <= 1).any():
         digits *= 2  # A line of names splits as the rows do.
     if separator == " ":
         digits *= 0.7  # Spaces also cut numbers out of names such as S&P 500, so they must win clearly.

@@ -13,7 +13,7 @@ from ...journal import Journal, quoted
 from ..formats import Sheet
 from ..formats.sheet import Columns, Grid
 from ..options import NONE, ReadOptions
-from ..values.cells import Kind, Positions, kinds_of, parse_numbers, spread, texts
+from ..values.cells import Kind, Positions, kinds_of, matches, parse_numbers, spread, texts
 from ..values.names import Label, is_field, is_time_name, key_of
 from .blocks import Block, find_blocks, note_skipped
 
@@ -31,11 +31,7 @@ def choose_tables(sheets: Sequence[Sheet], options: ReadOptions, journal: Journa
     for sheet in sheets:
         found += find_blocks(sheet, line or 0) if isinstance(sheet, Grid) else [sheet]
     if not found:
-        remedy = (
-            f" below line {line}. Set header to an earlier one"
-            if line
-            else ". Give a row for each time, or set separator"
-        )
+        remedy = f" below line {line}. Set header earlier" if line else ". Give a row for each time, or set separator"
         raise DataError(f"The file has no rows of numbers{remedy}.")
     if bare := [quoted(sheet.sheet) for sheet in sheets if sheet.sheet not in {table.sheet for table in found}]:
         journal.note(f"Left out sheets with no rows of numbers: {listed(bare, _MOST_NAMED)}.")
@@ -174,9 +170,11 @@ def _is_preamble(grid: Grid, rows: dict[int, list[str]], row: int) -> bool:
     """Tell whether a row is one of several records of their own lengths, such as the place, which name no column."""
     extents = {other: max(i + 1 for i, cell in enumerate(grid.row(other)) if cell) for other in rows if other >= row}
     odd = [other for other, extent in extents.items() if extent > 1 and abs(extent - len(rows[row])) > 1]
-    has_numbers = (kinds_of(texts(rows[row])) == Kind.NUMBER).any()
+    numbers = (kinds_of(cells := texts(rows[row])) == Kind.NUMBER).sum()
+    # As in "Latitude, 51.2, Longitude, 3.1". Names that are numbers are tickers of four digits, or are most of the row.
+    pairs = 0 < 2 * numbers <= len(cells) > 2 and rows[row][0] and matches(cells[1:2], r"^-?\d{1,3}([.,]\d+)?$").any()
     names_the_time = row not in odd and any(map(is_time_name, rows[row]))
-    return not names_the_time and len(odd) >= (1 if has_numbers else 2 + (row in odd))
+    return not names_the_time and bool(pairs or len(odd) >= (1 if numbers else 2 + (row in odd)))
 
 
 def _opens_with_names(grid: Grid, body: Positions) -> bool:

@@ -59,9 +59,8 @@ class Roles:
         self.keys = None if times is None else self._find_keys(times)
         """For a long table, the series of each row."""
         labels = [i for i in self.free if self.of[i] in (Role.TEXT, Role.COUNTER, Role.ROW_NUMBER)]
-        self.likely = (
-            [] if options.by == NONE else likely_parts(table, labels, restarts=not (self.one_way or self.keys))
-        )
+        restarts = not (self.one_way or self.keys)
+        self.likely = [] if options.by == NONE else likely_parts(table, labels, restarts=restarts)
         if self.keys is None:
             self.parts = self.parts or self._parts_to_order_by()
             self.of |= dict.fromkeys(self._fixed_within(self.parts or next(iter(self.likely), None)), Role.COUNTER)
@@ -85,16 +84,19 @@ class Roles:
 
     def people(self) -> str | None:
         """Name the column of people, if many have several items each. Unlike sensors, they outnumber their rows."""
-        labels, items = self.keys or next(iter(self.likely), None), self.values
-        if self.options.by or self.steady or labels is None or len(labels.columns) > 1 or len(items) < 2:
+        table, labels = self.table, self.keys or next(iter(self.likely), None)
+        if self.options.by or self.steady or labels is None:
             return None
-        name, count = self.table.titles[labels.columns[0]], len(labels.names)
-        if not _MANY_PEOPLE <= count <= len(self.table.rows) / 2 or all(is_field(self.table.titles[i]) for i in items):
+        column = max(labels.columns, key=lambda i: is_identifier(table.titles[i]))
+        name, count = table.titles[column], len(table.columns[column].unique()) if self.keys else len(labels.names)
+        series, fields = len(labels.names) * len(self.values), [is_field(table.titles[i]) for i in self.values]
+        if not _MANY_PEOPLE <= count <= min(len(table.rows), series) / 2 or 2 * sum(fields) > len(fields):
             return None
-        if is_part_name(name) or is_key_name(name, plainly=True) or is_counter_name(name) or repeats_the_date(name):
+        if is_part_name(name) or is_counter_name(name) or repeats_the_date(name):
             return name if PERSON_NAME.fullmatch(key_of(name)) else None
-        crowded = self.keys is None or self.times is None or 4 * count * len(items) > self.times.nunique()
-        return name if crowded and (is_identifier(name) or self._are_ratings()) else None
+        crowded = self.keys is None or self.times is None or 4 * series > self.times.nunique()
+        named = is_identifier(name) and not is_key_name(name, plainly=True)
+        return name if crowded and (named or (len(labels.columns) == 1 and self._are_ratings())) else None
 
     def _own_role(self, position: int) -> Role:
         name, values = self.table.labels[position].name, self.numbers.get(position)
@@ -123,9 +125,7 @@ class Roles:
 
     def _possible_keys(self, times: pd.Index) -> list[int]:
         """List what may be keys. Beeps and seasons are none, nor beside several measurements are subjects or counts."""
-        yearly = (
-            isinstance(times, pd.DatetimeIndex) and Role.DATE_PART in self.of.values() and times.is_year_start.all()
-        )
+        yearly = Role.DATE_PART in self.of.values() and pd.DatetimeIndex(times).is_year_start.all()
         names = {i: self.table.labels[i].name for i in self.free if not (yearly and self.of[i] is Role.DATE_PART)}
         names = {i: name for i, name in names.items() if not (is_counter_name(name) and i in self.numbers)}
         if times.is_unique or self.options.by == NONE or len(self.values) < 2:

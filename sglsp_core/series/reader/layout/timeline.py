@@ -25,9 +25,9 @@ _STEP_NAMES |= {"dayno", "daynr", "daynum", "daynumber", "studyday"}
 _WITHIN_YEAR = dict.fromkeys(("doy", "dayofyear", "yday", "jday", "julianday", "day"), 1)
 _WITHIN_YEAR |= dict.fromkeys(("week", "wk", "weekofyear", "woche", "kw"), 7)
 # Where the other parts may stand, counting from the year. Then what each must reach before it starts again, and may.
-_ORDERS = [{"month": 1, "day": 2, "hour": 3, "minute": 4}, {"count": 1, "hour": 2, "minute": 3}]
+_ORDERS = [{"month": 1, "day": 2, "hour": 3, "minute": 4, "second": 5}, {"count": 1, "hour": 2, "minute": 3}]
 _ORDERS += [{"month": month, "day": -3 - month, "hour": 1, "minute": 2} for month in (-1, -2)]
-_TOPS = {"month": (12, 12), "day": (28, 31), "count": (360, 366), "hour": (12, 24), "minute": (30, 60)}
+_TOPS = {"month": (12, 12), "day": (28, 31), "count": (360, 366), "hour": (12, 24)}
 _REMEDY = "Set date_format to their spelling, or set time_column to another column or none."
 _SPACE, _HYPHEN = texts([" ", "-"])
 
@@ -201,12 +201,10 @@ def _counting_parts(table: Columns, year: int) -> dict[str, int]:
         for part, offset in order.items():
             if not 0 <= year + offset < len(table.keys) - 1 or not _can_be(part, table, year + offset):
                 break
-            values, (full, top) = _numbers(table, year + offset), _TOPS[part]
+            values, (full, top) = _numbers(table, year + offset), _TOPS.get(part, (30, 60))
             finer = ticks * (top + 1) + values
-            if (
-                not (full if np.ptp(ticks) else 32 * (part == "count")) <= values.max() <= top
-                or turns(finer) > len(finer) / 20
-            ):
+            least = full if np.ptp(ticks) else 32 * (part == "count")
+            if not least <= values.max() <= top or turns(finer) > len(finer) / 20:
                 break
             found[part], ticks = year + offset, finer
             best = max(best, (int(np.count_nonzero(np.diff(finer))), dict(found)), key=lambda pair: pair[0])

@@ -31,7 +31,7 @@ def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times
             return np.asarray(cells.cast(pa.timestamp(unit)).to_numpy(zero_copy_only=False))
     spelled = pc.ascii_lower(plain(cells))
     shapes = shapes_of(spelled)[0]
-    if matches(shapes, r" ([-–~]|to|bis) |/\d{4}-|\)$").any():
+    if matches(shapes, r" ([-~]>?|to|bis) |/\d{4}-|\)").any():
         spelled = pc.replace_substring_regex(spelled, rf"^(.*?){AFTER_TIME}$", r"\1")
     if matches(shapes, f"^{PACKED_CLOCK}{AFTER_TIME}$").any():
         spelled = pc.replace_substring_regex(spelled, f"^{PACKED_CLOCK}$", r"\1 \2:0\3:0\4\5")
@@ -40,7 +40,7 @@ def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times
     days, clocks = (half.dictionary_encode() for half in _day_and_clock(spelled))
     day, clock = days.indices.to_numpy(), clocks.indices.to_numpy()
     parts = pc.extract_regex(clocks.dictionary, _STAMP)
-    local = _days(pc.utf8_lower(days.dictionary), day, day_first, journal)[day] + _clock(parts)[clock]
+    local = _days(pc.utf8_lower(days.dictionary), day, day_first, clock.any(), journal)[day] + _clock(parts)[clock]
     return _without_zones(local, _hours_ahead(parts)[clock], journal)
 
 
@@ -66,7 +66,7 @@ def _day_and_clock(stamps: Cells) -> tuple[Cells, Cells]:
     return halves.take(np.arange(0, len(halves), 2)), halves.take(np.arange(1, len(halves), 2))
 
 
-def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | None, journal: Journal) -> Times:
+def _days(spellings: Cells, of_row: np.ndarray, day_first: bool | None, timed: bool, journal: Journal) -> Times:
     """Read each distinct spelling as a day, under the one order that suits them all."""
     words = spellings.to_pylist()
     open_order = matches(spellings, r"^\D*\d\d?\D+\d\d?\D+\d+$")
@@ -82,8 +82,8 @@ def _days(spellings: Cells, day_of_row: NDArray[np.int32], day_first: bool | Non
         remedy = "Write all dates the same way" if day_first is None else "Set day_first the other way"
         raise DataError(f"The date {quoted(words[clash.argmax()])} cannot be read {_ORDER_NAMES[best[0]]}. {remedy}.")
     example = int((open_order & valid[best[0]]).argmax())
-    best = _most_orderly({order: readings[order][day_of_row] for order in best})
-    order = _likelier({order: readings[order][valid[order]] for order in best}, words[example])
+    best = _most_orderly({order: readings[order][of_row] for order in best})
+    order = _likelier({order: readings[order][valid[order]] for order in best}, words[example], timed)
     said = f"{_ORDER_NAMES[order]} ({quoted(words[example])} is {readings[order][example]})"
     if len(best) > 1:
         if len({readings[other].argsort().tobytes() for other in best}) > 1:
@@ -113,14 +113,15 @@ def _most_orderly(readings: dict[str, Times]) -> list[str]:
     return [order for order in best if order != "ymd"] or best
 
 
-def _likelier(readings: dict[str, Times], example: str) -> str:
+def _likelier(readings: dict[str, Times], example: str, timed: bool) -> str:
     """Choose among readings that fit alike: firsts of months, else days close together. Points mean day first."""
     if "dmy" in readings and "." in example:
         return "dmy"
     if len(readings) == 1 or not all(map(len, readings.values())):
         return next(iter(readings))
     monthly = [order for order, days in readings.items() if (days == days.astype("datetime64[M]")).all()]
-    return min(monthly or readings, key=lambda order: int(np.ptp(readings[order].astype(np.int64))))
+    spans = {order: int(np.ptp(days.astype(np.int64))) for order, days in readings.items()}
+    return min(spans if timed else monthly or spans, key=spans.__getitem__)
 
 
 def turns(values: np.ndarray) -> int:
@@ -159,7 +160,7 @@ def _hours_ahead(parts: Cells) -> NDArray[np.float64]:
 
 def _without_zones(local: Times, hours: NDArray[np.float64], journal: Journal) -> Times:
     """Put times in UTC. Daily data keeps its local date, which is the trading day."""
-    if not hours.any():
+    if not hours.any() or len(pd.unique(hours)) > 9:  # So many offsets are the ends of intervals, as in 09:00-10:00.
         return local
     known = local[~np.isnat(local)]
     days = known.astype("datetime64[D]")

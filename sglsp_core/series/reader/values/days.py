@@ -12,20 +12,8 @@ ORDERS = ("mdy", "dmy", "ymd")
 """The orders in which 01/02/03 can be meant."""
 
 # How each month begins in English, German, French, Spanish, Italian, Portuguese and Dutch.
-_MONTHS = (
-    "jan|ene|gen",
-    "feb|fev",
-    "mar|mrz|mrt|maa",
-    "apr|avr|abr",
-    "may|mai|mag|mei",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|aou|ago",
-    "sep|set",
-    "oct|okt|ott|out",
-    "nov",
-    "dec|dez|dic",
-)
+_MONTHS = ["jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu"]
+_MONTHS += ["jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic"]
 # Arrow compiles a pattern at every call, and Unicode's own class of letters takes it milliseconds.
 _LETTER = r"[a-z\xc0-\x{36f}]"
 _MONTH = rf"(?:{'|'.join(_MONTHS)}|[fd](?:é|e\x{{301}})|m(?:ä|a\x{{308}})r|aoû){_LETTER}*\.?"
@@ -38,7 +26,7 @@ DAY_PATTERN = "|".join(
         r"\d{4}(?:[-/.] ?\d\d?[-/.] ?\d\d?\.?|[-/]\d\d?|[- :]?[mw]\d\d?)",
         r"\d{4}[^\x00-\x7f]+ ?\d\d?[^\x00-\x7f]+(?: ?\d\d?[^\x00-\x7f]+)?",
         rf"{_WEEKDAY}\d\d?[-/.] ?\d\d?[-/.] ?{_YEAR}",
-        rf"\d\d?[-/]\d{{4}}|{QUARTER}|\d\d? \d\d? \d{{4}}|\d{{4}}[ _]\d\d?[ _]\d\d?",
+        rf"\d\d?[-/]\d{{4}}|{QUARTER}|\d\d? \d\d? {_YEAR}|\d{{4}}[ _]\d\d?[ _]\d\d?",
         rf"{_WEEKDAY}{_DAY}[-/ ]?(?:de )?{_MONTH}[-/, ]*(?:de )?{_YEAR}",
         rf"{_WEEKDAY}{_MONTH}(?:[-/ ]?{_DAY}[-/, ]+{_YEAR}|[-/, ]*\d{{4}}|[-/']\d\d)",
         rf"\d{{4}}[-/ ]{_MONTH}(?:[-/ ]\d\d?)?",
