@@ -23,7 +23,7 @@ from .visitor import Visitor, visitor
 
 STUDENTS = 30
 PAUSE_SECONDS = 4.0
-CLASS_SECONDS, BESIDE_SECONDS, CROWD_SECONDS = 30.0, 16.0, 25.0
+CLASS_SECONDS, BESIDE_SECONDS, CROWD_SECONDS = 30.0, 14.0, 600.0
 CROWD, LIMIT_GB = 12, 1
 # A student stays within this many stops of the chosen λ, which is a factor of four either way.
 _REACH = 18
@@ -34,6 +34,8 @@ _HEAVY = {
     "stability": "?source=synthetic&clusters=12&stability=1&seed={}",
     "a timeline": "timeline?window=3{:02}",
     "a study": "study?study=own",
+    "the test of change": "compare?source=synthetic&clusters=8&seed={}&left_method=sglsp"
+    "&left_last_row=512&right_first_row=513",
 }
 
 
@@ -114,19 +116,23 @@ def timeline(tree: Path) -> dict[str, float]:
 
 
 def crowd(tree: Path) -> dict[str, float]:
-    """Measure how far the server's memory grows when many heavy jobs start at once."""
+    """Measure how far the server's memory grows when many heavy jobs start at once, until all are done."""
     with (
         _started(tree, {"SGLSP_MEMORY_GB": str(LIMIT_GB)}) as (address, process),
         _seated(address, 1),
         ExitStack() as stack,
     ):
         idle = peak = process.memory_info().rss
-        deadline = time.monotonic() + CROWD_SECONDS
-        for seed in range(CROWD):
-            stack.enter_context(visitor(address)).ask_for(_LARGE.format(seed))
-        while time.monotonic() < deadline:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.02)
+        visitors = [stack.enter_context(visitor(address)) for _ in range(CROWD)]
+        for seed, each in enumerate(visitors):
+            each.ask_for(_LARGE.format(seed))
+        with ThreadPoolExecutor(CROWD) as pool:
+            pages = [pool.submit(each.wait, CROWD_SECONDS) for each in visitors]
+            while not all(page.done() for page in pages):
+                peak = max(peak, process.memory_info().rss)
+                time.sleep(0.02)
+        for page in pages:
+            page.result()
     return {f"Memory added by {CROWD} jobs of 470 series, with {LIMIT_GB} GB allowed, GB": (peak - idle) / 1e9}
 
 
