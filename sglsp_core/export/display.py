@@ -9,6 +9,7 @@ import pandas as pd
 from ..analysis.finding import finding, title
 from ..common.text import counted
 from ..graph.result import Graph
+from ..series.axes import flat
 from ..series.dataset import Dataset
 from .tables import link_table
 
@@ -21,6 +22,7 @@ def graph_html(graph: Graph) -> str:
     columns = ["source", "target", "strength", "low", "high", "q_value", "sign", "lead"]
     about = f"The {_ROWS} strongest of {len(links):,} edges. " if len(links) > _ROWS else ""
     about += "Low to high is the 95% interval. A link is sure if its q-value is at most 0.05."
+    links = links.astype({"source": str, "target": str})
     table = _table(links[columns].head(_ROWS), about) if len(links) else ""
     return _panel(finding(graph), " · ".join(title(graph, graph.estimate.table.index)), table, graph)
 
@@ -35,8 +37,8 @@ def dataset_html(data: Dataset) -> str:
     facts += [] if data.rate is None else [f"{data.rate:g} Hz"]
     if data.parts is None and len(frame):
         facts.insert(0, f"From {frame.index[0]} to {frame.index[-1]}".replace(" 00:00:00", ""))
-    first = frame.iloc[:5, :_ROWS].where(observed[:5, :_ROWS])
-    return _panel(size, " · ".join(facts), _table(first, "The first rows and series.", index=True), data)
+    first = frame.iloc[:5, :_ROWS].where(observed[:5, :_ROWS]).set_axis(flat(frame.index[:5]).astype(str))
+    return _panel(size, " · ".join(facts), _table(first, "The first rows and series.", index=True, digits=5), data)
 
 
 def warnings_html(warnings: Sequence[str]) -> str:
@@ -54,9 +56,9 @@ def _panel(heading: str, facts: str, table: str, result: Graph | Dataset) -> str
     )
 
 
-def _table(table: pd.DataFrame, caption: str, index: bool = False) -> str:
+def _table(table: pd.DataFrame, caption: str, index: bool = False, digits: int = 3) -> str:
     def cell(value: Any) -> str:
-        return "" if pd.isna(value) is True else f"{value:.3g}" if isinstance(value, float) else _text(value)
+        return "" if pd.isna(value) is True else f"{value:.{digits}g}" if isinstance(value, float) else _text(value)
 
     head = "".join(f"<th>{_text(name)}</th>" for name in [""] * index + list(table.columns))
     rows = "".join(f"<tr>{''.join(f'<td>{cell(value)}</td>' for value in row)}</tr>" for row in table.itertuples(index))

@@ -82,7 +82,7 @@ class Exhibit:
         """Draw one of ``FIGURES``, under a title that gives the data, its dates and the method."""
         graph = self.graph
         if require_choice("The figure", kind, FIGURES) == "bic":
-            figure = _search_curve(graph)
+            figure = _search_curve(graph).update_layout(margin_t=34)
         elif kind == "bands":
             figure = _strongest_by_band(graph, self.links)
         else:
