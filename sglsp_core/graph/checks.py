@@ -25,6 +25,7 @@ _LONG_GAP = 10
 def require_comparable_scales(table: Table) -> None:
     """Refuse series of very different sizes. Without standardising, one λ and one tolerance must serve all."""
     spread = table.values.max(axis=0) / 2 - table.values.min(axis=0) / 2
+    spread[spread == 0] = spread.max()  # A series that is all holes.
     largest, smallest = float(spread.max()), float(spread.min())
     if largest > _RAW_SCALE_RATIO * smallest or largest > _RAW_SCALE_RANGE or smallest < 1 / _RAW_SCALE_RANGE:
         raise DataError(

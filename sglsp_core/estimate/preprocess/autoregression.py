@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import cho_solve_banded, cholesky_banded
-from scipy.sparse import csc_array, csr_array, tril
+from scipy.sparse import csc_array, tril
 from scipy.special import chdtri
 
 from ...common.progress import Checkpoint, Progress
@@ -26,9 +26,10 @@ _LEVEL = 0.05
 _FIRST_LAGS, _MOST_LAGS, _REACH = 3, 10, 30
 _MOST_COLUMNS = 5000
 _MOST_ROUNDS, _MOST_DRAWS = 16, 8
+_MOST_CELLS = 300_000
 _FALLING = 3.0
 # Of what a series' own past leaves. Twins would otherwise make the equations singular.
-_LEAST_ERROR = 1e-3
+_LEAST_ERROR = 1e-5
 _SETTLED, _MOST_STEPS = 1e-4, 300
 _FIRST_ORDER = np.tanh(np.linspace(-2, 4, 37))
 
@@ -64,12 +65,15 @@ class Equations:
 
     def errors(self, sample: Sample) -> Reals:
         """Return B x. Before its start, a part is taken to stand at its first row."""
-        size, positions, errors = sample.series.shape[1], sample.positions, np.zeros_like(sample.series)
+        depth, size, first = self.lags.max(), sample.series.shape[1], sample.positions == 0
+        copies = 1 + depth * first
+        padded = np.repeat(sample.series, copies, axis=0)
+        errors = np.zeros((len(padded) - depth, size))
         for lag in np.unique(self.lags):
-            at = self.lags == lag
-            matrix = csr_array((self.weights[at], (self.sources[at], self.targets[at])), (size, size))
-            errors += sample.series[np.arange(len(errors)) - np.minimum(positions, lag)] @ matrix
-        return errors
+            at, matrix, earlier = self.lags == lag, np.zeros((size, size)), padded[depth - lag : len(padded) - lag]
+            matrix[self.sources[at], self.targets[at]] = self.weights[at]
+            errors += earlier @ matrix if (self.sources != self.targets)[at].any() else earlier * matrix.diagonal()
+        return np.asarray(errors[copies.cumsum() - 1 - depth])
 
     def redrawn(
         self, draws: list[Sample], observed: Mask, rng: np.random.Generator | None, checkpoint: Checkpoint
@@ -127,7 +131,10 @@ def drawn(sample: Sample, observed: Mask, linked: bool, progress: Progress) -> S
     low = float(np.quantile(np.append(shares[shares * rows >= FEWEST_VALUES], 1), 0.1))
     # EM closes a share q of the remaining way in a round, and the noise of the draws must stay below that of the data.
     effort = round(3 * (1 - low) / low)
-    rounds, draws = min(2 + effort, _MOST_ROUNDS), [sample] * int(np.clip(effort, 1, _MOST_DRAWS))
+    rounds, draws = (
+        min(2 + effort, _MOST_ROUNDS),
+        [sample] * int(max(min(effort, _MOST_DRAWS, _MOST_CELLS // observed.size), 1)),
+    )
     reach = max(min(_REACH, rows // 10, int(lengths.min()) // 4), 1)
     room = min(_MOST_LAGS, max(_MOST_COLUMNS // size - 2, 1))
     layout, equations = Layout(size, tuple(range(min(_FIRST_LAGS, reach, room) + 1))), Equations.own(sample, observed)

@@ -20,7 +20,8 @@ from .trend import remove_trends
 _PASSES_FROM = np.array([0.05, 0.2])
 # In rows. It settles what the measured rows leave open, such as the shape of a daily cycle at night.
 _RIDGE = 0.5
-_MOST_PEAKS = 12
+# Finding cycles is slow, and those that are left are too faint to matter in the holes.
+_MOST_PEAKS, _MOST_CYCLES = 12, 24
 
 
 def complete(
@@ -36,6 +37,7 @@ def complete(
     The ``ordinary`` series may have skew, trends, shifts and cycles, which are carried on through their holes.
     """
     size = np.abs(values).max(axis=0, where=observed, initial=np.finfo(float).tiny)
+    size[~observed.any(axis=0)] = size.max()
     sample = Sample.of(np.where(observed, values, 0) / size, lengths)
     part = np.repeat(np.arange(len(sample.lengths)), sample.lengths)
     means = _means(sample.series, observed, np.zeros_like(part))
@@ -94,7 +96,7 @@ def _patterns(filled: Sample, series: Reals, observed: Mask, ordinary: Mask, ten
             )
         )
     else:
-        rest, cycles = remove_cycles(rest, ordinary)
+        rest, cycles = remove_cycles(rest, ordinary, _MOST_CYCLES)
     shifts = find_shifts(rest, ordinary)[1]
     if not (trending.any() or cycles or len(shifts)):
         return patterns

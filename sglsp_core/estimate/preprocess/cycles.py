@@ -34,10 +34,10 @@ _SHOULDER = 3
 _LEAST_HEIGHT = 2.2
 
 
-def remove_cycles(sample: Sample, ordinary: Mask) -> tuple[Sample, tuple[float, ...]]:
+def remove_cycles(sample: Sample, ordinary: Mask, most: int = _MOST_CYCLES) -> tuple[Sample, tuple[float, ...]]:
     """Return the series without their cycles, and the frequencies of those, rising."""
     rest = whole = replace(sample, series=sample.series[:, ordinary])
-    room = min(_MOST_CYCLES, int(np.median(sample.lengths)) // _ROWS_A_CYCLE)
+    room = min(most, int(np.median(sample.lengths)) // _ROWS_A_CYCLE)
     step = 1 / max(sample.lengths)
     found: list[float] = []
     for _ in range(_ROUNDS):

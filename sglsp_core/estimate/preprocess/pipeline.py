@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.cache import Cache, digest
 from ...common.errors import DataError
+from ...common.lines import straight_lines
 from ...common.parallel import single_threaded_blas
 from ...common.progress import Progress, silent
 from ..arrays import Indices, Mask, Reals, mean_square
@@ -185,20 +186,21 @@ def _cleaned(
     table, observed, repairs = repaired(values, given, observed, shape.lengths, robust)
     ordinary = ~mostly_one_value(table[:, :count], observed[:, :count]) if robust else np.zeros(count, bool)
 
-    def movements(observed: Mask) -> tuple[Sample, Steps]:
-        full = filled(table, observed, lengths, robust, progress)
+    def movements(full: Reals) -> tuple[Sample, Steps]:
         whole = replace(shape, series=centred(full[:, :count], settings.standardize))
         sample, steps = _own_movements(whole, None if given is None else full[:, count:], ordinary)
         sample, skewed = remove_skew(sample, ordinary) if ordinary.any() else (sample, ordinary)
         return sample, replace(steps, skewed=np.flatnonzero(skewed), repairs=repairs)
 
-    before, steps = movements(observed)
+    # Spikes are judged by measured values alone, so any quick fill will do.
+    before, steps = movements(table if observed.all() else straight_lines(table, observed))
+    rows = spikes(before, observed[:, :count], ordinary) if ordinary.any() else steps.spikes
+    observed = observed.copy()
+    observed[np.ix_(rows, np.flatnonzero(ordinary))] = False
+    if not observed.all():
+        before, steps = movements(filled(table, observed, lengths, robust, progress))
     if not ordinary.any():
         return _Cleaned(before, observed[:, :count], ordinary, steps)
-    if len(rows := spikes(before, observed[:, :count], ordinary)):
-        observed = observed.copy()
-        observed[np.ix_(rows, np.flatnonzero(ordinary))] = False
-        before, steps = movements(observed)
     # Before the weights, which would smear them.
     sample, trending, cycles = _without_patterns(before, ordinary)
     levels, shifts = find_shifts(sample, ordinary)
@@ -236,7 +238,10 @@ def _own_movements(whole: Sample, given: Reals | None, ordinary: Mask) -> tuple[
         sample, lags = remove_given(sample, drivers)
         steps = replace(steps, given_lags=lags)
     sample, evoked = remove_evoked(sample)
-    if sample is not whole and not (left := something_left(sample.series, whole.series)).all():
+    if (
+        sample is not whole
+        and not (left := something_left(sample.series, whole.series) | ~whole.series.any(axis=0)).all()
+    ):
         raise NothingLeft(~left)
     return sample, replace(steps, evoked=evoked)
 

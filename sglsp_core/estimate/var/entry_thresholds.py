@@ -12,7 +12,8 @@ from ..selection.evidence import FALSE_DISCOVERY_LEVEL
 
 _CLIPPED_AT = 2.5
 _RARE_KURTOSIS = 8
-_CLEAR_OVERLAP = 1.5
+# A real slow link raises the overlap too, and without a limit it would keep itself out.
+_CLEAR_OVERLAP, _MOST_OVERLAP = 1.5, 3.0
 # In standard errors of a mean product of squares.
 _USUAL_SCATTER = 4
 
@@ -36,7 +37,7 @@ def spectral_overlap(errors: Matrices, sources: Matrices) -> Reals:
         errors, sources = (np.fft.rfft(rows, len(sources), axis=0)[1:] for rows in (errors, sources))
     first, second = (power / (power.mean(axis=0) + 1e-300) for power in (np.abs(errors) ** 2, np.abs(sources) ** 2))
     overlap = first.T @ second / len(first)
-    return np.where(overlap > _CLEAR_OVERLAP, overlap, 1)
+    return np.where(overlap > _CLEAR_OVERLAP, np.minimum(overlap, _MOST_OVERLAP), 1)
 
 
 @dataclass(frozen=True, eq=False)
