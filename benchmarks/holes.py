@@ -42,7 +42,7 @@ HOLES: dict[str, Callable[[int, int, Generator], Mask]] = {
 
 
 def holed(values: Reals, kind: str, seed: int = 0) -> Reals:
-    return np.where(HOLES[kind](*values.shape, default_rng([seed, 1])), np.nan, values)
+    return np.where(HOLES[kind](len(values), values.shape[1], default_rng([seed, 1])), np.nan, values)
 
 
 def accuracy() -> None:
