@@ -88,7 +88,7 @@ def _table(table: Columns, options: ReadOptions, file: str, journal: Journal) ->
     elif roles.times is not None:
         index = index.set_names([None, time_name] if roles.parts else [time_name])
     first = next(iter(roles.values))
-    samples = joined(table.sample(i, 3) for i in roles.values)
+    samples = joined(table.sample(i, 3) for i in list(roles.values)[:20])
     signs = "".join(sign for sign in "$€£¥%" if matches(samples, f"[{sign}]").mean() > 0.7)
     about = f"{file} {table.titles[first] if len(roles.values) == 1 else ''} {signs}"
     return Table(index, labels, columns, table.sheet or only_symbol(table) or file, table.codes, about)
