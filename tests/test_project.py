@@ -71,7 +71,7 @@ def test_the_manuals_links_lead_somewhere_and_its_examples_run(page, tmp_path, m
 
 CLAIMS = {
     "stocks": "len(paper.edges) < len(iid.edges) and not len(chance.edges) and len(own.edges) < len(graph.edges)",
-    "sensors": "sg.compare(graph, truth).f1 == 1 and cleaned.observed.equals(data.observed)",
+    "sensors": "sg.compare(graph, truth).f1 == 1 and np.array_equal(cleaned.observed, data.observed)",
     "trials": "len(graph.edges) == 2 and list(found.values()) == [['O1–O2'], ['C3–C4'], []]",
 }
 
