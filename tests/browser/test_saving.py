@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import sglsp_core as sg
-from benchmarks.browser import go_to, server, settle, slider, upload
+from benchmarks.browser import PATIENCE_MS, go_to, server, settle, slider, upload
 from tests.browser.network import Network
 from tests.browser.reading import chart, layout_faults, metric, open_tab
 from tests.helpers import linked_frame
@@ -31,7 +31,7 @@ def assert_same_view(page, wanted):
 def view(page):
     """The edges, the names and groups, λ and M, and the shape in which the nodes lie."""
     network = Network(page)
-    expect(network.frame.locator("canvas").first).to_be_visible()
+    expect(network.frame.locator("canvas").first).to_be_visible(timeout=PATIENCE_MS)
     settle(page)
     pixels = network.pixels() - network.pixels().mean(axis=0)
     tuning = [
