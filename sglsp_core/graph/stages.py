@@ -73,7 +73,7 @@ class Stages:
             except NothingLeft as problem:
                 raise checks.nothing_left(table, problem.which) from None
             checks.require_power_in_every_band(table, prepared)
-            return replace(prepared, spectrum=replace(prepared.spectrum, barred=prepared.sample.barred))
+            return prepared
 
         found = self._prepared or self.cache.get(self.key, compute)
         self._prepared = None if self.key in self.cache else found

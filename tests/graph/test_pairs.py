@@ -110,6 +110,13 @@ def test_a_real_link_that_is_dwarfed_at_both_ends_is_sure_but_not_main():
     assert pairs.loc[(0, 2), "q_value"] < 0.01 and set(pairs.index[pairs["main"]]) == {(0, 1), (2, 3)}
 
 
+def test_a_series_that_was_hardly_measured_gets_no_test():
+    values = noise(720, 4)
+    values[3:, 3] = np.nan
+    pairs = sg.fit(values).pairs
+    assert pairs["p_value"].isna().equals(pairs["target"] == 3)
+
+
 def test_too_few_rows_get_a_sentence_in_place_of_numbers():
     graph = sg.fit(linked(25, 3))
     assert graph.pairs["p_value"].isna().all() and any("too few rows to test" in note for note in graph.notes)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Indices, Matrices, Reals
-from ..preprocess.periodogram import TINY, interpolated
+from ..preprocess.periodogram import interpolated
 from ..sample import Sample
 from .cross_covariance import lagged_products
 from .neighbourhoods import Terms
@@ -37,7 +37,8 @@ def partial_correlations(sample: Sample, terms: Terms, reach: int) -> Iterator[C
     gain = _whitening(ordinates)
     residuals = sample.with_ordinates(ordinates * gain).series
     seen = np.ones(residuals.shape, bool) if observed is None else observed
-    scale = np.sqrt(seen.sum(axis=0) / (((residuals * seen) ** 2).sum(axis=0) + TINY))
+    power = ((residuals * seen) ** 2).sum(axis=0)
+    scale = np.sqrt(np.maximum(seen.sum(axis=0), 1) / np.where(power > 0, power, 1))
     residuals = (residuals * seen * scale).astype(np.float32)
     linked, taken = _taken(sample, terms, gain * scale, reach)
     crowding = _shared_frequencies(ordinates * gain)
