@@ -8,7 +8,7 @@ from benchmarks.browser import settle
 _PIXELS = """frame => {
     const series = frame.chart.getModel().getSeriesByIndex(0), {left, top} = frame.getBoundingClientRect();
     return Array.from({length: series.option.about.size}, (_, node) => {
-        const [x, y] = series.getData().getItemGraphicEl(node).transformCoordToGlobal(0, 0);
+        const [x, y] = series.getData().getItemGraphicEl(node)?.transformCoordToGlobal(0, 0) ?? [-1e4, -1e4];
         return [left + x, top + y];
     });
 }"""
@@ -24,7 +24,7 @@ class Network:
         self.page, self.frame = page, page.locator(f".st-key-tall_{name} .echarts-container")
 
     def pixels(self):
-        """Where each node is painted, in the window."""
+        """Where each node is painted, in the window. One that is left out lies far outside."""
         return np.array(self.frame.evaluate(_PIXELS))
 
     def edges(self):

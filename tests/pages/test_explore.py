@@ -266,8 +266,7 @@ def test_a_twin_is_dropped_in_one_click():
 
 
 def test_a_doubt_about_the_transform_is_settled_in_one_click():
-    walks = pd.DataFrame(100 * np.exp(0.01 * linked_frame().cumsum()))
-    app = exploring(walks)
+    app = exploring(1000 + 0.2 * linked_frame(600).cumsum())
     assert "Set “What to analyse”" in alerts(app)
     before = metrics(app, "Edges"), words(app)
     ran(app.button(key="remedy_transform").click())
