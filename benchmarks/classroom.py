@@ -141,8 +141,9 @@ def beside() -> None:
     heading(f"Median wait among {STUDENTS}", "s", "Against no heavy job")
     with _started(ROOT) as (address, _), _seated(address) as students:
         stops = _nearby_stops(students[0])
-        for stop in stops:  # Or the first lesson would fill the cache for the later ones.
-            students[0].drag(stop)
+        # Or the first lesson would fill the cache for the later ones, and hold every student's first drag.
+        for student, stop in zip(itertools.cycle(students), stops):
+            student.drag(stop)
         alone = statistics.median(_lesson(students, stops, BESIDE_SECONDS))
         row("With no heavy job", f"{alone:.3f}", "")
         for name, link in _HEAVY.items():
@@ -176,7 +177,7 @@ def _keep_busy(address: str, link: str, ended: threading.Event) -> None:
 def compile_solver() -> None:
     import sglsp_core as sg
 
-    sg.fit(sg.example())
+    sg.fit(sg.example(), tol=1e-8)  # A strict fit needs the kernel in double precision too.
 
 
 def main(names: Sequence[str]) -> None:

@@ -90,7 +90,9 @@ def test_slow_work_rests_only_while_a_quick_page_is_being_drawn(monkeypatch):
                 for _ in range(quick_pages):
                     stack.enter_context(Turn().held())
                 slow.give_way()
-                threading.Event().wait(0.005)
+                busy_until = time.thread_time() + 0.03
+                while time.thread_time() < busy_until:
+                    pass
                 slow.give_way()
             assert bool(rests) == bool(quick_pages)
 

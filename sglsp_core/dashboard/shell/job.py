@@ -16,10 +16,10 @@ from ...common.progress import GATE, Gate, Progress, holding, poll
 from ...common.text import counted
 
 _POLL_SECONDS = 0.05
-# A page that takes longer than this is no longer one that others should wait for.
-_QUICK_SECONDS = 3.0
+# A page that takes longer than this, by the clock or of the processor, is no longer one that others wait for.
+_QUICK_SECONDS, _QUICK_CPU_SECONDS = 8.0, 1.0
 # While quick pages are being drawn, a thread of slow work rests this many times as long as it has worked.
-_REST, _STINT_SECONDS = 19, 0.003
+_REST, _STINT_SECONDS = 19, 0.005
 
 _lock = threading.Lock()
 _queue: list["Turn"] = []
@@ -38,7 +38,7 @@ class Turn:
         self.is_cancelled, self.was_refused = is_cancelled, False
         self.kept_until = 0.0
         """Until then it keeps its place with nobody holding it, for the page's next run."""
-        self._started, self._holders = time.monotonic(), 0
+        self._started, self._used, self._holders = time.monotonic(), 0.0, 0
         self._steps: deque[tuple[float, float]] = deque(maxlen=200)
 
     @contextmanager
@@ -63,13 +63,15 @@ class Turn:
 
     def give_way(self) -> None:
         """Rest while other visitors' quick pages are being drawn, unless this is one of them."""
-        now = time.monotonic()
-        worked = now - vars(_clock).setdefault("at", now)
-        if worked > _STINT_SECONDS:
-            deadline = now if self._is_quick() else now + min(_REST * worked, 1.0)
-            while time.monotonic() < deadline and any(turn._is_quick() for turn in tuple(_running)):
-                time.sleep(0.005)
-            _clock.at = time.monotonic()
+        if time.monotonic() < getattr(_clock, "due", 0):
+            return
+        now = time.thread_time()
+        worked, _clock.used = now - getattr(_clock, "used", now), now
+        self._used += worked
+        deadline = time.monotonic() + (0 if self._is_quick() else min(_REST * worked, 1.0))
+        while time.monotonic() < deadline and any(turn._is_quick() for turn in tuple(_running)):
+            time.sleep(0.005)
+        _clock.due = time.monotonic() + _STINT_SECONDS
 
     @property
     def is_queued(self) -> bool:
@@ -109,7 +111,8 @@ class Turn:
             return _queue[0] is self
 
     def _is_quick(self) -> bool:
-        return time.monotonic() - self._started < _QUICK_SECONDS and not self.is_queued
+        is_young = time.monotonic() - self._started < _QUICK_SECONDS
+        return is_young and self._used < _QUICK_CPU_SECONDS and not self.is_queued
 
 
 class Job:
