@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. Everything in the subpackages is private.
 """
 
+import inspect
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -71,7 +72,11 @@ _MODULES = {
 def __getattr__(name: str) -> object:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    found = getattr(import_module(f".{_MODULES[name]}", __name__), name)
+    if inspect.isfunction(found):  # The docstring gives the types, and help() is easier to read without them.
+        plain = [one.replace(annotation=one.empty) for one in inspect.signature(found).parameters.values()]
+        vars(found)["__signature__"] = inspect.Signature(plain)
+    return found
 
 
 def __dir__() -> list[str]:
