@@ -107,11 +107,10 @@ class Strokes:
         faint = [(f"Not sure: {self.faint.sum():,}", theme.translucent(theme.MUTED, theme.UNSURE_OPACITY), False)]
         return [(mark.key, mark.colour, mark.dashed) for mark in self.marks] + faint * bool(self.faint.any())
 
-    @property
-    def omissions(self) -> list[str]:
-        """Say what a network of these leaves out."""
+    def omissions(self, groups: int) -> list[str]:
+        """Say what a network of these leaves out, if its nodes are of so many groups."""
         said = [f"{self.left_out:,} weakest edges hidden"] if self.left_out else []
-        if (unlisted := len(set(self.edges.groups or ())) - theme.MOST_GROUPS) > 0:
+        if (unlisted := groups - theme.MOST_GROUPS) > 0:
             said.append(f"{counted(unlisted, 'group')} not in the key")
         return said
 

@@ -65,7 +65,7 @@ def network(
         height,
         xaxis={"visible": False, "range": [low[0], high[0]]},
         yaxis={"visible": False, "range": [low[1], high[1]], "scaleanchor": "x"},
-        annotations=theme.footnote([*notes, *strokes.omissions]),
+        annotations=theme.footnote([*notes, *strokes.omissions(len(set(links.groups or ())))]),
         margin={"l": 0, "r": 0, "t": 20, "b": 0},
         legend={**theme.KEY, "y": 0, "yanchor": "top", "itemsizing": "constant"},
     )

@@ -200,7 +200,7 @@ def test_a_click_opens_a_group_then_a_series_and_moves_on_to_its_neighbour(open_
         network.click([node])
         assert f"node=x{node + 1}" in page.url and {f"x{first + 1}", f"x{second + 1}"} <= set(network.texts())
         expect(chart(page, "heatmap").locator(".annotation").get_by_text(f"x{node + 1}", exact=True)).to_be_visible()
-        expect(page.locator(".st-key-own_links")).to_be_visible()
+        expect(page.locator(".st-key-table_own_links")).to_be_visible()
     for label in ("Cluster 2", "All groups"):
         page.locator(".st-key-widen").get_by_text(label).click()
         settle(page)

@@ -11,7 +11,7 @@ from ..controls.lambdas import automatic_lambda
 from ..shell import messages, uploads
 from ..shell.choices.fit import TUNING
 from ..shell.choices.source import CORRECTIONS, DROPPED
-from ..shell.choices.view import BAND, COLOURING, SHOW
+from ..shell.choices.view import BAND, COLOURING
 from ..shell.labels import CHOICES
 from ..shell.sources import Loaded
 from . import tables
@@ -39,7 +39,7 @@ def _scores(view: View, truth: Mask) -> None:
     """Score the chosen kind of link against the truth."""
     found, word = view.found, "known" if view.loaded.truth_is_own else "true"
     true, shown, hits = (np.count_nonzero(np.triu(pairs, 1)) for pairs in (truth, found, truth & found))
-    kind = "edges" if SHOW.value == "edges" else f"{SHOW.value} links"
+    kind = f"{view.kind}s"
     with st.container(horizontal=True, vertical_alignment="center", key="scores"):
         st.caption(f"The {kind} against the {true:,} {word} links:", width="content")
         for label, part, whole, about in (
@@ -68,7 +68,7 @@ def remarks(view: View) -> None:
         label = view.fitter.timescale.band_labels(view.graph.estimate.limits)[BAND.value - 1]
         st.caption(f"Showing band {BAND.value} of {view.graph.bands} alone: {label}.")
     if hidden := int(view.found.sum()) // 2 - len(view.links):
-        st.caption(f"This view hides {counted(hidden, 'edge')} of the graph. See View.")
+        st.caption(f"This view hides {counted(hidden, view.kind)} of the graph. See View.")
     if COLOURING.value == "communities":
         tables.agreement(view)
 

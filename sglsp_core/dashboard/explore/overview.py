@@ -20,16 +20,16 @@ from ..controls import inspection, widgets
 from ..controls.network import network
 from ..controls.plot import as_json
 from ..shell import messages
-from ..shell.choices.view import MARKS, NODE, OPENED, SHOW, WHOLE
+from ..shell.choices.view import MARKS, NODE, OPENED, WHOLE
 from . import tables
 from .view import PAGE, View
 
 _GROUP_PAGE = f"{PAGE} group"
 _MOST_IN_A_RING = 16
 _MEANINGS = {
-    "edges": "An edge is a link that remains once all other series are allowed for. Faint ones could be chance.",
-    "sure": "Sure links pass a test of every pair, which does not depend on λ.",
-    "main": "Main links are those, drawn or sure, that no far stronger link dwarfs at both ends.",
+    "edge": "An edge is a link that remains once all other series are allowed for. Faint ones could be chance.",
+    "sure link": "Sure links pass a test of every pair, which does not depend on λ.",
+    "main link": "Main links are those, drawn or sure, that no far stronger link dwarfs at both ends.",
 }
 
 
@@ -48,7 +48,7 @@ def figures(view: View) -> None:
         figure = view.once("heatmap", lambda: as_json(spec()))
         about = "Heatmap of the links. The Edges tab has them as a table."
         widgets.clickable_chart(figure, "heatmap", about, inspection.on_click(links.names), True, view.title)
-    said = [_MEANINGS[SHOW.value]]
+    said = [_MEANINGS[view.kind]]
     with right:
         if node is None and by_group and not opened:
             _groups(view)
@@ -83,8 +83,7 @@ def _way_back(view: View, opened: list[str], by_group: bool) -> None:
     """Say what the network is narrowed to, if to anything, beside the button that widens it again."""
     links = view.links
     if view.node is not None:
-        kind = "edge" if SHOW.value == "edges" else f"{SHOW.value} link"
-        count = counted(int(links.degrees()[view.node]), kind)
+        count = counted(int(links.degrees()[view.node]), view.kind)
         if missed := int(links.missed.degrees()[view.node]) if links.missed else 0:
             count += f", and {counted(missed, 'sure link')} not drawn"
         said, setting = f"{links.names[view.node]} has {count}. Click a neighbour to move there.", NODE.reset

@@ -86,6 +86,11 @@ class View:
         return shown_facts(self.graph, self.links)
 
     @property
+    def kind(self) -> str:
+        """Name one of the links on screen. Until the test is done they are the edges, whatever was chosen."""
+        return f"{SHOW.value} link" if self.is_tested and SHOW.value != "edges" else "edge"
+
+    @property
     def group_heading(self) -> str:
         """Name what the groups on screen are."""
         return self.loaded.group_word.capitalize() if self.links.groups == self.edges.groups else "Community"

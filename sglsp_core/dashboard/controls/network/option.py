@@ -45,7 +45,8 @@ class Scene:
     def option(self, about: dict[str, Any], draggable: bool) -> dict[str, Any]:
         """Build the option. ``about`` is for behaviour.js."""
         about = {**about, "large": int(self._drawn.sum()) <= _FEW}
-        key, omitted = self._key(), self.strokes.omissions
+        key, listed = self._key(), np.unique(self.links.group_codes()[0][self._drawn])
+        omitted = self.strokes.omissions(len(listed) if self.sizes is None else 0)
         series = {
             "type": "graph",
             "layout": "none",
