@@ -1,5 +1,7 @@
 """Reading what a page shows."""
 
+import re
+
 from playwright.sync_api import expect
 
 from benchmarks.browser import settle, slider
@@ -80,7 +82,7 @@ def close_window(page):
 
 
 def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
+    page.get_by_role("tab", name=re.compile(f"^{re.escape(name)}")).click()
     settle(page)
 
 

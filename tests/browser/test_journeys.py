@@ -147,7 +147,7 @@ def test_every_page_and_tab_meets_wcag_aa(open_page, dark):
             page.mouse.move(0, 0)
             found = Axe().run(page, options={"runOnly": _WCAG_AA, "resultTypes": ["violations"]}).response
             faults |= {(title, rule["id"], node["html"]) for rule in found["violations"] for node in rule["nodes"]}
-    assert not faults
+    assert not faults, sorted(faults)
 
 
 def test_the_first_screen_its_sliders_and_its_clicks(open_page):
@@ -172,8 +172,8 @@ def test_the_first_screen_its_sliders_and_its_clicks(open_page):
         nudge(page, name, key)
         assert name in query(page) and hovers(page) not in seen
         seen.append(hovers(page))
-    (lam,) = targets(page, "lambda_curve", 1)[2]
-    click_on(page, "lambda_curve", [lam])
+    (lam,) = sorted(targets(page, "small_curve", 1))[-3]
+    click_on(page, "small_curve", [lam])
     assert float(query(page)["lam"]) == lam
     np.testing.assert_allclose(network.pixels() - network.pixels()[0], shape, atol=15)
     page.wait_for_timeout(700)
@@ -199,7 +199,7 @@ def test_quick_moves_end_on_the_last_value(open_page):
 
 
 def test_a_large_graph_stays_legible_and_counts_what_it_hides(open_page):
-    page = open_page("?source=synthetic&clusters=22&n=256&method=sgl&lam=0.1&marks=0")
+    page = open_page("?v=2&whole=1&source=synthetic&clusters=22&n=256&method=sgl&lam=0.1&marks=0")
     expect(page.get_by_text("weakest edges hidden")).to_have_count(2)
     expect(Network(page).frame).to_contain_text("Zoom in for more names")
     assert layout_faults(page) == []
