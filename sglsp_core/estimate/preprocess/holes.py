@@ -37,29 +37,30 @@ _REACH = 3
 def disguised_holes(values: Reals, observed: Mask | None = None, lengths: Sequence[int] = ()) -> dict[str, Mask]:
     """Return the cells of each kind of hole that is found, by its description. No cell is of two kinds."""
     values = values if observed is None else np.where(observed, values, np.nan)
-    kinds = np.zeros(values.shape, np.int8)
-    highest, lowest = np.fmax.reduce(values), np.fmin.reduce(values)
-    ends = np.append(lowest, highest)
-    repeated = np.append((values == lowest).sum(axis=0), (values == highest).sum(axis=0)) > 1
-    for column in np.unique(np.flatnonzero(repeated | np.isin(np.abs(ends), _NINES)) % len(lowest)):
+    kinds, ends = np.zeros(values.shape, np.int8), np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+    repeated = np.array([(values == end).sum(axis=0, dtype=np.int32) > 1 for end in ends])
+    for column in np.flatnonzero((repeated | np.isin(np.abs(ends), _NINES)).any(axis=0)):
         kinds[_codes(values[:, column]), column] = 1 + KINDS.index(CODE)
     if kinds.any():
         values = np.where(kinds > 0, np.nan, values)
+        ends = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
     # A computed zero, such as the sine of π, is not exact.
-    rounding = 1e-12 * (np.fmax.reduce(values) / 2 - np.fmin.reduce(values) / 2)
-    repeats = np.zeros(values.shape, bool)
-    repeats[1:] = np.abs(values[1:] / 2 - values[:-1] / 2) <= rounding
+    rounding, repeats = 1e-12 * (ends[1] / 2 - ends[0] / 2), np.zeros(values.shape, bool)
+    with np.errstate(over="ignore"):
+        steps = np.diff(values, axis=0)
+    repeats[1:] = np.abs(steps, out=steps) <= rounding
     repeats[np.cumsum(lengths, dtype=int)[:-1]] = False
     # What a logger writes for nothing: zero, or the only negative value of a series.
-    blank = (np.abs(values) <= rounding) | (values < 0) & ((values < 0).sum(axis=0) == (values == lowest).sum(axis=0))
-    if repeats.any() or blank.any():
-        floor = np.zeros(values.shape, bool)
-        for column in np.flatnonzero(repeats.sum(axis=0) >= _SHORTEST_RUN - 1):
-            floor[:, column] = _at_a_bound(values[:, column])
-            if found := _runs(values[:, column], repeats[:, column], blank[:, column], floor[:, column]):
-                kinds[found[1], column] = 1 + KINDS.index(found[0])
-        usable = ~np.isnan(values) & np.isin(kinds, (0, 1 + KINDS.index(STUCK)))
-        kinds[_outages(repeats & usable, blank & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
+    blank, floor = (values <= rounding) & (values >= -rounding), np.zeros(values.shape, bool)
+    for column in np.flatnonzero(repeated[0] & (ends[0] < 0)):
+        negative = values[:, column] < 0
+        blank[:, column] |= negative & (values[negative, column] == ends[0, column]).all()
+    for column in np.flatnonzero(repeats.sum(axis=0, dtype=np.int32) >= _SHORTEST_RUN - 1):
+        floor[:, column] = _at_a_bound(values[:, column])
+        if found := _runs(values[:, column], repeats[:, column], blank[:, column], floor[:, column]):
+            kinds[found[1], column] = 1 + KINDS.index(found[0])
+    usable = ~np.isnan(values) & ((kinds == 0) | (kinds == 1 + KINDS.index(STUCK)))
+    kinds[_outages(repeats & usable, blank & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
     return {KINDS[kind - 1]: kinds == kind for kind in np.flatnonzero(np.bincount(kinds[kinds > 0]))}
 
 
@@ -125,8 +126,10 @@ def _runs(values: Reals, repeats: Mask, blank: Mask, floor: Mask) -> tuple[str, 
 
 def _outages(repeats: Mask, blank: Mask, usable: Mask, floor: Mask) -> Mask:
     """Mark the stretches in which most series stand still, if their habits in the other rows cannot explain that."""
-    still, present = repeats | blank, usable.sum(axis=1)
-    rows = still.sum(axis=1) >= np.maximum(_MOST_SERIES * present, 2)
+    still, present = repeats | blank, usable.sum(axis=1, dtype=np.int32)
+    rows = still.sum(axis=1, dtype=np.int32) >= np.maximum(_MOST_SERIES * present, 2)
+    if rows.sum() < _SHORTEST_RUN:
+        return np.zeros_like(still)
     blanks, others = ((cells[~rows].sum(axis=0) + 1) / (usable[~rows].sum(axis=0) + 1) for cells in (blank, repeats))
     # Rounded readings stand still together by nature, but not all of them for long. Rain does even that.
     frozen = np.convolve(still.sum(axis=1) == present, np.ones(_SHORTEST_RUN))[: len(rows)] == _SHORTEST_RUN
@@ -143,14 +146,20 @@ def spikes(sample: Sample, observed: Mask, ordinary: Mask) -> Indices:
     """Find the rows of the data at which most series jump away and straight back."""
     columns = spread_columns(np.flatnonzero(ordinary)[None])[0]
     some, seen = sample.series[:, columns], observed[:, columns][sample.rows]
-    distances = np.zeros(some.shape[::-1])
-    for values, known, distance in zip(some.T, seen.T, distances, strict=True):
-        if len(values := values[known]):
-            away = np.abs(values - (np.roll(values, 1) + np.roll(values, -1)) / 2)
-            distance[known] = away / (median(away) + 1e-9 * values.std() + TINY)
-    rows = np.flatnonzero(seen.any(axis=1))
-    size = median(distances[:, rows])
+    if seen.all():
+        rows, size = np.arange(len(some)), median(_distances(some), axis=1)
+    else:
+        rows, distances = np.flatnonzero(seen.any(axis=1)), np.zeros(some.shape)
+        for column in np.flatnonzero(seen.any(axis=0)):
+            distances[seen[:, column], column] = _distances(some[seen[:, column], column])
+        size = median(distances[rows], axis=1)
     around = np.max([np.roll(size, shift) for shift in (-_REACH, -2, 2, _REACH)], axis=0)
     peak = (size > np.roll(size, 1)) & (size > np.roll(size, -1)) & sample.inside(_REACH, _REACH)[rows]
     usual = max(float(np.quantile(size, 0.9)) / 2, 1)
     return np.asarray(sample.rows[rows[peak & (size > _FAR * usual) & (size > _ALONE * around)]])
+
+
+def _distances(values: Reals) -> Reals:
+    """Measure how far each value lies from the line between its neighbours, against the usual distance."""
+    away = np.abs(values - (np.roll(values, 1, axis=0) + np.roll(values, -1, axis=0)) / 2)
+    return np.asarray(away / (median(away) + 1e-9 * values.std(axis=0) + TINY))

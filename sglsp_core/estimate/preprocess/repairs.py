@@ -36,11 +36,13 @@ def repaired(
         disguised = disguised_holes(values, None if observed.all() else observed, lengths)
         for cells in disguised.values():
             observed = observed & ~cells
-        steps, stepped = np.diff(values / 2, axis=0, prepend=values[:1] / 2), observed & np.roll(observed, 1, axis=0)
+        stepped = observed & np.roll(observed, 1, axis=0)
         stepped[starts] = False
-        if (totals := _running_totals(values / 2, steps, stepped)).any():
-            values, observed = np.where(totals, 2 * steps, values), np.where(totals, stepped & (steps >= 0), observed)
-        factors = _units(steps, stepped & (observed | ~totals), starts)
+        falls = stepped & np.vstack([stepped[:1], values[1:] < values[:-1]])
+        if (totals := _running_totals(values, falls, stepped)).any():
+            values, stepped = np.where(totals, values - np.roll(values, 1, axis=0), values), stepped & ~(falls & totals)
+            observed = np.where(totals, stepped, observed)
+        factors = _units(values, stepped & np.roll(observed, 1, axis=0), starts)
         if (factors != 1).any():
             values = values * np.repeat(factors, lengths, axis=0)
         repairs = Repairs(disguised, np.flatnonzero(totals), np.argwhere(factors != 1))
@@ -52,25 +54,30 @@ def repaired(
     return values, observed, repairs
 
 
-def _running_totals(values: Reals, steps: Reals, stepped: Mask) -> Mask:
+def _running_totals(values: Reals, falls: Mask, stepped: Mask) -> Mask:
     """Find the series that only ever rise, except when they start again from near zero."""
-    falls, rises = (steps < 0) & stepped, ((steps > 0) & stepped).sum(axis=0)
-    totals = falls.any(axis=0) & (falls.sum(axis=0) < _MOST_FALLS * stepped.sum(axis=0)) & (rises >= _FEWEST_RISES)
+    counts = falls.sum(axis=0, dtype=np.int32)
+    totals: Mask = (counts > 0) & (counts < _MOST_FALLS * stepped.sum(axis=0, dtype=np.int32))
     for column in np.flatnonzero(totals):
-        after, drops, moves = (
-            cells[which[:, column], column] for cells, which in ((values, falls), (-steps, falls), (steps, stepped))
+        series = values[:, column] / np.abs(values[:, column]).max()
+        steps, after = series - np.roll(series, 1), series[falls[:, column]]
+        rises = steps[stepped[:, column] & (steps > 0)]
+        totals[column] = (
+            len(rises) >= max(_FEWEST_RISES, 2.5 * len(after))
+            and after.min() >= 0
+            and np.median(after) < np.median(-steps[falls[:, column]]) / 2
+            and np.quantile(after, 0.75) <= rises.max()
+            and rises.std() > 1e-6 * rises.mean()
         )
-        moves = moves[moves > 0]
-        restarts = after.min() >= 0 and np.median(after) < np.median(drops) / 2 and len(moves) > 2.5 * len(drops)
-        totals[column] = restarts and np.quantile(after, 0.75) <= moves.max() and moves.std() > 1e-6 * moves.mean()
-    return np.asarray(totals)
+    return totals
 
 
-def _units(steps: Reals, stepped: Mask, starts: Indices) -> Reals:
+def _units(values: Reals, stepped: Mask, starts: Indices) -> Reals:
     """Return the factor for each part and series that brings moves of a quite unusual size to the usual one."""
-    factors = np.ones((len(starts), steps.shape[1]))
+    factors = np.ones((len(starts), values.shape[1]))
     if len(starts) < 2:
         return factors
+    steps = np.diff(values / 2, axis=0, prepend=values[:1] / 2)
     counts = np.add.reduceat(stepped & (steps != 0), starts, dtype=int)
     sizes = np.add.reduceat(np.abs(steps) * stepped / len(steps), starts)
     for column, judged in enumerate(counts.T >= FEWEST_VALUES):
