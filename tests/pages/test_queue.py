@@ -65,6 +65,7 @@ def test_cancelling_gives_up_the_turn_and_the_place_in_the_queue(ask):
 
 def test_visitors_who_ask_for_the_same_heavy_job_share_it_and_wait_for_no_other(ask):
     first, _, same = ask("timeline"), ask("study"), ask("timeline")
+    assert not same.turn._is_quick(), "The job would rest for those who wait for it."
     assert finished(first) == finished(same) == "timeline" and ask.started.count("timeline") == 1
 
 

@@ -35,7 +35,7 @@ class Turn:
     """A page's claim on the server. One page at a time does heavy work, so memory holds one job and not all."""
 
     def __init__(self, is_cancelled: bool = False) -> None:
-        self.is_cancelled, self.was_refused = is_cancelled, False
+        self.is_cancelled, self.was_refused, self._is_idle = is_cancelled, False, False
         self.kept_until = 0.0
         """Until then it keeps its place with nobody holding it, for the page's next run."""
         self._started, self._used, self._holders = time.monotonic(), 0.0, 0
@@ -59,7 +59,15 @@ class Turn:
 
     def gate(self, heavy: bool, wait: Callable[[Callable[[], bool]], None]) -> Gate:
         """Make the gate for a piece of this page's work. Heavy work joins the queue once a cache lacks something."""
-        return Gate(self._take if heavy else lambda: True, wait, self.give_way)
+
+        def wait_idly(is_ready: Callable[[], bool]) -> None:
+            self._is_idle = True  # Or the job that this waits for would rest for it.
+            try:
+                wait(is_ready)
+            finally:
+                self._is_idle = False
+
+        return Gate(self._take if heavy else lambda: True, wait_idly, self.give_way)
 
     def give_way(self) -> None:
         """Rest while other visitors' quick pages are being drawn, unless this is one of them."""
@@ -103,7 +111,7 @@ class Turn:
     def _take(self) -> bool:
         if self.is_cancelled:
             self.was_refused = True
-            raise Cancelled("You cancelled this work. Change a setting, or press Start again at the foot of the window.")
+            raise Cancelled("You cancelled this work. Change a setting, or press Start again below.")
         with _lock:
             _queue[:] = [turn for turn in _queue if turn._holders or time.monotonic() < turn.kept_until]
             if self not in _queue:
@@ -112,7 +120,7 @@ class Turn:
 
     def _is_quick(self) -> bool:
         is_young = time.monotonic() - self._started < _QUICK_SECONDS
-        return is_young and self._used < _QUICK_CPU_SECONDS and not self.is_queued
+        return is_young and self._used < _QUICK_CPU_SECONDS and not (self.is_queued or self._is_idle)
 
 
 class Job:
