@@ -25,7 +25,8 @@ docs: .venv/installed-docs
 	PATH="$(CURDIR)/$(BIN):$$PATH" NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 # Choose with, for instance, make bench BENCHMARKS=solvers
-BENCHMARKS ?= solvers peers dashboard scale reading accuracy real_data granger change prediction
+BENCHMARKS ?= solvers peers dashboard classroom scale reading accuracy search pairs known real_data holes granger \
+	change prediction recommendation
 bench: .venv/installed-bench
 	set -e; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name; done
 
