@@ -70,7 +70,7 @@ def holes_plot(kinds: Mapping[str, pd.DataFrame]) -> go.Figure:
     labels = [f"{theme.plain(theme.shortened(str(first.columns[at]), 16))}: {percent(shares[at])}" for at in lanes]
     yaxis = {"tickvals": np.arange(len(lanes)), "ticktext": labels, "range": [len(lanes) - 0.5, -0.5]}
     title = f"Holes in {np.count_nonzero(shares):,} of {len(shares):,} series"
-    title += f", of which these {len(lanes)} have the most" if len(lanes) < np.count_nonzero(shares) else ""
+    title += f"<br>These {len(lanes)} have the most" if len(lanes) < np.count_nonzero(shares) else ""
     axes = {"xaxis": {"title": {"text": title}}, "yaxis": yaxis | {"showgrid": False}}
     return theme.figure(traces, 130 + 18 * len(lanes), plot_bgcolor=theme.PANEL, **axes)
 
