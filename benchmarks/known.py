@@ -32,15 +32,16 @@ def pcmci(values: Reals) -> Mask | None:
     if len(values) * values.shape[1] ** 2 / 2 > _MOST_FOR_PCMCI:
         return None
     search = PCMCI(DataFrame(values), ParCorr(), verbosity=0)
-    links = search.run_pcmciplus(tau_max=_LAGS, pc_alpha=_LEVEL / 5)["graph"]
-    return np.asarray((links != "").any(axis=2) | (links != "").any(axis=2).T)
+    p_values = search.run_pcmci(tau_min=0, tau_max=_LAGS, pc_alpha=_LEVEL)["p_matrix"]
+    found = (search.get_corrected_pvalues(p_values, "fdr_bh", exclude_contemporaneous=False) <= _LEVEL).any(axis=2)
+    return np.asarray(found | found.T)
 
 
 def main() -> None:
     if not (folder := reference_folder()):
         print("SGLSP_REFERENCE_DATA is not set, so there are no recordings with a known graph.")
         return
-    heading("F1 on", "Edges", "Sure", "Main", "GraphicalLassoCV", "PCMCI+")
+    heading("F1 on", "Edges", "Sure", "Main", "GraphicalLassoCV", "PCMCI")
     scores = []
     for path in sorted(folder.glob("known/*.truth.csv")):
         name = path.name.removesuffix(".truth.csv")
