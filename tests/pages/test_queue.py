@@ -82,6 +82,7 @@ def test_the_time_left_follows_the_present_pace(monkeypatch):
 
 def test_slow_work_rests_only_while_a_quick_page_is_being_drawn(monkeypatch):
     rests = []
+    monkeypatch.setattr(Turn, "_sending_until", 0)
     monkeypatch.setattr(time, "sleep", rests.append)
     slow = Turn()
     with slow.held():

@@ -20,6 +20,8 @@ _POLL_SECONDS = 0.05
 _QUICK_SECONDS, _QUICK_CPU_SECONDS = 8.0, 1.0
 # While quick pages are being drawn, a thread of slow work rests this many times as long as it has worked.
 _REST, _STINT_SECONDS = 19, 0.005
+# After a page has run, the server needs the interpreter for about this long to send it.
+_SENDING_SECONDS = 0.06
 
 _lock = threading.Lock()
 _queue: list["Turn"] = []
@@ -33,6 +35,8 @@ class Cancelled(DataError):
 
 class Turn:
     """A page's claim on the server. One page at a time does heavy work, so memory holds one job and not all."""
+
+    _sending_until = 0.0
 
     def __init__(self, is_cancelled: bool = False) -> None:
         self.is_cancelled, self.was_refused, self._is_idle = is_cancelled, False, False
@@ -56,6 +60,8 @@ class Turn:
                 self._holders -= 1
                 if not self._holders:
                     _running.discard(self)
+                    if self._is_quick():
+                        Turn._sending_until = time.monotonic() + _SENDING_SECONDS
 
     def gate(self, heavy: bool, wait: Callable[[Callable[[], bool]], None]) -> Gate:
         """Make the gate for a piece of this page's work. Heavy work joins the queue once a cache lacks something."""
@@ -77,8 +83,8 @@ class Turn:
         worked, _clock.used = now - getattr(_clock, "used", now), now
         self._used += worked
         deadline = time.monotonic() + (0 if self._is_quick() else min(_REST * worked, 1.0))
-        while time.monotonic() < deadline and any(turn._is_quick() for turn in tuple(_running)):
-            time.sleep(0.005)
+        while time.monotonic() < deadline and self._others_are_busy():
+            time.sleep(0.02)
         _clock.due = time.monotonic() + _STINT_SECONDS
 
     @property
@@ -117,6 +123,9 @@ class Turn:
             if self not in _queue:
                 _queue.append(self)
             return _queue[0] is self
+
+    def _others_are_busy(self) -> bool:
+        return time.monotonic() < Turn._sending_until or any(turn._is_quick() for turn in tuple(_running))
 
     def _is_quick(self) -> bool:
         is_young = time.monotonic() - self._started < _QUICK_SECONDS
