@@ -129,7 +129,9 @@ def with_absent_rows(levels: pd.DataFrame, journal: Journal, *, insert: bool, ma
     if isinstance(times, pd.RangeIndex):
         return levels
     ticks, as_times = _ticks(times)
-    beat, steps = beat_of(ticks, parts), np.diff(ticks) * (np.diff(parts) == 0)
+    if np.ptp(steps := np.diff(ticks) * (np.diff(parts) == 0)) == 0:
+        return levels
+    beat = beat_of(ticks, parts)
     if not beat.regular and np.isfinite(beat.step):
         journal.note("The rows are unevenly spaced in time, and are treated as if they were not.")
     absent = np.where(_skips(times, steps / beat.step, beat.regular, market), np.round(steps / beat.step) - 1, 0)

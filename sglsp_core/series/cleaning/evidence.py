@@ -164,8 +164,9 @@ def _have_a_cycle(series: Movements, times: pd.Index, step: float, power: float)
         return False
     days = (times.to_numpy() - times[0].to_datetime64()) / DAY
     periods = [period for period in (1, _YEAR) if 3.9 * step <= period <= 1.1 * np.ptp(days)]
-    persistent = [moves for moves in _some(series) if periods and moves.levels[0] >= PERSISTENT]
-    return _share(any(moves.cycle_power(days / period) > power for period in periods) for moves in persistent) >= 1 / 3
+    cycles = [(days / period, max(1, min(len(days) // 2000, int(period / step / 8)))) for period in periods if step > 0]
+    persistent = [moves for moves in _some(series) if cycles and (moves.logs[0] or moves.levels[0]) >= PERSISTENT]
+    return _share(any(moves.cycle_power(*cycle) > power for cycle in cycles) for moves in persistent) >= 1 / 3
 
 
 def _have_like_columns_at_zero(series: Movements, walks: Movements) -> bool:

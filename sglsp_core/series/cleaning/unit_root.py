@@ -31,7 +31,7 @@ class Movement:
     @cached_property
     def values(self) -> Values:
         """Select the measured values."""
-        return self.column[~np.isnan(self.column)]
+        return self.column[~holes] if (holes := np.isnan(self.column)).any() else self.column
 
     @cached_property
     def size(self) -> float:
@@ -50,7 +50,8 @@ class Movement:
             return STATIONARY, np.inf
         if self.is_price:
             return CLEAR_WALK, 0
-        grade, move = _grade(np.log(self.column[self.column > 0]), self.parts[self.column > 0])
+        rows = slice(None) if (above := self.column > 0).all() else above
+        grade, move = _grade(np.log(self.column[rows]), self.parts[rows])
         if len(self.values) < _TOO_SHORT_TO_TELL:
             grade = WALK if move < _LARGEST_USUAL_MOVE / 2 else PERSISTENT
         highest = STATIONARY if move > 2 * _LARGEST_USUAL_MOVE else PERSISTENT if move > _LARGEST_USUAL_MOVE else grade
@@ -89,18 +90,19 @@ class Movement:
     @property
     def proportionality(self) -> float:
         """Compute the log likelihood ratio of steps in proportion to the level against steps of one size."""
-        logs = np.log(values := self.values[self.values > 0])
-        spreads = np.abs(np.diff(values)).mean() / np.abs(np.diff(logs)).mean()
+        spaced = self.values[:: len(self.values) // 2000 + 1]
+        logs = np.log(values := spaced[spaced > 0])
+        spreads = (np.abs(np.diff(values)).mean() + 1e-200) / (np.abs(np.diff(logs)).mean() + 1e-200)
         return float((len(values) - 1) * (np.log(spreads) - (logs[1:] + logs[:-1]).mean() / 2))
 
-    def cycle_power(self, turns: Values) -> float:
+    def cycle_power(self, turns: Values, stride: int) -> float:
         """Measure the periodogram of its steps at a cycle, over its mean. A random walk passes x with chance e⁻ˣ.
 
-        ``turns`` is the time of each row, counted in that cycle.
+        ``turns`` is the time of each row, counted in that cycle. Only one row in each ``stride`` is looked at.
         """
-        steps = np.diff(self.values)
-        steps = steps - steps.mean()
-        waves = np.exp(2j * np.pi * turns[~np.isnan(self.column)][1:])
+        rows = stride * np.flatnonzero(~np.isnan(self.column[::stride]))
+        steps = np.diff(self.column[rows])
+        steps, waves = steps - steps.sum() / max(len(steps), 1), np.exp(2j * np.pi * turns[rows[1:]])
         return float(abs(steps @ waves) ** 2 / max(steps @ steps, 1e-200))
 
 

@@ -22,7 +22,7 @@ from .sources import MAX_COLUMNS, on_disk, require_few_series, require_size
 
 
 def parquet_sheets(content: bytes, options: ReadOptions, journal: Journal) -> list[Columns]:
-    table = isolated("pyarrow.parquet:read_table", io.BytesIO(content), use_threads=False)
+    table = isolated("__main__:parquet_table", content)
     require_size(8 * table.num_rows * table.num_columns, unpacked=True)
     return [columns_of(table.to_pandas())]
 

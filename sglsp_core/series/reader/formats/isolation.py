@@ -61,6 +61,13 @@ def workbook_rows(file: io.BytesIO) -> list[tuple[str, bool, list[list[Any]]]]:
     return sheets
 
 
+def parquet_table(content: bytes) -> Any:
+    """Read a Parquet file. Unlike ``read_table``, this loads no pandas."""
+    import pyarrow.parquet as pq
+
+    return pq.ParquetFile(io.BytesIO(content)).read(use_threads=False)
+
+
 def _serve() -> None:
     """Answer requests until the program that asks them ends."""
     with suppress(ImportError, ValueError, OSError):

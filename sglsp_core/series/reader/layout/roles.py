@@ -88,7 +88,8 @@ class Roles:
         if self.options.by or self.steady or labels is None:
             return None
         column = max(labels.columns, key=lambda i: is_identifier(table.titles[i]))
-        name, count = table.titles[column], len(table.columns[column].unique()) if self.keys else len(labels.names)
+        name = table.titles[column]
+        count = len(table.columns[column].unique() if len(labels.names[0]) > 1 else labels.names)
         series, fields = len(labels.names) * len(self.values), [is_field(table.titles[i]) for i in self.values]
         if not _MANY_PEOPLE <= count <= min(len(table.rows), series) / 2 or 2 * sum(fields) > len(fields):
             return None

@@ -54,7 +54,7 @@ def find_symbols(
     else:
         candidates = [i for i, rank in ranks.items() if rank < _WHOLE_NUMBERS or (numbers[i] % 1 == 0).all()]
     # A permanent number outlasts changes of ticker, but a bare one makes a worse name than several words do.
-    candidates = [i for i in candidates if len(table.columns[i].unique()) > 1]
+    candidates = [i for i in candidates if len(table.sample(i, 9).unique()) > 1 or len(table.columns[i].unique()) > 1]
     candidates = sorted(candidates, key=lambda i: (table.keys[i] not in _PERMANENT, ranks[i]))[:6]
     choices = [columns for size in (1, 2, 3) for columns in combinations(candidates, size)]
     for columns in sorted(choices, key=lambda columns: any(ranks[i] == _WHOLE_NUMBERS for i in columns)):
