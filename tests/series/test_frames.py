@@ -163,3 +163,13 @@ def test_epochs_are_parts_and_keep_the_bad_stretches_that_were_not_rejected():
 def test_neither_library_is_loaded_for_other_data():
     script = "import sys, sglsp_core as sg; sg.Dataset([[1, 2]]); sys.exit(bool({'mne', 'xarray'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_fit_uses_the_structure_and_passes_on_what_was_said_of_it():
+    shifted = {k: pd.DataFrame(noise(40, 6, k) + 2 * noise(1, 1, k + 99), DAYS) for k in range(20)}
+    graph = sg.fit(pd.concat(shifted, names=["person"]))
+    assert graph.edges.empty and "20 parts, by person" in graph.notes[0]
+    newest_first = linked_frame(40).set_axis(DAYS.strftime("%Y-%m-%d"))[::-1]
+    assert any("run backwards" in warning for warning in sg.fit(newest_first, lam=0.3).warnings)
+    graph = sg.fit(recording(), frequencies=(8, 30), bands=1)
+    assert np.allclose(graph.frequencies, [[8, 30]], atol=0.5) and list(graph.names) == ["Fz", "Oz", "T7"]
