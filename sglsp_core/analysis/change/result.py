@@ -48,7 +48,7 @@ class Change:
     observed : int
         How many edges only one of the two graphs has.
     expected : float
-        How many would differ by chance alone.
+        How many would differ by chance alone. With many holes it runs somewhat low.
     closer : "first", "second" or None
         The side on which the series as a whole move together more closely, if that is what shows the change.
     notes : tuple of str
