@@ -16,7 +16,7 @@ with st.container(horizontal=True, horizontal_alignment="distribute"):
     widgets.segments("Experiment", titles, widgets.showing(LESSON), label_visibility="collapsed")
     with st.container(horizontal=True, width="content"):
         st.button("Back", on_click=LESSON.set, args=(number - 1,), disabled=number == 1)
-        st.button("Next", on_click=LESSON.set, args=(number + 1,), disabled=number == len(LESSONS), type="primary")
+        st.button("Next", on_click=LESSON.set, args=(number + 1,), disabled=number == len(LESSONS))
 st.html(STYLE)
 with st.container(key="stage"):
     LESSONS[number][1]()
