@@ -3,12 +3,12 @@
 So a copy is left out of the fit, and joins the graph afterwards by one edge to its original.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .arrays import Indices, Matrices, Precision, Reals, diagonals
-from .solvers.problem import Solution, loss_of
+from .solvers.problem import Solution
 from .spectrum import Spectrum
 
 TWIN, _EXACT = 0.98, 0.9999
@@ -42,20 +42,16 @@ class Twins:
 
     def joined(self, found: Solution, matrices: Matrices) -> Solution:
         """Extend a fit of the others by the regression of each copy on its original."""
-        if not len(self.copies):
-            return found
-        power, none = diagonals(matrices), self.copies[:0]
+        power = diagonals(matrices)
         slopes = matrices[:, self.originals, self.copies] / power[:, self.originals]
-        explained = np.abs(slopes) ** 2 * power[:, self.originals]
-        own = np.maximum(power[:, self.copies] - explained, _LEAST_OWN_SHARE * power[:, self.copies])
-        unlinked = Precision(np.zeros(power.shape), none, none, matrices[:, none, none])
-        dense = unlinked.overlaid([(self.others, found.precision)]).dense()
-        dense[:, self.copies, self.copies] = 1 / own
-        dense[:, self.originals, self.copies] = -slopes / own
-        for original, more in zip(self.originals, (np.abs(slopes) ** 2 / own).T, strict=True):
-            dense[:, original, original] += more
-        precision = Precision.from_dense(dense)
-        return Solution(precision, found.residual, loss_of(matrices, precision))
+        left = power[:, self.copies] - np.abs(slopes) ** 2 * power[:, self.originals]
+        own = np.maximum(left, _LEAST_OWN_SHARE * power[:, self.copies])
+        links = Precision(np.zeros(power.shape), self.originals, self.copies, -slopes / own)
+        precision, more = links.overlaid([(self.others, found.precision)]), np.zeros(power.shape[::-1])
+        more[self.copies] = 1 / own.T
+        np.add.at(more, self.originals, (np.abs(slopes) ** 2 / own).T)
+        loss = found.loss + float((np.log(own) + left / own).sum())
+        return Solution(replace(precision, diagonal=precision.diagonal + more.T), found.residual, loss)
 
 
 def near_duplicates(spectrum: Spectrum) -> list[tuple[int, int]]:

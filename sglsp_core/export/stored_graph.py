@@ -14,7 +14,7 @@ from ..estimate.inference.lead_lag import Timing
 from ..estimate.preprocess.factors import Drivers
 from ..estimate.settings import RULES, Settings
 from ..estimate.var.arrows import Arrows
-from ..graph.estimate import Estimate, timing_of
+from ..graph.estimate import Estimate, Remarks, timing_of
 from ..graph.result import Graph
 from ..graph.stages import Stages
 from ..graph.table import Table
@@ -77,13 +77,11 @@ def restore(archive: Archive, entries: dict[str, Any], table: Table, settings: S
         int(about["ordinates"]),
         archive.array("limits", "f", (outcome["bands"], 2)),
         arrows=Arrows(sources, targets, lags, archive.array("coefficients", "f", (len(lags),))),
-        notes=texts(about["notes"]),
-        warnings=texts(about["warnings"]),
+        describe=partial(Remarks, texts(about["notes"]), texts(about["warnings"]), int(about["dominant"])),
         is_stored=True,
         timing=partial(_timing, stages, sparse, np.sign(signs), leads, bands),
         timescale=Timescale(str(timescale["unit"]), require_number("step", timescale["step"], 1e-15)),
         drivers=drivers,
-        dominant=int(about["dominant"]),
     )
     return Graph(
         names=table.names,

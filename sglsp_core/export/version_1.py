@@ -125,7 +125,8 @@ def _fitted(table: Table, settings: Settings, known: dict[str, Any], edges: pd.D
     # Today's warnings know of more that can go wrong.
     notes = (*(note for note in known["notes"] if note not in known["warnings"]), *graph.estimate.warnings)
     stages, timing = Stages(table, settings), partial(timing_of, fitter, sparse)
-    inner = replace(graph.estimate, stages=stages, sparse=sparse, timing=timing, notes=notes)
+    describe = partial(replace, graph.estimate.remarks, notes=notes)
+    inner = replace(graph.estimate, stages=stages, sparse=sparse, timing=timing, describe=describe)
     return replace(graph, rule=known["rule"], estimate=inner)
 
 

@@ -23,6 +23,17 @@ from .timescale import Timescale
 SHOWS = ("edges", "sure", "main")
 
 
+@dataclass(frozen=True)
+class Remarks:
+    """What is to be said of a fit, without the test of pairs."""
+
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    dominant: int = 0
+    """How many hidden drivers seem to move most series, where none was taken out."""
+    twins: tuple[tuple[int, int], ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate:
     """A fit as arrays, with the way back to its data. Series are known by their positions."""
@@ -31,17 +42,13 @@ class Estimate:
     sparse: Precision
     ordinates: int
     limits: Reals
-    notes: tuple[str, ...] = ()
-    """Without those on the test of pairs, like ``warnings``, so they cost nothing."""
-    warnings: tuple[str, ...] = ()
+    describe: Callable[[], Remarks] = Remarks
+    """Looks the data over and writes the notes, which only some callers need."""
     arrows: Arrows = field(default_factory=Arrows.none)
     timing: Callable[[], Timing] | None = None
     """Measures the sign, lead and time scale of each edge, which only some callers need. None leaves them unclear."""
     timescale: Timescale = field(default_factory=Timescale)
     drivers: Drivers | None = None
-    dominant: int = 0
-    """How many hidden drivers seem to move most series, where none was taken out."""
-    twins: tuple[tuple[int, int], ...] = ()
     is_stored: bool = False
     """Whether it comes from a zip, whose notes stand as they were written."""
 
@@ -64,6 +71,26 @@ class Estimate:
 
     def prepared(self) -> Prepared:
         return self.stages.prepared
+
+    @cached_property
+    def remarks(self) -> Remarks:
+        return self.describe()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.remarks.notes
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.remarks.warnings
+
+    @property
+    def dominant(self) -> int:
+        return self.remarks.dominant
+
+    @property
+    def twins(self) -> tuple[tuple[int, int], ...]:
+        return self.remarks.twins
 
     @cached_property
     def timed(self) -> Timing:

@@ -12,9 +12,10 @@ from ..common.errors import DataError
 from ..common.progress import Progress, silent
 from ..estimate.selection.grid import Search
 from ..estimate.settings import as_settings
+from ..estimate.solvers.problem import Solution
 from . import notes
 from .diagnostics import data_warnings, diagnose, result_warnings
-from .estimate import Estimate, timing_of
+from .estimate import Estimate, Remarks, timing_of
 from .result import Graph
 from .stages import Stages
 from .table import Data, as_table
@@ -138,15 +139,6 @@ class Fitter(Stages):
         share = 0.95 if search else 0.5
         estimator = self.estimator(progress)
         found = estimator.fit(lam, alpha, lambda: progress(share, f"Fitting at λ = {lam:.3g}"))
-        diagnostics = self.cache.get((self.key, "diagnostics", is_window), lambda: diagnose(table, prepared, is_window))
-
-        timescale = self.timescale
-        done = notes.preparation_notes(table, prepared, settings, timescale)
-        done += notes.driver_notes(prepared, diagnostics) + estimator.notes(found)
-        if search:
-            done.append(notes.search_note(search, settings))
-        warnings = data_warnings(table, prepared, diagnostics)
-        warnings += result_warnings(found, search, settings, diagnostics)
         progress(1.0, "Done")
         spectrum = prepared.spectrum
         return Graph(
@@ -165,16 +157,23 @@ class Fitter(Stages):
                 found.precision,
                 spectrum.ordinates,
                 spectrum.limits,
-                notes=(*done, *warnings),
-                warnings=tuple(warnings),
+                describe=partial(self._remarks, found, search, estimator.notes(found), is_window),
                 arrows=estimator.arrows(found),
                 timing=partial(timing_of, self, found.precision),
-                twins=tuple(diagnostics.twins),
-                timescale=timescale,
+                timescale=self.timescale,
                 drivers=prepared.steps.drivers,
-                dominant=diagnostics.dominant,
             ),
         )
+
+    def _remarks(self, found: Solution, search: Search | None, on_method: list[str], is_window: bool) -> Remarks:
+        table, settings, prepared = self.table, self.settings, self.prepared
+        diagnostics = self.cache.get((self.key, "diagnostics", is_window), lambda: diagnose(table, prepared, is_window))
+        done = notes.preparation_notes(table, prepared, settings, self.timescale)
+        done += notes.driver_notes(prepared, diagnostics) + on_method
+        if search:
+            done.append(notes.search_note(search, settings))
+        warnings = data_warnings(table, prepared, diagnostics) + result_warnings(found, search, settings, diagnostics)
+        return Remarks((*done, *warnings), tuple(warnings), diagnostics.dominant, tuple(diagnostics.twins))
 
 
 def _path(search: Search) -> pd.DataFrame:

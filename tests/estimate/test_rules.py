@@ -6,6 +6,7 @@ import pytest
 
 import sglsp_core as sg
 from benchmarks.search import shortfall, uneven_links
+from sglsp_core.estimate.solvers.problem import loss_of
 from tests.helpers import assert_sound, edge_set, noise
 
 
@@ -57,6 +58,10 @@ def test_a_twin_adds_its_own_edge_and_changes_nothing_else(error, method):
     chosen = graph.path[graph.path["chosen"]].iloc[0]
     assert (chosen["edges"], chosen["bic"]) == pytest.approx((len(graph.edges), graph.bic))
     assert_sound(graph)
+    spectrum = graph.estimate.prepared().spectrum
+    assert graph.bic == pytest.approx(
+        spectrum.bic(loss_of(spectrum.matrices, graph.estimate.sparse), graph.estimate.sparse)
+    )
 
 
 def test_many_sensors_of_one_thing_are_not_drawn_as_a_star_round_the_first():

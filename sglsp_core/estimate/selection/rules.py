@@ -72,7 +72,7 @@ def by_evidence(estimator: Estimator, top: float, progress: Progress) -> Search:
 def by_auto(estimator: Estimator, top: float, progress: Progress) -> Search:
     """Take BIC's minimum, wherever it lies. If that may be noise, the evidence rule decides, unless it runs away."""
     spectrum, steps = estimator.spectrum, grid(top, estimator.settings.first_alpha, 0)
-    points = scan(estimator, "bic", steps, progress, lambda seen: is_past_minimum(seen, "bic", spectrum.size))
+    points = scan(estimator, "bic", steps, progress, lambda at: is_past_minimum(at, "bic", spectrum.size), sparing=True)
     found, empty = _bic_search(estimator, top, points, progress), _empty(estimator, top)
     chosen = found.chosen
     beats_empty = chosen.bic < empty.bic

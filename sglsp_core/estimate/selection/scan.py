@@ -16,6 +16,8 @@ _FEWEST_SERIES = 60
 _DOUBTED_FALL = 0.003
 # A sketch with this share of the most edges allowed may lie on either side of that limit.
 _NEAR_THE_LIMIT = 0.9
+# Here BIC is usually still falling steeply.
+_FAR_STEPS = (1, 3, 5)
 
 
 def scan(
@@ -25,32 +27,52 @@ def scan(
     progress: Progress,
     until: Callable[[list[Point]], bool] | None = None,
     known: Sequence[Point] = (),
+    sparing: bool = False,
 ) -> list[Point]:
     """Score each (λ, α) in turn, and add it to the ``known`` points.
 
     With ``until``, stop once that holds for the points, or before a graph too dense to judge. A point may be only
-    sketched, but never one that could be the best.
+    sketched or, if ``sparing``, left out, but never one that could be the best.
     """
     points, sketching = list(known), rule == "bic" and _may_sketch(estimator)
 
+    skipped = [settings[step] for step in _FAR_STEPS] if sparing and sketching else []
+    ahead = [setting for setting in settings if setting not in skipped]
+
     def report() -> None:
-        lam = settings[min(len(points) - len(known), len(settings) - 1)][0]
+        lam = next((at for at in ahead if not until or not points or at[0] < points[-1].lam), ahead[-1])[0]
         name, share = "BIC" if rule == "bic" else "the evidence", min(len(points) / (PAPER_STEPS + 1), 1)
         progress(0.1 + 0.8 * share, f"Weighing {name} at λ = {lam:.3g}")
 
     def visit(setting: tuple[float, float], stop: Checkpoint) -> Point:
         return _sketch(estimator, *setting, stop) if sketching else score(estimator, rule, *setting, stop)
 
-    with closing(in_parallel(visit, settings, report, queued=not sketching)) as scored:
+    def fill_in() -> None:
+        """Go back for the skipped steps that lie beside the best point or a contender."""
+        near = [(at.lam, at.alpha) for at in (min(points, key=lambda at: at.bic), *_contenders(estimator, points))]
+        wanted = [at for at in skipped if any(abs(settings.index(at) - settings.index(other)) == 1 for other in near)]
+        points.extend(in_parallel(visit, wanted, report))
+        points.sort(key=lambda point: -point.lam)
+        skipped[:] = [setting for setting in skipped if setting not in wanted]
+
+    with closing(in_parallel(visit, ahead, report, not sketching)) as scored:
         for point in scored:
             if until and point.edges > most_edges(estimator.spectrum):
                 break
             points.append(point)
+            if skipped and point.bic > min(other.bic for other in points):
+                fill_in()
             if until and until(points):
                 break
             if until and len(contenders := _contenders(estimator, points)) == 1 and point not in contenders:
                 points = _finished(estimator, points, report)  # Beside the next sketch, which another core has.
-    return _finished(estimator, points, report)
+    if skipped and points:
+        fill_in()
+    return [
+        point
+        for point in _finished(estimator, points, report)
+        if not until or point.edges <= most_edges(estimator.spectrum)
+    ]
 
 
 def _may_sketch(estimator: Estimator) -> bool:
