@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+import sglsp_core as sg
 from sglsp_core.dashboard.learn.lessons import LESSONS
 from sglsp_core.study import experiments
 from tests.pages.driving import address, alerts, click, figures, opened, ran, spec
@@ -76,7 +77,9 @@ def test_the_lesson_on_weather_shows_what_it_claims():
     sglsp, iid = numbers(app, r"explains (\d+)% .* IID (\d+)%: a gap of")
     keys = " ".join(trace.get("name", "") for trace in figure(app, 1)["data"])
     slow, others = map(int, re.search(r"over 8 hours: (\d+).*Other edges: (\d+)", keys).groups())
-    assert sglsp > iid and slow > others
+    scales = sg.fit(sg.example("weather"), bands=4).details["timescale"]
+    assert [slow, others] == [(scales == "over 8 hours").sum(), (scales != "over 8 hours").sum()]
+    assert sglsp > iid and slow > (scales != "all").sum() / 2
     assert numbers(opened("learn", lesson=7, weather_bands=1), r"IID (\d+)%: no clear difference") == [iid]
 
 

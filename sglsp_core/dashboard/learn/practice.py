@@ -58,7 +58,7 @@ def weather() -> None:
         method: [found.shares[data.groups.to_numpy() == quantity].mean() for quantity in quantities]
         for method, found in scores.items()
     }
-    matrix = heatmap(Links.of(graph, "coherence"), marks=_by_speed(graph))
+    matrix = heatmap(Links.of(graph, "strength"), marks=_by_speed(graph))
     # The columns repeat the rows, and their long names would take half of the height.
     matrix.update_layout(xaxis_showticklabels=False, margin_b=matrix.layout.margin.b - matrix.layout.margin.l)
     figures(

@@ -40,7 +40,7 @@ def fitted(data: Dataset, **settings: Any) -> tuple[Fitter, Graph]:
 def marked(title: str, graph: Graph, data: Dataset) -> tuple[str, go.Figure]:
     """Draw a heatmap of true, false and missed edges, with a title that counts them."""
     assert data.truth is not None
-    links, found = Links.of(graph, "coherence"), compare(graph, data.truth)
+    links, found = Links.of(graph, "strength"), compare(graph, data.truth)
     counts = f"{counted(len(links), 'edge')}, {len(found.only_graph)} of them false"
     return f"{title}: {counts}", heatmap(links, marks=against_truth(links, data.truth.to_numpy()))
 
