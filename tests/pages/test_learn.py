@@ -78,7 +78,7 @@ def test_the_lesson_on_weather_shows_what_it_claims():
     keys = " ".join(trace.get("name", "") for trace in figure(app, 1)["data"])
     slow, others = map(int, re.search(r"over 8 hours: (\d+).*Other edges: (\d+)", keys).groups())
     scales = sg.fit(sg.example("weather"), bands=4).details["timescale"]
-    assert [slow, others] == [(scales == "over 8 hours").sum(), (scales != "over 8 hours").sum()]
+    assert [slow, others] == [scales.str.endswith("over 8 hours").sum(), len(scales) - slow]
     assert sglsp > iid and slow > (scales != "all").sum() / 2
     assert numbers(opened("learn", lesson=7, weather_bands=1), r"IID (\d+)%: no clear difference") == [iid]
 
