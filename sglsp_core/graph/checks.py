@@ -6,7 +6,7 @@ import pandas as pd
 from ..common.errors import DataError
 from ..common.text import counted, listed
 from ..estimate.arrays import Mask, diagonals
-from ..estimate.preprocess.holes import FEWEST_VALUES
+from ..estimate.preprocess.holes import CLOSED, FEWEST_VALUES
 from ..estimate.preprocess.pipeline import Prepared
 from .table import Table
 from .timescale import seconds_between
@@ -20,6 +20,7 @@ _SLACK = 0.3
 _UNEVEN_SHARE = 0.01
 _HOLIDAY_SHARE = 0.1
 _LONG_GAP = 10
+_FEWEST_CLOSURES = 20
 
 
 def require_comparable_scales(table: Table) -> None:
@@ -55,8 +56,13 @@ def nothing_left(table: Table, which: Mask) -> DataError:
 def hole_warnings(table: Table, prepared: Prepared) -> list[str]:
     """Name the series and the pairs of which the measured values can say nothing."""
     observed, barred, warnings = prepared.sample.observed, prepared.sample.barred, []
+    if CLOSED in (disguised := prepared.steps.repairs.disguised) and _drifts(disguised[CLOSED]):
+        warnings.append(
+            "The closed hours move over the recording, as daylight does. A daily cycle that changes its shape is not "
+            "wholly removed, and can link unrelated series. Fit a few weeks at a time, or set factors to 1."
+        )
     if observed is None or barred is None:
-        return []
+        return warnings
     unseen: Mask = observed.sum(axis=0) < FEWEST_VALUES
     if unseen.any():
         warnings.append(
@@ -70,6 +76,16 @@ def hole_warnings(table: Table, prepared: Prepared) -> list[str]:
             "They get no edge, though they may be linked. Use rows in which both were measured, or longer steps."
         )
     return warnings
+
+
+def _drifts(closed: Mask) -> bool:
+    """Tell whether the usual length of a closure differs between the quarters of the recording."""
+    ends = np.flatnonzero(np.diff(closed[:, closed.sum(axis=0).argmax()], prepend=False, append=False))
+    lengths = np.diff(ends)[::2][1:-1]
+    if len(lengths) < _FEWEST_CLOSURES:
+        return False
+    usual = [np.median(quarter) for quarter in np.array_split(lengths, 4)]
+    return bool(max(usual) > 1.05 * min(usual))
 
 
 def spacing_warnings(table: Table) -> list[str]:

@@ -190,3 +190,11 @@ def test_drifting_series_under_noise_get_hardly_any_arrows():
         for seed in range(4)
     ]
     assert np.mean(arrows) <= 2
+
+
+@pytest.mark.parametrize("season", [0, 0.4])
+def test_closed_hours_get_a_warning_only_where_they_move(season):
+    hours = np.arange(24 * 60)
+    sun = np.maximum(np.sin(2 * np.pi * (hours + 0.5) / 24) + season * np.linspace(-1, 1, len(hours)), 0)
+    warnings = sg.fit(sun[:, None] * (3 + 0.5 * noise(len(hours), 4)), lam=0.1).warnings
+    assert any("closed hours move" in warning for warning in warnings) == bool(season)
