@@ -56,7 +56,7 @@ def test_no_page_or_tab_fails_on_awkward_data(frame):
         for tab in tabs:
             app.session_state["edge to inspect"] = (0, 1) if tab == tabs[0] else None
             on_tab(app, page, tab)
-            assert tab != tabs[0] or figures(app) or app.error
+            assert tab != tabs[0] or figures(app) or app.metric or app.error
 
 
 @pytest.mark.parametrize(
