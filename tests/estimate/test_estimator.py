@@ -99,7 +99,7 @@ def test_bic_searches_the_papers_range_and_then_alpha():
 
 
 def test_bic_goes_on_below_its_range_while_it_falls():
-    path = sg.fit(sg.example("stocks"), "iid", lam="bic").path
+    path = sg.fit(sg.example("stocks"), "iid", lam="bic", tol=1e-5).path  # Fine enough to leave no close call.
     assert len(path) > 11 and path["bic"].idxmin() == len(path) - 2
 
 
