@@ -66,7 +66,7 @@ def judge(levels: pd.DataFrame, hints: Hints) -> Verdict:
     step = float(np.median(np.diff(times[:1000].to_numpy()) / DAY)) if isinstance(times, pd.DatetimeIndex) else np.nan
     if not known and step < _FASTEST_QUOTES:
         return Verdict()
-    columns = zip(levels.columns.tolist(), levels.to_numpy().T, strict=True)
+    columns = zip(levels.columns.tolist(), np.ascontiguousarray(levels.to_numpy().T), strict=True)
     series = {name: Movement(values, parts, name in known) for name, values in columns}
     named = {name for name, moves in series.items() if _is_called_a_rate(name, moves, hints.about.get(name, ""))}
     rates = {name for name, moves in series.items() if _is_rate(moves, name in named)}

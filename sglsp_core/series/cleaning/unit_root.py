@@ -1,10 +1,11 @@
 """How one series moves: whether it wanders, in proportion to its size or by amounts, and whether it has a cycle."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...common.cache import cached_property
 
 Values = NDArray[np.float64]
 
@@ -31,17 +32,22 @@ class Movement:
     @cached_property
     def values(self) -> Values:
         """Select the measured values."""
-        return self.column[~holes] if (holes := np.isnan(self.column)).any() else self.column
+        return self.column[~np.isnan(self.column)] if np.isnan(self.lowest) else self.column
+
+    @cached_property
+    def lowest(self) -> float:
+        """Find the lowest value, which is NaN if there are holes. Most series need no closer look."""
+        return float(self.column.min())
 
     @cached_property
     def size(self) -> float:
         """Measure the mean distance from zero."""
-        return float(np.abs(self.values).mean())
+        return float(np.abs(self.values).sum()) / len(self.values)
 
     @cached_property
     def levels(self) -> tuple[int, float]:
         """Grade the wandering, and measure the mean step."""
-        return _grade(self.values, self.parts[~np.isnan(self.column)])
+        return _grade(self.values, self.parts[~np.isnan(self.column)] if np.isnan(self.lowest) else self.parts)
 
     @cached_property
     def logs(self) -> tuple[int, float]:
@@ -50,7 +56,7 @@ class Movement:
             return STATIONARY, np.inf
         if self.is_price:
             return CLEAR_WALK, 0
-        rows = slice(None) if (above := self.column > 0).all() else above
+        rows = slice(None) if self.lowest > 0 else self.column > 0
         grade, move = _grade(np.log(self.column[rows]), self.parts[rows])
         if len(self.values) < _TOO_SHORT_TO_TELL:
             grade = WALK if move < _LARGEST_USUAL_MOVE / 2 else PERSISTENT
@@ -60,6 +66,8 @@ class Movement:
     @cached_property
     def is_positive(self) -> bool:
         """Tell whether it stays above zero, but for the odd tick that lies far from its neighbours."""
+        if self.lowest > 0:
+            return True
         values, low = self.values, self.values <= 0
         if not low.any() or low.sum() > max(1, len(values) // 100) * (len(values) >= _TOO_SHORT_TO_TELL):
             return not low.any()
@@ -77,9 +85,11 @@ class Movement:
         if not (self.is_positive and self.is_small and self.levels[0] >= WALK):
             return not self.is_positive
         before, move = self.values[:-1], self.levels[1]
+        if self.values.min() >= 30 * move:
+            return False
         low = before <= np.quantile(before, 0.1)
         strides = np.abs(np.diff(self.values))[low] > np.maximum(0.1 * before[low], move / 4)
-        return bool(self.values.min() < 30 * move and strides.mean() > 0.25)
+        return bool(strides.mean() > 0.25)
 
     @property
     def grows(self) -> bool:
@@ -108,7 +118,12 @@ class Movement:
 
 def is_rating(values: Values) -> bool:
     """Tell whether values are those of a rating scale: whole numbers from -10 to 10, or up to 100 in wide steps."""
-    if len(values) < _TOO_SHORT_TO_TELL or (values[:50] % 1).any() or (top := np.abs(values).max()) > 100:
+    if (
+        len(values) < _TOO_SHORT_TO_TELL
+        or values[0] % 1
+        or (values[:50] % 1).any()
+        or (top := np.abs(values).max()) > 100
+    ):
         return False
     return bool(not (values % 1).any() and (top <= 10 or np.abs(np.diff(values)).mean() > 4))
 
