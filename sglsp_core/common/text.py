@@ -14,5 +14,5 @@ def listed(names: Iterable[object], most: int = 5) -> str:
 
 
 def counted(number: int, singular: str, plural: str | None = None) -> str:
-    """A number with its noun: "1 row", "1,258 rows"."""
+    """Write a number with its noun: "1 row", "1,258 rows"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
