@@ -77,6 +77,14 @@ def test_random_walks_that_were_not_prewhitened_have_few_small_p_values(options)
     assert (run_tests(noise(1000, 40).cumsum(axis=0), **options).p_value < 0.01).mean() <= 0.02
 
 
+@pytest.mark.parametrize("seen", [11, 3, 1], ids=["by day", "three hours a day", "once a day"])
+def test_holes_that_come_by_the_clock_make_no_small_p_values(seen):
+    values = lfilter([1], [1, -0.7], noise(24 * 80, 24), axis=0)
+    values[np.arange(len(values)) % 24 >= seen, 8:] = np.nan
+    p_values = run_tests(values).p_value
+    assert (p_values < 0.01).mean() <= 0.03 and p_values.min() > 1e-5
+
+
 def test_real_series_from_far_apart_years_have_few_small_p_values():
     values = sg.example("stocks", start="1990", end="2022").frame.to_numpy()
     found = [run_tests(far_apart(values, 400, np.random.default_rng(seed))).p_value for seed in range(10)]

@@ -15,10 +15,9 @@ from ..sample import Sample
 from ..twins import TWIN, Twins
 from .cross_covariance import cross_covariances, shifted_rows
 from .neighbourhoods import Terms, forward_selection
-from .partial_correlation import Correlations, partial_correlations
+from .partial_correlation import FEWEST_ROWS, Correlations, partial_correlations
 
 SURE = 0.05
-FEWEST_ROWS = 30
 
 _LONGEST_LAG = 48
 _ROWS_A_LAG, _PART_ROWS_A_LAG = 6, 3

@@ -17,6 +17,8 @@ from ..sample import Sample
 from .cross_covariance import lagged_products
 from .neighbourhoods import Terms
 
+FEWEST_ROWS = 30
+
 _ORDINATES_A_LEVEL, _MOST_LEVELS = 40, 12
 _CELLS = 160
 
@@ -60,7 +62,9 @@ def partial_correlations(sample: Sample, terms: Terms, reach: int) -> Iterator[C
         inside = slice(*np.searchsorted(linked, [keys[0], keys[-1] + 1]))
         values[:, np.searchsorted(keys, linked[inside])] += taken[:, inside]
         free = (share * np.maximum(1 - spent[first] - spent[second], 0.1)).astype(np.float32)
-        yield Correlations(values, rows * free / variance)
+        # Holes that come by the clock leave some lags hardly any rows, and those lags say nothing.
+        enough = rows >= FEWEST_ROWS
+        yield Correlations(values * enough, np.where(enough, rows * free / variance, 1))
 
 
 def _whitening(ordinates: Matrices) -> Reals:
