@@ -208,11 +208,14 @@ def _summary(found: Correlations, bases: dict[int, Matrices]) -> tuple[Matrices,
     best = (scores**2 + 2 * np.log(weights, dtype=np.float32)[:, None]).argmax(axis=0)
     p_value = _harmonic_mean_p(scores, weights / weights.sum(), bases)
     # Of the runs round the clearest lag, the one that gains most over what its lags would give by chance.
-    padded = np.pad(values, ((max(bases), max(bases)), (0, 0)))
+    # A lag with fewer rows, as beside holes, is turned down to the same noise.
+    rows = found.rows[best, pairs].astype(float)
+    padded = np.pad(
+        values * np.sqrt(np.minimum(found.rows / found.rows[best, pairs], 1)), ((max(bases), max(bases)), (0, 0))
+    )
     around = padded[best + np.arange(2 * max(bases) + 1)[:, None], pairs]
     squares = np.array([values[best, pairs] ** 2, *(_run_norm(around, run, basis) for run, basis in bases.items())])
     freedom = np.array([1, *map(len, bases.values())]) - 1
-    rows = found.rows[best, pairs].astype(float)
     run = (squares * rows - (freedom + 2 * np.sqrt(freedom))[:, None]).argmax(axis=0)
     square, freedom = np.minimum(squares[run, pairs], _LARGEST_CORRELATION, dtype=float), freedom[run]
     strength = np.sqrt(np.maximum(square - freedom / rows, 0))
