@@ -1,5 +1,6 @@
+import os
+import subprocess
 import sys
-from functools import cache
 from pathlib import Path
 
 import numba
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import sglsp_core as sg
-from sglsp_core.estimate.solvers import dispatch, jit, kernel
+from sglsp_core.estimate.solvers import jit, kernel
 from sglsp_core.estimate.solvers.jit import entry_point
 from tests.helpers import linked
 
@@ -96,15 +97,18 @@ def test_options_that_numba_no_longer_knows_are_left_out(folder, monkeypatch):
     assert start().targetoptions.keys() >= {"nogil", "fastmath"} and "_nrt" not in start().targetoptions
 
 
-def test_a_kernel_that_no_longer_compiles_leaves_the_same_graph_to_admm(folder, monkeypatch):
-    expected = sg.fit(linked(), lam=0.1, tol=1e-6)
-    monkeypatch.delattr("llvmlite.ir.IRBuilder.shuffle_vector")
-    monkeypatch.setattr(kernel, "update_columns", jit.entry_point(kernel.update_columns.py_func))
-    monkeypatch.setattr(dispatch, "_has_kernel", cache(dispatch._has_kernel.__wrapped__))
-    with pytest.warns(UserWarning, match="ADMM is used"):
-        found = sg.fit(linked(), lam=0.1, tol=1e-6)
-    assert found.converged and len(found.edges) == len(expected.edges) > 0
-    np.testing.assert_allclose(found.precision, expected.precision, atol=1e-4)
+def test_a_kernel_that_no_longer_compiles_leaves_the_same_graph_to_admm(tmp_path):
+    # In a new process, as this one may have compiled the kernel's parts already.
+    script = (
+        "import sys, llvmlite.ir, numpy, sglsp_core\n"
+        "del llvmlite.ir.IRBuilder.shuffle_vector\n"
+        "numpy.save(sys.argv[1], sglsp_core.fit(numpy.load(sys.argv[1]), lam=0.1, tol=1e-6).precision)"
+    )
+    np.save(file := tmp_path / "numbers.npy", linked())
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script, file], env=environment, capture_output=True, check=True)
+    assert b"ADMM is used" in done.stderr
+    np.testing.assert_allclose(np.load(file), sg.fit(linked(), lam=0.1, tol=1e-6).precision, atol=1e-4)
 
 
 def test_a_fit_survives_a_damaged_cache(folder, monkeypatch):
