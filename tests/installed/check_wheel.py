@@ -47,7 +47,8 @@ def test_a_png_is_written(tmp_path, needs_chromium):
 def test_a_link_to_each_page_works_on_a_server_that_has_just_started(browser, path):
     with server([COMMAND]) as address:
         page = visit(browser, f"{address}/{path}")
-        assert page.locator(".js-plotly-plot, .echarts-container").count() >= 2
+        figures = page.locator(".js-plotly-plot, .echarts-container").count()
+        assert figures == 1 if path == "study" else figures >= 2  # Study opens on the paper's figure alone.
         assert page.get_by_test_id("stTopNavLink").count() == len(PAGES)
         assert page.get_by_test_id("stAlert").count() == 0
         port = int(address.rpartition(":")[2])
