@@ -150,6 +150,19 @@ def test_a_part_in_other_units_gives_the_graph_of_the_right_ones():
     assert edge_set(graph.edges) == PAIRS and said(graph.notes, "Rescaled 3 in part 4")
 
 
+def skewed_counts_with_holes():
+    counts = np.floor(np.exp(1.2 * two_pairs() / two_pairs().std(axis=0) + 0.5))
+    return sg.Dataset(pd.DataFrame(holed(counts, "30% of the cells")))
+
+
+@pytest.mark.parametrize("make", [lambda: sg.example("weather"), skewed_counts_with_holes], ids=["rain", "ties"])
+def test_the_last_digits_of_the_values_do_not_move_the_graph(make):
+    data = make()
+    units = np.linspace(0.3, 30, data.frame.shape[1])
+    plain, converted = (sg.fit(one, lam=0.05) for one in (data, replace(data, frame=data.frame * units + units)))
+    assert len(plain.edges) and np.allclose(plain.weights, converted.weights, rtol=1e-3, atol=1e-4)
+
+
 def test_filling_reports_progress_and_can_be_cancelled():
     def cancel(fraction, message):
         if fraction > 0:

@@ -11,6 +11,7 @@ _MOSTLY = 0.5
 _SKEWNESS = 2.0
 # The longer tail over the shorter. One outlier raises the skewness, but not this.
 _LOPSIDED = 2.0
+_DIGITS = 12
 
 
 def mostly_one_value(values: Reals, observed: Mask | None = None) -> Mask:
@@ -33,6 +34,7 @@ def remove_skew(sample: Sample, ordinary: Mask) -> tuple[Sample, Mask]:
         return sample, skewed
     series = sample.series.copy()
     for column in np.flatnonzero(skewed):
-        _, which, ties = np.unique(series[:, column], return_inverse=True, return_counts=True)
+        # A filled hole often ties with measured values, but for its last digits.
+        _, which, ties = np.unique(scaled[:, column].round(_DIGITS), return_inverse=True, return_counts=True)
         series[:, column] = series[:, column].std() * ndtri((np.cumsum(ties) - ties / 2) / len(series))[which]
     return sample.with_series(series), skewed

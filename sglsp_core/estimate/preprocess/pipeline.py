@@ -207,7 +207,11 @@ def _cleaned(
     if len(shifts):  # A step looks like a trend, so the trends are judged again without it.
         level = before.with_series(before.series - levels, spent=len(shifts))
         sample, trending, cycles = _without_patterns(level, ordinary)
-    patterns = before.series - sample.series if cycles or trending.any() or len(shifts) else None
+    patterns = None
+    if cycles or trending.any() or len(shifts):
+        patterns = before.series - sample.series
+        # Rounding follows a series' own values, so a regression on it would take out real movements.
+        patterns *= something_left(patterns, before.series)
     sample, stop_bands = remove_stop_bands(sample, ordinary)
     steps = replace(steps, spikes=rows, shifts=shifts, stop_bands=stop_bands)
     trends = np.union1d(steps.trending, np.flatnonzero(trending))
