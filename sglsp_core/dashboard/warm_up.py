@@ -37,18 +37,19 @@ def _fit_example() -> None:
     # Whatever fails here fails again on the page, where it can be explained.
     with suppress(Exception):
         # A page imports the router first too, so it waits here, and the two never load one library side by side.
-        import_module(".shell.router", __package__)
+        router = import_module(".shell.router", __package__)
         from ..common.progress import silent
         from ..estimate.settings import Settings
+        from ..estimate.solvers.dispatch import load_solver
         from ..graph.fit import Fitter
         from ..graph.table import as_table
         from .shell.choices.source import FIRST_YEAR, LAST_YEAR
-        from .shell.job import is_anyone_here
         from .shell.sources import example_stocks
         from .shell.work import CACHE
 
-        fitter = Fitter(as_table(example_stocks(str(FIRST_YEAR.default), str(LAST_YEAR.default))), Settings(), CACHE)
-        fitter.estimator(silent)
-        if not is_anyone_here():  # Or this might hold up a visitor who wants something else.
+        load_solver(Settings.solver, silent)
+        if not router.VISITED.is_set():  # Or this might hold up a visitor who wants something else.
+            stocks = example_stocks(str(FIRST_YEAR.default), str(LAST_YEAR.default))
+            fitter = Fitter(as_table(stocks), Settings(), CACHE)
             fitter.graph()
             fitter.tests()

@@ -70,7 +70,7 @@ def diagnose(table: Table, prepared: Prepared, is_window: bool = False) -> Diagn
         np.flatnonzero(combined & ~summed),
         np.flatnonzero(rare),
         np.flatnonzero(summed),
-        0 if prepared.steps.drivers else count_drivers(sample),
+        0 if prepared.steps.drivers or is_window else count_drivers(sample),
     )
 
 

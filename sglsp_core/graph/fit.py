@@ -131,7 +131,7 @@ class Fitter(Stages):
     """Runs the stages of a fit, and writes the graph with its notes."""
 
     def graph(self, progress: Progress = silent, is_window: bool = False) -> Graph:
-        """Fit at the λ that is given or chosen. In a window of longer data, tamed outliers get no warning."""
+        """Fit at the λ that is given or chosen. A window gets only warnings, and none of tamed outliers."""
         table, settings, prepared = self.table, self.settings, self.prepare(progress)
         search = self.search(progress)
         lam = search.chosen.lam if search else float(settings.lam)
@@ -168,11 +168,13 @@ class Fitter(Stages):
     def _remarks(self, found: Solution, search: Search | None, on_method: list[str], is_window: bool) -> Remarks:
         table, settings, prepared = self.table, self.settings, self.prepared
         diagnostics = self.cache.get((self.key, "diagnostics", is_window), lambda: diagnose(table, prepared, is_window))
+        warnings = data_warnings(table, prepared, diagnostics) + result_warnings(found, search, settings, diagnostics)
+        if is_window:
+            return Remarks(tuple(warnings), tuple(warnings))
         done = notes.preparation_notes(table, prepared, settings, self.timescale)
         done += notes.driver_notes(prepared, diagnostics) + on_method
         if search:
             done.append(notes.search_note(search, settings))
-        warnings = data_warnings(table, prepared, diagnostics) + result_warnings(found, search, settings, diagnostics)
         return Remarks((*done, *warnings), tuple(warnings), diagnostics.dominant, tuple(diagnostics.twins))
 
 

@@ -136,6 +136,7 @@ def as_table(data: Data) -> Table:
         notes = (*(note for note in dataset.notes if note not in dataset.warnings), *notes)
     names = frame.columns.to_flat_index()
     _check_shape(frame, names)
+    _check_names(names)
     values = _numbers(frame, names)
     groups = dataset.groups
     if groups is not None:
@@ -179,6 +180,9 @@ def _check_shape(frame: pd.DataFrame, names: "pd.Index[Any]") -> None:
         raise DataError(f"The data has {counted(rows, 'row')} of {series:,} series. Transpose it.")
     if rows < _FEWEST_ROWS:
         raise DataError(f"The data has {counted(rows, 'row')}, too few to fit. Use a longer stretch of data.")
+
+
+def _check_names(names: "pd.Index[Any]") -> None:
     if names.hasnans:
         raise DataError(f"Column {names.isna().argmax() + 1}, counting from 1, has no name. Give it one.")
     repeated = names.duplicated() | pd.Index([str(name) for name in names]).duplicated()

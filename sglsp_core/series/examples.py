@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -91,6 +92,11 @@ def _weather(days: Period) -> Dataset:
 
 
 def _shipped(file: str) -> pd.DataFrame:
+    return _parsed(file).copy()
+
+
+@cache
+def _parsed(file: str) -> pd.DataFrame:
     return pd.read_csv(DATA_FOLDER / file, index_col=0, parse_dates=True)
 
 

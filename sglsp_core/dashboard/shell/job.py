@@ -180,11 +180,6 @@ class Job:
             raise CancelledError
 
 
-def is_anyone_here() -> bool:
-    """Say whether any visitor's page is running."""
-    return bool(_running)
-
-
 def _return_memory() -> None:
     """Give back what a heavy job has freed. glibc would keep it for that job's threads, and the next has others."""
     gc.collect()

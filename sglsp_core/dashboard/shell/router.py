@@ -2,6 +2,7 @@
 
 from contextvars import ContextVar
 from pathlib import Path
+from threading import Event
 
 import streamlit as st
 
@@ -17,11 +18,15 @@ PAGES = {
     "learn": ("Learn", ":material/school:"),
 }
 
+VISITED = Event()
+"""Set once any visitor has asked for a page."""
+
 _routed: ContextVar[bool] = ContextVar("routed", default=False)
 
 
 def run() -> None:
     """Draw the navigation and the page that the address names."""
+    VISITED.set()
     # A Material icon here would be fetched from Google.
     st.set_page_config(page_title="SGLSP", page_icon=Path(__file__).with_name("icon.svg").read_text(), layout="wide")
     pages = [
