@@ -16,11 +16,12 @@ _STARTS = 5
 _ROUNDS = 3
 # Where each drag ends, in pixels from where the thumb began. Each is a setting that has not been fitted before.
 # Explore opens with λ automatic, so a new M or ε starts a search, until the first drag of λ.
+# A small move of ε often leaves the edges, and so the figures, as they were.
 _DRAGS = {
-    "ε, with λ automatic": ("eps", (24, -24, 48)),
+    "ε, with λ automatic": ("eps", (48, 60, 72)),
     "M, with λ automatic": ("bands", (7, -7, 21)),
     "λ": ("lam", (-4, 6, -8, 10, 2)),
-    "ε, with λ by hand": ("eps", (12, -12, 36)),
+    "ε, with λ by hand": ("eps", (36, 60, 72)),
     "M, with λ by hand": ("bands", (14, -14, 28)),
 }
 # What both figures hold, as text; null until both are drawn, and while they are only rough.
