@@ -120,6 +120,15 @@ def test_holes_in_disguise_are_found_cell_by_cell(kind, where, fill):
     assert sg.fit(values, lam=1.0, robust=False).estimate.prepared().sample.observed is None
 
 
+def test_outages_that_were_interpolated_are_holes_again():
+    values = np.where(OUTAGES, np.nan, 10 + 2 * unrelated())
+    drawn = pd.DataFrame(values).interpolate().round(6).to_numpy()
+    found = holes.disguised_holes(drawn)
+    assert list(found) == [holes.DRAWN] and np.array_equal(found[holes.DRAWN], np.isnan(values))
+    assert said(sg.fit(drawn).notes, holes.DRAWN)
+    assert holes.DRAWN not in holes.disguised_holes(np.round(20 * np.sin(TIME / 20) + 0.3 * unrelated()))
+
+
 @pytest.mark.parametrize(
     "record",
     [

@@ -11,12 +11,13 @@ from .periodogram import TINY, spread_columns
 FEWEST_VALUES = 8
 """Fewer values of a series, or rows shared by a pair, say nothing."""
 
-CODE, HELD, CLOSED, OUTAGE, STUCK = KINDS = (
+CODE, HELD, CLOSED, OUTAGE, STUCK, DRAWN = KINDS = (
     "a code for a missing value",
     "a slow series carried forward",
     "closed hours",
     "most series flat at once",
     "a stuck reading",
+    "straight lines drawn through a gap",
 )
 
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
@@ -27,6 +28,8 @@ _MOST_SERIES = 0.8
 # Dry spells fill more of a record of rain than the first share, and outages hardly ever fill the second.
 _DRY_SHARE, _USUAL_SHARE = 0.3, 0.6
 _RARE = 0.03
+# The most by which two steps of a drawn line differ, as a share, once a file has rounded them.
+_BEND = 1e-3
 # In medians of a series' usual distance from the line between its neighbours; 9 is 6 standard deviations.
 _FAR = 9.0
 # A spike moves each neighbour's distance by half its own, and those next to them not at all.
@@ -61,6 +64,9 @@ def disguised_holes(values: Reals, observed: Mask | None = None, lengths: Sequen
             kinds[found[1], column] = 1 + KINDS.index(found[0])
     usable = ~np.isnan(values) & ((kinds == 0) | (kinds == 1 + KINDS.index(STUCK)))
     kinds[_outages(repeats & usable, blank & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
+    if len(rows := _rows_on_lines(spread_columns(values, _FEW_LEVELS))):
+        drawn = _is_straight(values[rows - 1], values[rows], values[rows + 1]) & (kinds[rows] == 0)
+        kinds[rows] += drawn * np.int8(1 + KINDS.index(DRAWN))
     return {KINDS[kind - 1]: kinds == kind for kind in np.flatnonzero(np.bincount(kinds[kinds > 0]))}
 
 
@@ -140,6 +146,21 @@ def _outages(repeats: Mask, blank: Mask, usable: Mask, floor: Mask) -> Mask:
     stretch = np.cumsum(~rows)[rows]
     rows[rows] = np.bincount(stretch, surprise)[stretch] > np.log(1e4 * len(rows))
     return np.asarray(still & rows[:, None] & (rows.sum() >= _SHORTEST_RUN))
+
+
+def _rows_on_lines(values: Reals) -> Indices:
+    """Find the stretches in which most series follow sloping lines, unless that is their habit."""
+    straight = _is_straight(values[:-2], values[1:-1], values[2:]) & (values[1:-1] != values[2:])
+    rows = straight.sum(axis=1) >= np.maximum(_MOST_SERIES * np.isfinite(values[1:-1]).sum(axis=1), 2)
+    stretch = np.cumsum(~rows)[rows]
+    found = np.flatnonzero(rows)[np.bincount(stretch)[stretch] >= _SHORTEST_RUN]
+    is_habit = rows.mean() > _USUAL_SHARE or (len(found) > 0 and straight[~rows].mean() > _RARE)
+    return found[:0] if is_habit else found + 1
+
+
+def _is_straight(before: Reals, now: Reals, after: Reals) -> Mask:
+    step = after / 4 - now / 4
+    return np.asarray(np.abs(step - (now / 4 - before / 4)) <= _BEND * np.abs(step))
 
 
 def spikes(sample: Sample, observed: Mask, ordinary: Mask) -> Indices:
