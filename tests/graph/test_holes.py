@@ -165,11 +165,12 @@ def skewed_counts_with_holes():
 
 
 @pytest.mark.parametrize("make", [lambda: sg.example("weather"), skewed_counts_with_holes], ids=["rain", "ties"])
-def test_the_last_digits_of_the_values_do_not_move_the_graph(make):
+def test_units_and_column_order_do_not_change_what_fills_the_holes(make):
     data = make()
     units = np.linspace(0.3, 30, data.frame.shape[1])
-    plain, converted = (sg.fit(one, lam=0.05) for one in (data, replace(data, frame=data.frame * units + units)))
-    assert len(plain.edges) and np.allclose(plain.weights, converted.weights, rtol=1e-3, atol=1e-4)
+    plain = sg.fit(data, lam=0.05)
+    other = sg.fit(replace(data, frame=(data.frame * units + units).iloc[:, ::-1]), lam=0.05)
+    assert len(plain.edges) and np.allclose(plain.weights, other.weights.iloc[::-1, ::-1], rtol=1e-3, atol=1e-4)
 
 
 def test_filling_reports_progress_and_can_be_cancelled():

@@ -169,8 +169,13 @@ def filled(
         return values
     from .completion import complete  # Its sparse matrices take a moment to import.
 
+    # Sorted by a measure of shape, so that neither units nor the order of the columns can change the draw.
+    measured = np.where(observed, values, values[observed.argmax(axis=0), np.arange(values.shape[1])])
+    order = np.argsort(np.abs(centred(measured, standardize=True)).mean(axis=0).round(9), kind="stable")
+    values, observed = values[:, order], observed[:, order]
     with single_threaded_blas():
-        return complete(values, observed, lengths, robust & ~mostly_one_value(values, observed), progress, linked)
+        ordinary = robust & ~mostly_one_value(values, observed)
+        return complete(values, observed, lengths, ordinary, progress, linked)[:, np.argsort(order)]
 
 
 def _cleaned(
