@@ -265,7 +265,8 @@ def test_yields_and_spreads_are_all_differenced(read, yields, names, shift):
 def test_yields_far_from_zero_are_told_by_what_is_said_of_the_whole_table(read, yields):
     table = (yields + 3).round(2)
     steps = table.diff()[1:]
-    assert "log returns" in said(read(table.to_csv(), name="spreadsheet.csv", transform="auto"))
+    assert "It is unclear" in said(read(table.to_csv(), name="spreadsheet.csv", transform="auto"))
+    assert not read(table.to_csv(), name="spreads.csv", transform="auto").warnings
     for name, content, expected in (
         ("treasury.csv", table.to_csv(), steps),
         ("a.csv", table.rename_axis(index="date", columns="country").stack().rename("yield").to_csv(), steps),

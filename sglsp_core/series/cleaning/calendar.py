@@ -45,6 +45,21 @@ def on_one_calendar(sources: Sequence[pd.DataFrame], journal: Journal) -> pd.Dat
     return _without(joined, closed, "that some sources lack, as on a weekend or holiday", journal)
 
 
+def are_interleaved(sources: Sequence[pd.DataFrame]) -> bool:
+    """Tell whether sources run side by side on clocks of their own, rather than share out the rows of one clock."""
+    if any(source.index.nlevels > 1 for source in sources):
+        return False
+    times = np.concatenate([source.index.to_numpy() for source in sources])
+    order = np.argsort(times, kind="stable")
+    owners = np.repeat(np.arange(len(sources)), [len(source) for source in sources])[order]
+    steps = np.diff(times[order]).astype(float)
+    if (turns := np.count_nonzero(np.diff(owners)[steps > 0])) < 4 * len(sources):
+        return False
+    # Rows of one clock that were dealt out at random change hands less often than loggers that take turns.
+    one_clock = np.isclose(steps, np.median(steps), rtol=0.1, atol=0).mean() > 0.7
+    return bool(turns > (0.65 if one_clock else 0.02) * len(steps))
+
+
 def drop_closed_days(levels: pd.DataFrame, journal: Journal, *, are_prices: bool) -> pd.DataFrame:
     """Drop the empty rows at either end, and those that stand for weekends and holidays rather than for lost values."""
     missing = levels.isna().to_numpy()

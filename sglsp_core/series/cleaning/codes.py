@@ -10,7 +10,9 @@ from ...common.text import counted, listed
 from ..journal import Journal
 
 _NINES = (99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
-_USUAL_CODES = np.array([-99, -200, -32768, *(-code for code in _NINES), *_NINES[2:]], dtype=float)
+# What loggers and climate archives write: the ends of 16 bits, and numbers that no instrument gives.
+_FILLS = (-32768, -32767, 32767, 65535, -6999, -7999, 1e20, 9.96921e36)
+_USUAL_CODES = np.array([-99, -200, *_FILLS, *(-code for code in _NINES), *_NINES[2:]], dtype=float)
 
 
 def blank_codes(levels: pd.DataFrame, codes: Sequence[float] | None, journal: Journal) -> pd.DataFrame:

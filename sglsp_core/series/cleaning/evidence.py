@@ -10,25 +10,28 @@ import pandas as pd
 from ..sectors import known_sectors
 from .calendar import DAY, is_market_calendar
 from .runs import part_numbers, times_of
-from .unit_root import CLEAR_WALK, PERSISTENT, WALK, Movement
+from .unit_root import CLEAR_WALK, PERSISTENT, WALK, Movement, is_rating
 
 _FASTEST_QUOTES = 0.05 / 86400
 _MONTH, _YEAR = 27, 365.25
 _MOST_TESTED = 24
 _RATE_WORD = re.compile(r"(?i)yield|spread(?!sheet)|rendite|libor|euribor|fedfunds|^\^(irx|fvx|tnx|tyx)$")
+_INTEREST = r"zins|(?<![a-z])(taux|tasas?|tass[io]|rentes?|juros)(?![a-z]|.{0,4}(change|cambio))"
 _RATE_HINT = re.compile(
     r"(?i)(?<!exchange.)(?<!exchange)(?<!fx.)(?<!fx)(?<!flow.)(?<!flow)(?<!nit|rpo)rates?\b"
-    r"|zins|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
+    rf"|{_INTEREST}|treasury|sofr|interest|mortgage|\b(dff|d?baa|baml)|\b[dt]?gs\d|\bd?tb\d"
     r"|\d[-_ ]?(y|yrs?|years?|m|mos?|months?|wk|weeks?)(?![a-z0-9])|\b(sven[yf]|bunds?\b|gilts?\b|btp|jgb)"
 )
-_RATE_TITLE = re.compile(r"(?i)treasury|interest(?!ing)|zins|%$")
+_RATE_TITLE = re.compile(rf"(?i)treasury|interest(?!ing)|{_INTEREST}|(policy|loan|lending|deposit|swap).?rate|%$")
+_FUND = re.compile(r"(?i)\b(etf|fund)\b")
 _PRICE_WORD = re.compile(
-    r"(?i)price|preis|prix|precio|stock|equit|crypto|coin|forex|exchange.?rate|ticker|[$€£¥]|usdt?\b"
+    r"(?i)price|preis|prix|precio|(?<!live)stock(?!holm|ton|port)|equit|crypto|coin|forex|exchange.?rate|ticker|[$€£¥]|usdt?\b"
     r"|(?<![a-z])(close|kurse?|nav|etfs?|funds?|shares?|assets?|quotes?|fx|eur|gbp|btc|eth|gold)(?![a-z])"
 )
 _TICKER = re.compile(r"\^?([A-Z]{1,6}|\d{4,6})([-./= ][A-Z]{1,6}){0,2}( Equity| Index)?")
 _MEASURE_WORD = re.compile(
-    r"(?i)temp|humid|pressure|flow|sensor|probe|gauge|moist|soil|water|°|(?<![a-z])(level|rh|hpa|ppm|volts?|kwh?|co2)(?![a-z])"
+    r"(?i)temp(?!l)|hum[ie]d|pressure|flow|sensor|probe|gauge|moist|soil|water|°|feucht|pegel|abfluss|caudal|presi[oó]n"
+    r"|(?<![a-z])(level|niveau|nivel|druck|luft|rh|hpa|ppm|lux|volts?|kwh?|co2)(?![a-z])"
 )
 
 Movements = Mapping[str, Movement]
@@ -71,37 +74,50 @@ def judge(levels: pd.DataFrame, hints: Hints) -> Verdict:
     named = {name for name, moves in series.items() if _is_called_a_rate(name, moves, hints.about.get(name, ""))}
     rates = {name for name, moves in series.items() if _is_rate(moves, name in named)}
     walks = {name: moves for name, moves in series.items() if name not in rates and moves.logs[0] >= WALK}
+    if walks and _share(is_rating(moves.values) for moves in _some(series)) > 0.5:
+        # An item that rests at one end of its scale takes smaller steps than the rest, but is a rating too.
+        walks = {name: moves for name, moves in walks.items() if moves.is_price or not _fits_a_scale(moves)}
     if not walks and not rates:
         return Verdict()
     most = 2 * (len(walks) + len(rates)) >= len(series)
-    measures = _are_called_measures(walks)
-    sure = (
-        bool(known & set(walks))
-        or _are_called_prices(walks, hints.about)
-        or (is_market_calendar(times) and not measures)
-    )
+    measuring = _share(bool(_MEASURE_WORD.search(name)) for name in walks)
+    measures = measuring >= 0.3
+    called = bool(known & set(walks)) or _are_called_prices(walks, hints.about)
+    sure = called or (is_market_calendar(times) and measuring < 0.5)
     growing = most and step >= _MONTH and _share(moves.grows for moves in _some(walks)) >= 0.5
     cyclic = not known and _have_a_cycle(series, times, step, 15 if sure else 5)
     if cyclic and not growing and not rates & named:
         return Verdict(other="difference" if sure else None)
     if _are_yields(series, walks, rates, named, step):
         return Verdict(rates=list(series), other=None if sure or rates & named else "none")
-    against = measures or (not growing and _have_like_columns_at_zero(series, walks))
+    if sure and most and not called and _move_by_amounts(walks):  # Wells and rates are read on working days too.
+        return Verdict(rates=_prices_and_rates(series, rates | set(walks), set(series), most, False)[1], other="none")
+    near_zero = not growing and len(rates - named) >= len(series) / 5
+    against = measures or near_zero or (not growing and _have_like_columns_at_zero(series, walks))
     signs = _signs_of_prices(walks, times, step) if walks and most and not (against or sure) else []
     if walks and (sure or signs or (growing and not against)):
         quoted = sure or "tickers" in signs
         rates |= _rates_among_levels(walks) if growing else set()
         prices, rest = _prices_and_rates(series, rates, named, most, quoted)
         if prices:
-            return Verdict(prices, rest, quoted, None if (sure or growing or len(signs) > 1) and not cyclic else "none")
+            mixed = cyclic or (near_zero and not known) or (measures and not called)
+            plain = (sure or growing or len(signs) > 1) and not mixed
+            return Verdict(prices, rest, quoted, None if plain else "none")
     if rates & named:
         return Verdict(rates=_prices_and_rates(series, rates | set(walks), named, False, False)[1])
     return Verdict(other=_other_for_signals(series, walks, against))
 
 
 def _is_called_a_rate(name: str, moves: Movement, about: str) -> bool:
+    if _RATE_WORD.search(name):
+        return moves.is_small or not _FUND.search(name)
     hinted = _RATE_HINT.search(name) or _RATE_WORD.search(about) or _RATE_TITLE.search(about)
-    return bool(_RATE_WORD.search(name) or (hinted and not moves.is_price and moves.is_small))
+    # In "temp_10m", the metres are no months.
+    return bool(hinted and not moves.is_price and moves.is_small and not _MEASURE_WORD.search(name))
+
+
+def _fits_a_scale(moves: Movement) -> bool:
+    return bool(moves.values.max() <= 100 and not (moves.values % 1).any())
 
 
 def _is_rate(moves: Movement, named: bool) -> bool:
@@ -121,7 +137,9 @@ def _are_yields(series: Movements, walks: Movements, rates: set[str], named: set
 def _are_called_prices(walks: Movements, about: Mapping[str, str]) -> bool:
     """Tell whether the names, or what is said of their table, speak of prices or are well-known tickers."""
     listed = {name for name in known_sectors(walks) if name.isupper() and len(name) > 2}
-    return _share(name in listed or bool(_PRICE_WORD.search(f"{name} {about.get(name, '')}")) for name in walks) >= 0.3
+    # "asset_temp" names what is measured, and "water price" what is sold.
+    own = {name: "" if _MEASURE_WORD.search(name) and "price" not in name.lower() else name for name in walks}
+    return _share(n in listed or bool(_PRICE_WORD.search(f"{own[n]} {about.get(n, '')}")) for n in walks) >= 0.3
 
 
 def _signs_of_prices(walks: Movements, times: pd.Index, step: float) -> list[str]:
@@ -140,10 +158,6 @@ def _signs_of_prices(walks: Movements, times: pd.Index, step: float) -> list[str
     return [sign for sign, found in signs.items() if found and lively]
 
 
-def _are_called_measures(walks: Movements) -> bool:
-    return _share(bool(_MEASURE_WORD.search(name)) for name in walks) >= 0.3
-
-
 def _are_trading_hours(times: pd.Index, step: float) -> bool:
     """Tell whether the rows fill less than half of each of several days, and none is on a Sunday."""
     days = times.normalize().unique() if isinstance(times, pd.DatetimeIndex) and step < 1 else pd.DatetimeIndex([])
@@ -156,6 +170,14 @@ def _move_in_proportion(walks: Movements) -> bool:
     across = len(walks) > 2 and sizes.std() > max(0.3, 1.5 * moves.std())
     rebased = len(walks) > 1 and len({moves.values[0] for moves in walks.values()}) == 1
     return bool(across or rebased or sum(moves.proportionality for moves in _some(walks)) > 5)
+
+
+def _move_by_amounts(walks: Movements) -> bool:
+    """Tell whether series of unlike sizes take like steps, as securities do not."""
+    if len(walks) < 3 or _share(bool(_TICKER.fullmatch(name)) and len(name) > 2 for name in walks) > 0.7:
+        return False
+    sizes, steps = np.log([(moves.size, moves.levels[1]) for moves in _some(walks)]).T
+    return bool(sizes.std() > max(0.2, 4 * steps.std()))
 
 
 def _have_a_cycle(series: Movements, times: pd.Index, step: float, power: float) -> bool:

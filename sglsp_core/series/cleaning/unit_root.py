@@ -1,5 +1,6 @@
 """How one series moves: whether it wanders, in proportion to its size or by amounts, and whether it has a cycle."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -125,16 +126,38 @@ def is_rating(values: Values) -> bool:
         or (top := np.abs(values).max()) > 100
     ):
         return False
-    return bool(not (values % 1).any() and (top <= 10 or np.abs(np.diff(values)).mean() > 4))
+    return bool(not (values % 1).any() and (top <= 10 or np.abs(np.diff(values)).mean() > 1.5))
 
 
-def moves_like_a_price(column: Values) -> bool:
-    """Tell whether a column could be the price that its name suggests: no rating, and either calm or persistent."""
+def moves_like_a_price(column: Values, bar: Sequence[Values] = (), *, among_others: bool = False) -> bool:
+    """Tell whether a column could be the price that its name suggests: no rating, and either calm or persistent.
+
+    ``bar`` holds what is called its open, high and low. ``among_others`` means beside columns that no market has, and
+    then one of those three must move with it.
+    """
     if len(values := column[~np.isnan(column)]) < _TOO_SHORT_TO_TELL:
         return True
     move = np.median(np.abs(np.diff(values)))
+    if _lies_within(column, bar):
+        return True
+    if among_others and bar and all(_goes_its_own_way(other, column, move) for other in bar):
+        return False
     calm = (0.06 if len(values) < 100 else 0.005) * np.median(np.abs(values))
     return not is_rating(values) and bool(move <= max(calm, 0.5 * values.std()))
+
+
+def _lies_within(price: Values, bar: Sequence[Values]) -> bool:
+    """Tell whether one series is never below a price and another never above it, as its high and low are."""
+    sides = {((other > price).any(), (other < price).any()) for other in bar}
+    return sides >= {(True, False), (False, True)}
+
+
+def _goes_its_own_way(other: Values, price: Values, move: float) -> bool:
+    """Tell whether a series lies far from a price and does not rise and fall with it, as an unadjusted one would."""
+    swings = (other[10:] - other[:-10]) * (price[10:] - price[:-10])
+    alike, opposed = np.count_nonzero(swings > 0), np.count_nonzero(swings < 0)
+    apart = np.abs(other - price)
+    return bool(opposed > max(10, 0.4 * alike) and np.count_nonzero(apart > 2 * move) > (apart >= 0).sum() / 2)
 
 
 def _grade(values: Values, parts: NDArray[np.int64]) -> tuple[int, float]:

@@ -10,7 +10,7 @@ import pandas as pd
 from ....common.errors import DataError
 from ....common.text import listed
 from ...cleaning import Hints
-from ...cleaning.calendar import on_one_calendar
+from ...cleaning.calendar import are_interleaved, on_one_calendar
 from ...cleaning.codes import blank_codes
 from ...cleaning.runs import times_of
 from ...journal import Journal
@@ -111,7 +111,7 @@ def _joined(group: list[Piece], journal: Journal) -> list[Piece]:
         journal.note("The files have parts of the same name, so each is named after its file too.")
         rows = pd.concat(map(_with_file_in_parts, group, frames))
     repeats = rows.index.duplicated(keep="last")
-    if repeats.sum() > 0.1 * len(rows):
+    if repeats.sum() > 0.1 * len(rows) or are_interleaved(frames):
         return group
     overlap = ", keeping the later file where they overlap" if repeats.any() else ""
     journal.note(f"Joined {listed(piece.file for piece in group)} end to end{overlap}.")

@@ -40,7 +40,7 @@ def choose_fields(
     journal.offer("fields", fields)
     picks = {name: _pick(offer, wanted) for name, offer in securities.items() if offer}
     # A diary may have items called open and close.
-    priced = any(moves_like_a_price(securities[name][field]) for name, field in picks.items() if field)
+    priced = any(_is_security(securities[name], field) for name, field in picks.items() if field)
     if wanted == ALL or (wanted is None and not priced):
         names = [label.name if len(fields) == 1 else str(label) for label in labels]
         return list(zip(names, columns, strict=True)), []
@@ -58,6 +58,11 @@ def choose_fields(
     kept = [(n, picked[n] if v is None else v) for n, v in series if v is not None or n in picked]
     prices = [name for name, field in picks.items() if field and field_of(field) not in (None, "volume", "other")]
     return kept, prices
+
+
+def _is_security(offer: dict[str, Values], field: str) -> bool:
+    bar = [values for name, values in offer.items() if field_of(name) in ("open", "high", "low")]
+    return moves_like_a_price(offer[field], bar, among_others=not all(map(is_field, offer)))
 
 
 def _with_fields(labels: list[Label], owner: str) -> list[Label]:

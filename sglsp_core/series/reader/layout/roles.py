@@ -96,6 +96,7 @@ class Roles:
         if is_part_name(name) or is_counter_name(name) or repeats_the_date(name):
             return name if PERSON_NAME.fullmatch(key_of(name)) else None
         crowded = self.keys is None or self.times is None or 4 * series > self.times.nunique()
+        crowded = crowded or (key_of(name) == "id" and self._are_ratings())
         named = is_identifier(name) and not is_key_name(name, plainly=True)
         return name if crowded and (named or (len(labels.columns) == 1 and self._are_ratings())) else None
 

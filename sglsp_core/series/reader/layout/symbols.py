@@ -16,7 +16,8 @@ from ..values.names import key_of
 # How well a column's name suits symbols, best first. Unnamed text comes next, then whole numbers.
 _TICKER_NAME = re.compile(r"(stock|ts)?(ticker|symbol|code)|tic|ric|isin|secid|permno|gvkey")
 _PERMANENT = ("permno", "gvkey", "secid")
-_SOURCE_NAME = re.compile(r"(series|variable|station|sensor|device|stock|asset|node|site|entity|metric)(id|name)?")
+_SOURCES = "series|variable|station|sensor|device|stock|asset|node|site|entity|metric|channel|parameter|tag(?=id|name)"
+_SOURCE_NAME = re.compile(f"({_SOURCES})(id|name)?")
 _KEY_NAME = re.compile(r".*(id|name|code|symbol|ticker)")
 _NAMES = (_TICKER_NAME, _SOURCE_NAME, _KEY_NAME)
 _TEXT, _WHOLE_NUMBERS = len(_NAMES), len(_NAMES) + 1

@@ -82,7 +82,8 @@ def _from_format(table: Columns, starts: Iterable[int], form: str) -> Timeline:
             cells = pc.binary_join_element_wise(*(as_text(table.columns[i]) for i in columns), _SPACE)
             return Timeline(pd.DatetimeIndex(formatted_dates(cells, form)), columns)
     first = quoted(table.sample(next(iter(starts)), 1)[0].as_py())
-    raise DataError(f"No dates fit {quoted(form)}. The first cell is {first}. Set date_format to their spelling.")
+    remedy = "Set date_format to their spelling, with a space between columns"
+    raise DataError(f"No dates fit {quoted(form)}. The first cell is {first}. {remedy}.")
 
 
 def _in_one_year(timeline: Timeline, journal: Journal) -> Timeline:
@@ -134,7 +135,7 @@ def _with_hours(table: Columns, timeline: Timeline, journal: Journal) -> Timelin
         values = _clock_hours(table, position) if _is_clock(table, position) else _numbers(table, position)
         if not (named or len(np.unique(values)) == 24):
             continue
-        if not ((values >= 0) & (values <= 240000)).all():
+        if not ((values >= 0) & (values <= 240000) & (values % 100 < 60)).all():  # HR may be a heart rate.
             continue
         if values.max() > 24:
             values = values * (100 if values.max() <= 2400 else 1)
@@ -204,11 +205,12 @@ def _counting_parts(table: Columns, year: int) -> dict[str, int]:
             values, (full, top) = _numbers(table, year + offset), _TOPS.get(part, (30, 60))
             finer = ticks * (top + 1) + values
             least = full if np.ptp(ticks) else 32 * (part == "count")
-            if not least <= values.max() <= top or turns(finer) > len(finer) / 20:
+            slower = np.count_nonzero(np.diff(values)) < np.count_nonzero(np.diff(ticks)) / 2
+            if slower or not least <= values.max() <= top or turns(finer) > len(finer) / 20:
                 break
             found[part], ticks = year + offset, finer
             best = max(best, (int(np.count_nonzero(np.diff(finer))), dict(found)), key=lambda pair: pair[0])
-    return best[1] if best[0] >= 12 else {}
+    return best[1] if best[0] >= (4 if "day" in best[1] and _numbers(table, year)[0] > 99 else 12) else {}
 
 
 def _can_be(part: str, table: Columns, position: int) -> bool:

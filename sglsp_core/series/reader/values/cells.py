@@ -64,7 +64,7 @@ CLOCK = (
 BEFORE_CLOCK = r"(?:[t_]|,? +)"
 PACKED_CLOCK = r"(\d{8}|\d{4}-\d\d-\d\d)[t_: -](\d\d)(\d\d)?(\d\d)?(z?)"
 """A day and a time of day with no colons, as in 20310110:0930 and 2031-01-10T09."""
-AFTER_TIME = r"(?: ?\([a-z/+: \d]*\))?(?:(?: (?:[-–~]>?|to|bis) |/\d{4}-\d\d-).*\d.*)?"
+AFTER_TIME = r"(?: ?\([a-z/+: \d]*\))?(?:(?: (?:[-–~]>?|to|bis) |[-–/](?:\d{4}-\d\d-|\d\d[./]\d\d[./]\d{3})).*\d.*)?"
 """The end of an interval, and a zone in brackets. A row is dated by its start."""
 
 FLAG = r"(?: [bcdefnprsuxz]{1,3}|[ep]| ?[(\[][a-zA-Z]{1,3}[)\]]| ?[*†‡]{1,3})"

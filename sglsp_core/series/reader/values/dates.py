@@ -31,7 +31,7 @@ def parse_dates(cells: Cells, day_first: bool | None, journal: Journal) -> Times
             return np.asarray(cells.cast(pa.timestamp(unit)).to_numpy(zero_copy_only=False))
     spelled = pc.ascii_lower(plain(cells))
     shapes = shapes_of(spelled)[0]
-    if matches(shapes, r" ([-~]>?|to|bis) |/\d{4}-|\)").any():
+    if matches(shapes, r" ([-~]>?|to|bis) |[-/]\d{4}-|\d{4}.*\d{4}|\)").any():
         spelled = pc.replace_substring_regex(spelled, rf"^(.*?){AFTER_TIME}$", r"\1")
     if matches(shapes, f"^{PACKED_CLOCK}{AFTER_TIME}$").any():
         spelled = pc.replace_substring_regex(spelled, f"^{PACKED_CLOCK}$", r"\1 \2:0\3:0\4\5")

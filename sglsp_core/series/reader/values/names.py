@@ -14,7 +14,7 @@ DATE_PARTS = {
     "year": ("year", "yr", "yyyy", "yy", "jahr", "annee", "ano", "anno", "jaar"),
     "month": ("month", "mon", "mo", "mn", "mth", "mnth", "mm", "monat", "mois", "mes", "mese", "maand", "period"),
     "day": ("day", "dy", "dd", "tag", "jour", "dia", "giorno", "dag"),
-    "hour": ("hour", "hr", "hh", "stunde"),
+    "hour": ("hour", "hr", "hh", "stunde", "hora", "heure", "ora", "uur", "godzina", "timme", "hourending", "he"),
     "minute": ("minute", "min", "mm"),
     "second": ("second", "sec", "ss"),
 }
@@ -22,7 +22,8 @@ CLOCK_NAMES = ("time", "zeit", "uhrzeit", "hora", "heure", "ora")
 QUARTERS = ("quarter", "qtr", "quartal", "trimestre", "q")
 NUMBERED = r"(no|nr|n|num|number|id|idx|ind|index|code|name)?"
 """What may follow a word that names things in turn, as in subjno and trial_id."""
-_PERSON = "subj(ect)?|sub|participant|person|patient|respondent|proband|animal|user|pid|ppn|pp|vp|vpn"
+_PERSON = "subj(ect)?|sub|participante?|person[ae]?|patient|respondent|proband|animal|user|pid|ppn|pp|vp|vpn"
+_PERSON += "|student|child|teilnehmer|sujeto?|soggetto|partecipante|pa[cz]iente|deelnemer"
 _PART_NAME = re.compile(rf"({_PERSON}|trial|session|run|block|epoch|segment|recording|sweep|part){NUMBERED}")
 PERSON_NAME = re.compile(rf"({_PERSON}){NUMBERED}")
 PROMPT_NAME = re.compile(rf"(beep|prompt|signal|ping|notification|occasion|assessment|survey){NUMBERED}")
