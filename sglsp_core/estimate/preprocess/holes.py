@@ -155,7 +155,7 @@ def _rows_on_lines(values: Reals) -> Indices:
     stretch = np.cumsum(~rows)[rows]
     found = np.flatnonzero(rows)[np.bincount(stretch)[stretch] >= _SHORTEST_RUN]
     is_habit = rows.mean() > _USUAL_SHARE or (len(found) > 0 and straight[~rows].mean() > _RARE)
-    return found[:0] if is_habit else found + 1
+    return np.asarray(found[:0] if is_habit else found + 1)
 
 
 def _is_straight(before: Reals, now: Reals, after: Reals) -> Mask:
