@@ -71,6 +71,11 @@ def test_a_change_is_tested_as_in_python_and_its_pairs_are_listed():
     assert np.allclose(listed.filter(like="Strength").max(axis=1), 0.5**0.5, atol=0.07)
 
 
+def test_the_counts_of_a_change_say_that_they_ignore_the_thinning():
+    app = click(opened("compare", same_edges=1), "2019 against 2020")
+    assert len(set(metrics(app, "Edges"))) == 1 and "before either was thinned" in how(app)
+
+
 def test_the_figures_do_not_wait_for_the_test_and_overlapping_periods_are_explained(monkeypatch):
     def endless(fitters, progress):
         while True:

@@ -100,6 +100,8 @@ def _on_change(pairing: Pairing) -> Verdict | None:
     if overlap:
         clock = Clock(table.index)
         remarks.append(f"The periods overlap, so this tests {clock.period(first)} against {clock.period(second)}.")
+    if any(side.held for side in pairing.sides):
+        remarks.append("The test and these counts are of the graphs before either was thinned.")
     if not alike:
         remarks.append("Both periods were tested with the settings of the right side.")
     remarks += [warning for warning in found.warnings if not warning.startswith("On the ")]
