@@ -34,7 +34,7 @@ def intervals(facts: Sequence[Facts]) -> theme.Spec:
     return theme.spec(
         traces,
         85 + _ROW_PIXELS * len(facts),
-        xaxis={"title": {"text": "Strength, with its 95% interval"}, "rangemode": "tozero", "fixedrange": True},
+        xaxis={"title": {"text": "Strength, 95% interval"}, "rangemode": "tozero", "fixedrange": True},
         yaxis={**rows, "fixedrange": True},
         showlegend=True,
     )

@@ -63,14 +63,15 @@ def timeline_plot(
     peaks, loudest = _peaks(history, history.peaks(), total, "y"), _peaks(history, history.loudest(), volatility, "y2")
     heading = {"xref": "paper", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "showarrow": False}
     ends = {"range": [moments[0], moments[-1]]} if len(history) > 1 else {}
-    tallest = volatility.max() * (1.5 if loudest else 1.05)
+    # From just above 0, whose label would touch the first date.
+    span = (volatility.max() * np.array([0.01, 1.5 if loudest else 1.05])).tolist()
     titles = [{"text": f"<b>{text}</b>", "yref": f"{axis} domain", **heading} for axis, text in panels.items()]
     return theme.figure(
         [*traces, *strip],
         540,
         xaxis={"anchor": "y2", "tickprefix": "" if history.clock.format else "row ", **ends},
         yaxis={"domain": [0.69, 1], "tickformat": ".0%", "range": [0, 1.2 * total.max() or 1], "fixedrange": True},
-        yaxis2={"domain": [0.5, 0.64], "ticksuffix": "×", "nticks": 3, "range": [0, tallest], "fixedrange": True},
+        yaxis2={"domain": [0.5, 0.64], "ticksuffix": "×", "nticks": 3, "range": span, "fixedrange": True},
         yaxis3={"domain": [0, 0.405], "showgrid": False, "tickfont": small, "fixedrange": True, **lanes},
         annotations=[*titles, *peaks, *loudest],
         shapes=[] if shown is None else _cursor(history, shown),

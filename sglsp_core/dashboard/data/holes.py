@@ -68,8 +68,8 @@ def _moment(label: str, times: "pd.Index[Any]") -> Any:
     if not isinstance(times, pd.DatetimeIndex):
         return st.number_input(f"{label} (row)", 1, len(times), None, width=150)
     if Clock(times).counts_days:
-        day = st.date_input(label, None, times[0].date(), times[-1].date(), width=150)
+        day = st.date_input(label, None, times[0].date(), times[-1].date(), width=170)
         return day and f"{day:%Y-%m-%d}"
     first, last = times[[0, -1]].tz_localize(None).floor("min")
-    minute = st.datetime_input(label, None, first, last, step=60, width=200)
+    minute = st.datetime_input(label, None, first, last, step=60, width=220)
     return minute and f"{minute:%Y-%m-%d %H:%M}"
