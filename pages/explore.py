@@ -13,7 +13,9 @@ plot.preload()
 
 with st.container():
     loaded = source_controls.load_with_picker()
-header, remarks = st.container(horizontal=True, vertical_alignment="center", key="header"), st.container(gap="xxsmall")
+screen = st.container(key="screen", gap="xsmall")
+header = screen.container(horizontal=True, vertical_alignment="center", key="header")
+remarks = screen.container(gap="xxsmall", key="remarks")
 with header:
     heading.title(loaded)
 table = loaded.table()
@@ -34,7 +36,8 @@ with remarks:
 with header:
     heading.edge_count(shown)
     view.controls(shown)
-overview.figures(shown)
+with screen:
+    overview.figures(shown)
 if has_curve := curves.is_ready(shown):
     curves.small(shown, *curve)
 

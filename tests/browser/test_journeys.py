@@ -181,6 +181,14 @@ def test_the_first_screen_its_sliders_and_its_clicks(open_page):
     expect(page.get_by_text("chosen by the data")).to_be_visible()
 
 
+@pytest.mark.parametrize(("link", "extra"), [("source=weather", "[role=alert]"), ("node=XOM", ".stDataFrame")])
+def test_the_figures_make_room_for_a_warning_or_a_series_table(open_page, link, extra):
+    page = open_page(f"?v=2&{link}")
+    for part in (Network(page).frame, chart(page, "heatmap"), page.locator(extra).first):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    assert layout_faults(page) == []
+
+
 def test_quick_moves_end_on_the_last_value(open_page):
     data = sg.simulate_var(256, clusters=2)
     page = open_page("?source=synthetic&clusters=2&n=256&lam=0.1")

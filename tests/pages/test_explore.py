@@ -250,6 +250,12 @@ def test_a_series_in_focus_has_its_own_neighbourhood_and_table():
     assert len(network(click(app, "All series"))[0]) == 20
 
 
+def test_a_series_without_links_offers_no_neighbour_to_click():
+    # One band shows only what the fit drew, which at this λ is nothing.
+    app = opened(node="x1", lam=1, band=1, density=0, **SMALL_VAR)
+    assert "x1 has 0 edges." in [text.value.replace("\\", "") for text in app.markdown]
+
+
 def test_many_series_open_on_their_groups_but_an_old_link_shows_them_all(monkeypatch):
     monkeypatch.setattr(view, "_CROWD", 10)
     assert network(opened(**SMALL_VAR))[0] == {"Cluster 1", "Cluster 2"}

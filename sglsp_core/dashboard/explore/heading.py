@@ -14,7 +14,7 @@ from ..shell.choices.source import CORRECTIONS, DROPPED
 from ..shell.choices.view import BAND, COLOURING
 from ..shell.labels import CHOICES
 from ..shell.sources import Loaded
-from . import tables
+from . import overview, tables
 from .view import View, show_control
 
 _NO_BREAK = "\u00a0"
@@ -56,8 +56,9 @@ def remarks(view: View) -> None:
         if view.is_rough:
             st.info("This is a rough graph, so do not rely on it. The final one is on its way.", icon=":material/draw:")
             return
-        sentence = view.once("finding", lambda: finding(view.graph, view.loaded.group_word, view.is_tested))
-        st.markdown(messages.literal(sentence), width="stretch")
+        if not overview.way_back(view):
+            sentence = view.once("finding", lambda: finding(view.graph, view.loaded.group_word, view.is_tested))
+            st.markdown(messages.literal(sentence), width="stretch")
         show_control()
     if view.truth is not None:
         _scores(view, view.truth)

@@ -26,6 +26,7 @@ from .view import PAGE, View
 
 _GROUP_PAGE = f"{PAGE} group"
 _MOST_IN_A_RING = 16
+_PIXELS_IN_FOCUS = 230
 _MEANINGS = {
     "edge": "An edge is a link that remains once all other series are allowed for. Faint ones could be chance.",
     "sure link": "Sure links pass a test of every pair, which does not depend on λ.",
@@ -39,13 +40,11 @@ def figures(view: View) -> None:
     truth = view.truth if MARKS.value else None
     marks = () if truth is None else against_truth(links, truth, view.found, view.loaded.truth_is_own)
     remarks = {} if view.is_rough else view.once("hovers", lambda: edge_remarks(view.graph, view.facts[:MOST_EDGES]))
-    by_group = view.is_crowded and not WHOLE.value
-    opened = [group for group in OPENED.value if by_group and group in (links.groups or ())]
-    _way_back(view, opened, by_group)
-    left, right = st.container(key="figures" if node is None else "figures_in_focus").columns([1.1, 1], gap="small")
+    by_group, opened = _narrowing(view)
+    left, right = st.container(key="figures").columns([1.1, 1], gap="small")
     with left:
         spec = partial(heatmap_spec, links, node=node, stability=view.stability, marks=marks, remarks=remarks)
-        figure = view.once("heatmap", lambda: as_json(spec()))
+        figure = view.once("heatmap", lambda: as_json(spec() if node is None else spec(pixels=_PIXELS_IN_FOCUS)))
         about = "Heatmap of the links. The Edges tab has them as a table."
         widgets.clickable_chart(figure, "heatmap", about, inspection.on_click(links.names), True, view.title)
     said = [_MEANINGS[view.kind]]
@@ -79,14 +78,21 @@ def figures(view: View) -> None:
     st.caption(" ".join(said))
 
 
-def _way_back(view: View, opened: list[str], by_group: bool) -> None:
-    """Say what the network is narrowed to, if to anything, beside the button that widens it again."""
-    links = view.links
+def _narrowing(view: View) -> tuple[bool, list[str]]:
+    """Tell whether the network goes by group, and which groups are open."""
+    by_group = view.is_crowded and not WHOLE.value
+    return by_group, [group for group in OPENED.value if by_group and group in (view.links.groups or ())]
+
+
+def way_back(view: View) -> bool:
+    """Say what the network is narrowed to, beside the button that widens it again. Return False if it is whole."""
+    links, (by_group, opened) = view.links, _narrowing(view)
     if view.node is not None:
         count = counted(int(links.degrees()[view.node]), view.kind)
         if missed := int(links.missed.degrees()[view.node]) if links.missed else 0:
             count += f", and {counted(missed, 'sure link')} not drawn"
-        said, setting = f"{links.names[view.node]} has {count}. Click a neighbour to move there.", NODE.reset
+        hint = " Click a neighbour to move there." * bool(links.degrees()[view.node] or missed)
+        said, setting = f"{links.names[view.node]} has {count}.{hint}", NODE.reset
         back = listed(opened, 2) if opened else "All groups" if by_group else "All series"
     elif opened:
         members = np.isin(np.array(links.groups), opened)
@@ -94,10 +100,11 @@ def _way_back(view: View, opened: list[str], by_group: bool) -> None:
         said = f"{listed(opened, 3)}: {members.sum():,} series. Click one to see its links to other groups ({leaving})."
         back, setting = "All groups", OPENED.reset
     else:
-        return
-    with st.container(horizontal=True, vertical_alignment="center", key="way_back"):
+        return False
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="way_back"):
         st.button(messages.literal(back), on_click=setting, icon=":material/arrow_back:", key="widen")
         st.markdown(messages.literal(said), width="stretch")
+    return True
 
 
 def _placed(view: View, marks: Sequence[Mark], opened: list[str]) -> tuple[str | None, Reals]:

@@ -30,6 +30,7 @@ _TEST_COLUMNS = {"Strength": "strength", "95% from": "low", "95% to": "high", "q
 _STYLES = {"Weight": _DIGITS, "q-value": st.column_config.NumberColumn(format="%.2g"), "Stability": _SHARE}
 _WORDS = ("Series", "Linked with", "Test", "Movement", "Lead", "Time scale", "Known", "True")
 _MOST_INTERVALS = 15
+_TIGHT_ROW_PIXELS = 24
 
 
 def edges(view: View) -> None:
@@ -54,7 +55,8 @@ def link_table(view: View, name: str, node: int | None = None) -> None:
     """Draw the table of the links on screen, or of those of one series."""
     frame, pairs = view.once(name, partial(_link_frame, view, node))
     style = {heading: _STYLES.get(heading, _DECIMALS) for heading in frame.columns.tolist() if heading not in _WORDS}
-    inspection.edge_table(frame, pairs, name, file="edge_table" if node is None else "links", column_config=style)
+    file, row_height = ("edge_table", None) if node is None else ("links", _TIGHT_ROW_PIXELS)
+    inspection.edge_table(frame, pairs, name, file=file, column_config=style, row_height=row_height)
 
 
 def _intervals(view: View) -> str | None:

@@ -37,14 +37,18 @@
     const width = Math.max(chart.getWidth() - 2 * beside, MARGIN);
     const height = Math.max(chart.getHeight() - keyHeight() - 2.5 * MARGIN, MARGIN);
     const side = Math.min(width, height) / FULL_VIEW;
-    const box = { left: beside + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
+    // A view that the user chose holds still when only the height changes, as when a warning takes some of it.
+    if (!view.chosen || view.width !== chart.getWidth()) {
+      view.width = chart.getWidth();
+      view.box = { left: beside + (width - side) / 2, top: 1.8 * MARGIN + (height - side) / 2, width: side, height: side };
+    }
     const [color, backgroundColor] = [pageStyle("text-color"), pageStyle("background-color")];
     const label = { color, fontSize, textBorderColor: backgroundColor, textBorderWidth: 2 };
     const growth = Math.min(Math.max(Math.min(width, height) / USUAL_SIDE, 1), 1.7);
     const symbolSize = (_, { data }) => growth * (data.diameter ?? 0);
     chart.setOption({
       legend: { backgroundColor, textStyle: { fontSize: 11 } },
-      series: [{ ...box, ...(view.chosen ?? wholeGraph(width, height)), label, symbolSize }],
+      series: [{ ...view.box, ...(view.chosen ?? wholeGraph(width, height)), label, symbolSize }],
     });
   }
 

@@ -3,6 +3,7 @@
 const LEAST_REACH = 8, UNSEEN_DELAY_MS = 300, BAR_PIXELS = 24, TITLE_PIXELS = 20, LEAST_PICTURE = 720;
 // A sidebar that is closed is narrower than this.
 const LEAST_WIDTH = 120;
+const LEAST_SQUARE = 240, LINE_PIXELS = 12;
 const CONFIGURATION = { displayModeBar: false, showTips: false };
 
 export default function ({ data, parentElement, setTriggerValue }) {
@@ -21,7 +22,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
     ]);
   }
   load(data.library);
-  (frame.watcher ??= new ResizeObserver(() => schedule(frame))).observe(frame);
+  (frame.watcher ??= new ResizeObserver(() => schedule(frame, frame.drawn && frame.clientWidth === frame.firstChild.layout?.width))).observe(frame);
   schedule(frame);
   return () => {
     clearTimeout(frame.timer);
@@ -31,10 +32,10 @@ export default function ({ data, parentElement, setTriggerValue }) {
   };
 }
 
-// The figures in view come first.
-function schedule(frame) {
+// The figures in view come first. A change of height alone can wait, as a new figure often follows it.
+function schedule(frame, canWait) {
   clearTimeout(frame.timer);
-  if (frame.getBoundingClientRect().top < innerHeight) draw(frame);
+  if (!canWait && frame.getBoundingClientRect().top < innerHeight) draw(frame);
   else frame.timer = setTimeout(draw, UNSEEN_DELAY_MS, frame);
 }
 
@@ -59,6 +60,7 @@ async function draw(frame) {
     const fitted = { width, height: Math.min(height, neededHeight(given, width)), paper_bgcolor: paper, font: { ...given.font, color } };
     const layout = { plot_bgcolor: paper, ...given, ...fitted };
     if (isMatrix(layout)) {
+      if (wanted.tall) thinLabels(layout, height);
       const { reach, size } = forCells(layout, isNew ? layout : plot.layout);
       layout.hoverdistance = reach;
       for (const trace of data.filter(isDots)) trace.marker.size = size;
@@ -74,6 +76,22 @@ async function draw(frame) {
 // A heatmap is square, and its key belongs right below it.
 function neededHeight({ yaxis, margin }, width) {
   return yaxis?.scaleanchor ? Math.max(width - margin.l - margin.r, 0) + margin.t + margin.b : Infinity;
+}
+
+// A low heatmap goes without its columns' names, which repeat the rows', and without group labels that would collide.
+function thinLabels(layout, height) {
+  const { margin, xaxis, annotations = [] } = layout, kept = [];
+  const isLow = height - margin.t - margin.b < Math.min(LEAST_SQUARE, layout.width - margin.l - margin.r);
+  if (isLow && xaxis.showticklabels !== false) {
+    xaxis.showticklabels = false;
+    margin.b -= margin.l - LINE_PIXELS / 2;
+    layout.height = Math.min(height, neededHeight(layout, layout.width));
+  }
+  const rowsALine = (LINE_PIXELS * xaxis.categoryarray.length) / (layout.height - margin.t - margin.b);
+  for (const label of annotations) {
+    if (!label.hovertext || kept.every(other => !other.hovertext || Math.abs(other.y - label.y) >= rowsALine)) kept.push(label);
+  }
+  layout.annotations = kept;
 }
 
 function listen(frame, plot) {
