@@ -20,7 +20,7 @@ from ..shell.sources import Loaded
 def show(loaded: Loaded) -> None:
     """Plot the holes, beside the form and the stretches that are marked."""
     known = sources.knowledge()
-    left, right = st.container(key="figures_holes").columns([3, 2], gap="medium")
+    left, right = st.container(key="figures_holes").columns([5, 4], gap="medium")
     with left:
         if holes := loaded.holes():
             widgets.chart(holes_plot(holes), "holes", "Where each series has holes")
