@@ -141,3 +141,12 @@ def test_hum_in_a_given_column_too_is_no_reason_for_long_lags():
     hum = np.sin(2 * np.pi * 50 / 256 * np.arange(2000))[:, None]
     graph = sg.fit(np.hstack([values, driver]) + hum, given=[6], rate=256)
     assert graph.edges.empty and "with no delay that mattered" in graph.notes[0] and "at 50 Hz" in graph.notes[1]
+
+
+@pytest.mark.parametrize("pairs", [3, 4, 6])
+def test_strong_pairs_are_links_and_no_hidden_drivers(pairs):
+    values = noise(1000, 2 * pairs)
+    values[:, 1::2] = values[:, ::2] + 0.3 * values[:, 1::2]
+    graph = sg.fit(values, factors="auto")
+    assert edge_set(graph.edges) == {frozenset((2 * pair, 2 * pair + 1)) for pair in range(pairs)}
+    assert "No hidden driver stands out, so none was taken out." in graph.notes

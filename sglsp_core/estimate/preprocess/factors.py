@@ -19,6 +19,8 @@ from ..spectrum import band_spectrum, default_bands, ordinates_per_band
 
 _MOST_FOUND = 8
 _FEWEST_SERIES = 5
+# What only two series share is a link between them, and no driver.
+_SERIES_A_DRIVER = 3
 _GAP = 2.5
 _TYPICAL_SHARE = 0.06
 _SPREAD = 0.3
@@ -87,6 +89,8 @@ def count_drivers(sample: Sample) -> int:
     shares = np.mean([np.abs(vectors) ** 2 * values for values, vectors in found], axis=0)
     gaps = sizes[:-1] / (sizes[1:] + 1e-12)
     count = int(gaps.argmax()) + 1
+    if series < _SERIES_A_DRIVER * count:
+        return 0
     explained = shares[:, :count].sum(axis=1)
     lower, typical = np.quantile(explained, [0.3, 0.5])
     return count if gaps.max() > _GAP and typical > _TYPICAL_SHARE and lower > _SPREAD * explained.mean() else 0
