@@ -25,8 +25,8 @@ STUDENTS = 30
 PAUSE_SECONDS = 4.0
 CLASS_SECONDS, BESIDE_SECONDS, CROWD_SECONDS = 30.0, 14.0, 600.0
 CROWD, LIMIT_GB = 12, 1
-# One cold start varies by half, so the two releases take turns.
-_COLD_STARTS = 5
+# A short measurement varies by half, so the two releases take turns at it.
+_ROUNDS = 5
 # A student stays within this many stops of the chosen λ, which is a factor of four either way.
 _REACH = 18
 _LARGE = "?source=synthetic&clusters=47&cluster_size=10&n=1258&seed={}"
@@ -194,7 +194,7 @@ def main(names: Sequence[str]) -> None:
             in_fresh_process(compile_solver, tree=last)
             heading("On one server", "1.1.0", "Now", "Now / 1.1.0")
             for part in parts:
-                rounds = [(part(last), part(ROOT)) for _ in range(_COLD_STARTS if part is timeline else 1)]
+                rounds = [(part(last), part(ROOT)) for _ in range(_ROUNDS if part in (drag, timeline) else 1)]
                 for what in rounds[0][1]:
                     old, new = (statistics.median(each[what] for each in side) for side in zip(*rounds, strict=True))
                     row(what, f"{old:.3f}", f"{new:.3f}", f"**{new / old:.2f}**")
