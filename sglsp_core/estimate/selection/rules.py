@@ -17,7 +17,8 @@ ALPHAS = (0.0, 0.1, 0.2, 0.3)
 _NOISY_SHARE = 0.25
 # The χ² prices of the evidence rule hold while a series' neighbours use up less than this share of its ordinates.
 _MOST_DEGREE = 0.25
-_CLOSE_CALL_TOL = 2e-5
+# About the finest that single precision reaches. Double precision would have to compile a kernel of its own.
+_CLOSE_CALL_TOL = 5e-5
 
 
 def search(estimator: Estimator, rule: str, progress: Progress) -> Search:
