@@ -41,6 +41,7 @@ def all_cores() -> AbstractContextManager[None]:
 
 def threads_at_hand() -> int:
     """Count the threads that ``in_parallel`` would use here."""
+    # Counting the cores imports joblib, which work on one thread need not wait for.
     return 1 if _allowed.get() == 1 else min(_wanted.get(), _allowed.get(), _cores())
 
 

@@ -3,15 +3,11 @@
 import asyncio
 import os
 import shutil
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import plotly.graph_objects as go
 
 from ..common.errors import DataError
-
-# Kaleido warns that Plotly 5 cannot call it. Here it is called directly, which works.
-warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version")
 
 SECONDS_TO_START = 60.0
 _OR_ELSE = "or write .html and save the figure with its camera button."

@@ -2,5 +2,5 @@
 
 import warnings
 
-# Plotly 5 imports Kaleido to show a figure, and Kaleido then warns that Plotly cannot call it. Nothing here asks it to.
+# Showing or exporting a figure imports Kaleido, which warns that Plotly 5 cannot call it. We call it directly.
 warnings.filterwarnings("ignore", r"\s*Warning: You have Plotly version")

@@ -6,6 +6,7 @@ import streamlit as st
 
 from ...analysis.predictability.score import Scores, held_out_scores
 from ...common.text import counted
+from ...estimate.inference.pair_tests import SURE
 from ...figures import theme
 from ...figures.bars import bars
 from ...figures.curves import Axis, Curve, cloud, curves
@@ -97,7 +98,7 @@ def tiny() -> None:
     odds = "q < 0.001" if q < 0.001 else f"q = {q:.2g}"
     figures(
         (f"B explains {rest['B'].corr(rest['C']) ** 2:.1%} of what is left of C", cloud(rest, 3.5)),
-        (f"At {rows:,} rows the link is {'sure' if q <= 0.05 else 'not sure'} ({odds})", along),
+        (f"At {rows:,} rows the link is {'sure' if q <= SURE else 'not sure'} ({odds})", along),
         ("Sure links", diagram(Links.of(graphs[rows], "strength", show="sure"))),
         ("Main links", diagram(Links.of(graphs[rows], "strength", show="main"))),
         narrow=(2, 3),

@@ -10,7 +10,8 @@ from scipy.special import chdtrc, erfc, ndtri
 
 from ...common.parallel import single_threaded_blas
 from ...common.progress import Checkpoint, carry_on
-from ..arrays import Indices, Mask, Matrices, Reals, mean_square
+from ..arrays import Indices, Mask, Matrices, Reals
+from ..preprocess.periodogram import unit_variance
 from ..sample import Sample
 from ..twins import TWIN, Twins
 from .cross_covariance import cross_covariances, shifted_rows
@@ -92,7 +93,7 @@ class PairTests:
 @single_threaded_blas()
 def pair_tests(sample: Sample, twins: Twins, checkpoint: Checkpoint = carry_on) -> PairTests:
     """Test every pair. A copy is tested by what it does not share with its original, so it hides no link."""
-    series = sample.series / np.sqrt(mean_square(sample.series) + 1e-300)
+    series = unit_variance(sample.series)
     likeness = np.clip((series[:, twins.copies] * series[:, twins.originals]).mean(axis=0), -1, 1)
     own = np.sqrt(1 - likeness**2)
     series[:, twins.copies] -= likeness * series[:, twins.originals]
@@ -118,7 +119,7 @@ def _without_jumps(sample: Sample, series: Reals) -> Matrices:
     if sample.intact and (steep := np.abs(memory) > _PERSISTENT).any():
         series = np.where(steep, (series - memory * before) * sample.inside(1)[:, None], series)
         series = sample.with_series(series).series
-    return np.asarray(series / np.sqrt(mean_square(series) + 1e-300), np.float32)
+    return np.asarray(unit_variance(series), np.float32)
 
 
 def _in_two_rounds(sample: Sample, checkpoint: Checkpoint) -> PairTests:

@@ -131,10 +131,8 @@ def drawn(sample: Sample, observed: Mask, linked: bool, progress: Progress) -> S
     low = float(np.quantile(np.append(shares[shares * rows >= FEWEST_VALUES], 1), 0.1))
     # EM closes a share q of the remaining way in a round, and the noise of the draws must stay below that of the data.
     effort = round(3 * (1 - low) / low)
-    rounds, draws = (
-        min(2 + effort, _MOST_ROUNDS),
-        [sample] * int(max(min(effort, _MOST_DRAWS, _MOST_CELLS // observed.size), 1)),
-    )
+    rounds = min(2 + effort, _MOST_ROUNDS)
+    draws = [sample] * int(max(min(effort, _MOST_DRAWS, _MOST_CELLS // observed.size), 1))
     reach = max(min(_REACH, rows // 10, int(lengths.min()) // 4), 1)
     room = min(_MOST_LAGS, max(_MOST_COLUMNS // size - 2, 1))
     layout, equations = Layout(size, tuple(range(min(_FIRST_LAGS, reach, room) + 1))), Equations.own(sample, observed)

@@ -30,6 +30,7 @@ _DRY_SHARE, _USUAL_SHARE = 0.3, 0.6
 _RARE = 0.03
 # The most by which two steps of a drawn line differ, as a share, once a file has rounded them.
 _BEND = 1e-3
+_SERIES_FOR_LINES = 12
 # In medians of a series' usual distance from the line between its neighbours; 9 is 6 standard deviations.
 _FAR = 9.0
 # A spike moves each neighbour's distance by half its own, and those next to them not at all.
@@ -64,7 +65,7 @@ def disguised_holes(values: Reals, observed: Mask | None = None, lengths: Sequen
             kinds[found[1], column] = 1 + KINDS.index(found[0])
     usable = ~np.isnan(values) & ((kinds == 0) | (kinds == 1 + KINDS.index(STUCK)))
     kinds[_outages(repeats & usable, blank & usable, usable, floor)] = 1 + KINDS.index(OUTAGE)
-    if len(rows := _rows_on_lines(spread_columns(values, _FEW_LEVELS))):
+    if len(rows := _rows_on_lines(spread_columns(values, _SERIES_FOR_LINES))):
         drawn = _is_straight(values[rows - 1], values[rows], values[rows + 1]) & (kinds[rows] == 0)
         kinds[rows] += drawn * np.int8(1 + KINDS.index(DRAWN))
     return {KINDS[kind - 1]: kinds == kind for kind in np.flatnonzero(np.bincount(kinds[kinds > 0]))}
